@@ -1,0 +1,1 @@
+"""Bethe-Salpeter amplitudes, solved once and looked up with their errors."""

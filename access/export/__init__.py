@@ -1,0 +1,1 @@
+"""States as plain files, with readers for C and Fortran."""

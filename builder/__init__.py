@@ -1,0 +1,1 @@
+"""From a recipe to records: solve, derive, fit."""

@@ -1,0 +1,1 @@
+"""The vertex in Minkowski space, from the integral equation."""

@@ -1,0 +1,1 @@
+"""The one ladder engine, in hyperspherical harmonics."""

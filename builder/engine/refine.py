@@ -1,0 +1,216 @@
+"""Solve on ever finer meshes until two in a row agree, and take their difference as the error.
+
+Each step refines every direction at once, and shrinks the error many times over. The difference
+thus measures the coarser solution's error, and bounds that of the finer one, which is served.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from bsatlas.builder.engine.bound import BoundState, Discretisation, Level, Tuning
+from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.engine.mesh import Resolution, radial_panels
+from bsatlas.builder.engine.operator import Operator
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.expansion import Expansion
+from bsatlas.tables.panels import gauss
+from bsatlas.tables.record import Quantity
+from bsatlas.tables.vertex import VertexTable
+
+VERTEX_TOLERANCE = 30
+"""The vertex is refined to this many times `tol`, relative to its peak."""
+NORM_ERROR = 1e-8
+"""The relative error that the finite difference in the norm leaves."""
+MOST_WEIGHTS = 6e7
+"""The number of radial weights at which refinement stops: 0.5 GB."""
+MOST_RECOIL_HARMONICS = 40
+HIGHEST_ORDER = 32
+LONGEST_STRETCH = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Converged:
+    """A state on the last two meshes."""
+
+    fine: BoundState
+    coarse: BoundState
+    level: Level
+    error: float
+    """The relative error of the eigenvalue."""
+    discretise: Callable[[Ladder], Discretisation]
+    """Sets up a ladder on the fine mesh again."""
+
+    def estimate(
+        self, measure: Callable[[BoundState], float], unit: str = "", floor: float = 0.0
+    ) -> Quantity:
+        """An observable, with its change between the meshes as its error.
+
+        Two meshes can agree by chance, so the eigenvalue's error and `floor`, both relative, add.
+        """
+        value = float(measure(self.fine))
+        change = abs(value - float(measure(self.coarse)))
+        return Quantity(value, change + abs(value) * (self.error + floor), unit)
+
+    @property
+    def mass_error(self) -> float:
+        """How far the mass would have to move to make up for the eigenvalue's error."""
+        mass, square = self.fine.ladder.mass, self.error / abs(self.fine.slope)
+        return min(square / max(mass, 1e-300), math.sqrt(square)) + 4e-16 * mass
+
+    def table(self, unit: str) -> VertexTable:
+        return VertexTable(self.fine.vertex, *self._vertex_errors, unit)
+
+    @cached_property
+    def vertex_error(self) -> float:
+        """The largest error of the vertex, relative to its peak."""
+        return float(self._vertex_errors[0].max() / self._sizes[0].max())
+
+    @cached_property
+    def _sizes(self) -> tuple[Array, Array]:
+        return _panel_maxima(self.fine.vertex, self.fine.vertex.harmonics(self._radii))
+
+    @cached_property
+    def _radii(self) -> Array:
+        panels = self.fine.vertex.panels
+        local = np.concatenate([[-1 + 1e-9], gauss(panels.order)[0], [1 - 1e-9]])
+        return panels.from_u(panels.spread(local)).ravel()
+
+    @cached_property
+    def _vertex_errors(self) -> tuple[Array, Array]:
+        fine = self.fine.vertex
+        change = fine.harmonics(self._radii) - self.coarse.vertex.harmonics(self._radii, fine.count)
+        noise = 10 * self.level.precision * self._sizes[0].max()
+        components, harmonics = (
+            # The cut at the last panel errs by no more than the vertex's size there.
+            np.concatenate(
+                [1.5 * moved + (self.error + NORM_ERROR) * size, size[..., -1:]], axis=-1
+            )
+            for moved, size in zip(_panel_maxima(fine, change), self._sizes, strict=True)
+        )
+        return components + noise, harmonics + noise
+
+
+def _panel_maxima(like: Expansion, harmonics: Array) -> tuple[Array, Array]:
+    """The largest modulus in each panel: of each component at any angle, and of each harmonic."""
+    chi = np.linspace(0, np.pi / 2, 2 * like.count + like.components[0].l + 5)
+    summed = like.angular(np.cos(chi), np.sin(chi)).transpose(0, 2, 1) @ harmonics
+    components, each = (
+        np.abs(x).reshape(*x.shape[:2], like.panels.count, -1).max(axis=-1)
+        for x in (summed, harmonics)
+    )
+    return components.max(axis=1), each
+
+
+class Method(Protocol):
+    """A sequence of ever finer discretisations."""
+
+    def first(self, ladder: Ladder, level: Level) -> Callable[[Ladder], Discretisation]: ...
+
+    def following(self, last: BoundState) -> Callable[[Ladder], Discretisation] | None:
+        """The next one, or None at the limit of size."""
+
+    def vertex_tolerance(self, tol: float) -> float: ...
+
+
+class Hyperspherical:
+    def first(self, ladder: Ladder, level: Level) -> Callable[[Ladder], Discretisation]:
+        self._wanted = self.vertex_tolerance(level.settings.tol)
+        digits = -math.log10(level.settings.tol)
+        extra = (level.index + ladder.basis.components[0].l) // 2
+        return self._use(
+            Resolution(round(1.25 * digits) + 1 + extra, round(0.7 * digits) + 1 + extra)
+        )
+
+    def following(self, last: BoundState) -> Callable[[Ladder], Discretisation] | None:
+        now, ladder = self._resolution, last.ladder
+        needed = self._harmonics_needed(last.vertex)
+        count = max(min(needed, 3 * now.count), math.ceil(1.25 * now.count), now.count + 2)
+        stretch = 1.45 * now.stretch if ladder.scales.scale_free else now.stretch
+        finer = Resolution(now.order + (2 if count > 2 * now.count else 3), count, stretch)
+        nodes = radial_panels(ladder.scales, finer).count * finer.order
+        degrees = count * min(len(ladder.basis.components), 2)
+        too_large = (
+            len(ladder.exchanges) * degrees * nodes**2 > MOST_WEIGHTS
+            or (len(ladder.exchanges) > 1 and count > MOST_RECOIL_HARMONICS)
+            or finer.order > HIGHEST_ORDER
+            or stretch > LONGEST_STRETCH
+        )
+        return None if too_large else self._use(finer)
+
+    def vertex_tolerance(self, tol: float) -> float:
+        return max(VERTEX_TOLERANCE * tol, 3 * NORM_ERROR)
+
+    def _use(self, resolution: Resolution) -> Callable[[Ladder], Discretisation]:
+        self._resolution = resolution
+        return lambda ladder: Operator(ladder, resolution)
+
+    def _harmonics_needed(self, vertex: Expansion) -> int:
+        """Where the harmonics, falling on as they do, drop below the tolerance."""
+        sizes = np.abs(vertex.values).max(axis=(0, 2)) * (2 * np.arange(vertex.count) + 1)
+        sizes = sizes / sizes.max() + 1e-300
+        span = max(vertex.count // 4, 1)
+        rate = math.log(sizes[-1 - span] / sizes[-1]) / span
+        return vertex.count + math.ceil(math.log(4 * sizes[-1] / self._wanted) / max(rate, 1e-3))
+
+
+def converge(
+    ladder: Ladder, level: Level, tuning: Tuning | None = None, method: Method | None = None
+) -> Converged:
+    """Solve for one level to the tolerance, with the mass or a strength tuned if that is asked.
+
+    At the limit of size, a state whose eigenvalue has converged is returned with the vertex error
+    that it reached.
+    """
+    method = method or _method(level.settings.method)
+    tol = level.settings.tol
+    discretise = method.first(ladder, level)
+    previous: BoundState | None = None
+    result: Converged | None = None
+    near: Expansion | None = None
+    while True:
+        operator = discretise(ladder)
+        pair = level.find(operator, None if near is None else operator.vector(near))
+        level.require_physical(pair)
+        eigenvalue = pair.value.real
+        if tuning:
+            operator, pair = level.tune(operator, pair, tuning)
+        state = level.normalised(operator, pair)
+        if previous:
+            error = abs(eigenvalue / previous.eigenvalue - 1) + 100 * level.precision
+            error += abs(state.eigenvalue - 1) if tuning else 0
+            result = Converged(state, previous, level, error, discretise)
+            if error <= tol and result.vertex_error <= method.vertex_tolerance(tol):
+                return result
+        previous, ladder, near = state, state.ladder, operator.expansion(pair.subspace)
+        del operator
+        if (finer := method.following(state)) is None:
+            break
+        discretise = finer
+    if result and result.error <= tol:
+        return result
+    reached = f"{result.error:.1e}" if result else "no estimate"
+    raise SolverError(
+        f"no convergence: on the finest mesh allowed, the eigenvalue's error is {reached}, "
+        f"above tol={tol:g}; pass a larger tol"
+    )
+
+
+def _method(name: str) -> Method:
+    if name == "grid":
+        from bsatlas.builder.grid.method import GridMethod
+
+        return GridMethod()
+    return Hyperspherical()
+
+
+def rough(ladder: Ladder, level: Level) -> complex:
+    """The eigenvalue on one coarse mesh, to bracket a root with."""
+    loose = replace(level, settings=replace(level.settings, tol=1e-5, eigensolver="arnoldi"))
+    extra = (level.index + ladder.basis.components[0].l) // 2
+    return loose.find(Operator(ladder, Resolution(7 + extra, 10 + extra))).value

@@ -1,0 +1,80 @@
+"""One exchange between constituents of mass 1: the coupling at a mass, or the mass at a coupling."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+from scipy.optimize import brentq
+
+from bsatlas.builder.engine.bound import Level, TuneMass
+from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.engine.refine import Converged, converge, rough
+from bsatlas.builder.settings import Settings
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.record import Quantity
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.systems.model import CONSTITUENT_MASS, WEAKEST_BINDING
+
+THRESHOLD = 2 * CONSTITUENT_MASS
+
+LadderAt = Callable[[float], Ladder]
+"""binding → the equation with g² = 1."""
+
+
+def solve_model(
+    spec: Spec, settings: Settings, ladder_at: LadderAt, unit: str
+) -> tuple[Converged, dict[str, Quantity]]:
+    """The state, and its g² (in `unit`), mass and binding."""
+    level = Level(spec.integer("level"), settings)
+    if "binding" in spec.parameters:
+        binding, mass_error = spec.number("binding"), 0.0
+        found = converge(ladder_at(binding), level)
+        g2 = Quantity(1 / found.fine.eigenvalue, found.error / found.fine.eigenvalue, unit)
+    else:
+        g2 = Quantity(spec.number("g2"), 0.0, unit)
+        found = _at_coupling(g2.value, ladder_at, level)
+        binding, mass_error = THRESHOLD - found.fine.ladder.mass, found.mass_error
+    return found, {
+        "g2": g2,
+        "mass": Quantity(found.fine.ladder.mass, mass_error, "GeV"),
+        "binding": Quantity(binding, mass_error, "GeV"),
+    }
+
+
+def _at_coupling(g2: float, ladder_at: LadderAt, level: Level) -> Converged:
+    def ladder(root: float) -> Ladder:
+        return ladder_at(min(root**2, THRESHOLD)).with_strength(0, g2)
+
+    @cache
+    def excess(root: float) -> float:
+        """The relative excess of the coupling needed. It is nearly linear in √B."""
+        return 1 / rough(ladder(root), level).real - 1
+
+    def needed(root: float) -> float:
+        loose = replace(level, settings=Settings(tol=max(level.settings.tol, 1e-7)))
+        return g2 / converge(ladder(root), loose).fine.eigenvalue
+
+    high, weakest = math.sqrt(THRESHOLD), math.sqrt(WEAKEST_BINDING)
+    if excess(high) <= 0:
+        if g2 > (largest := needed(high)) * (1 + 1e-7):
+            raise SolverError(
+                f"no bound state: g2={g2:g} is supercritical for level {level.index}, which "
+                f"becomes massless at g2={largest:.8g}"
+            )
+        return converge(ladder(high), level, TuneMass((0, THRESHOLD)))
+    low = high
+    while excess(low) > 0:
+        if low == weakest:
+            raise SolverError(
+                f"no bound state: g2={g2:g} is too weak for level {level.index}, which needs "
+                f"about g2={g2 * (1 + excess(low)):.4g} for a binding of {WEAKEST_BINDING:g} GeV"
+            )
+        high, low = low, max(low / 5, weakest)
+    root = brentq(excess, low, high, rtol=1e-3)
+    found = converge(ladder(root), level, TuneMass((0, THRESHOLD)))
+    binding = THRESHOLD - found.fine.ladder.mass
+    if binding < root**2 / 2:
+        # The mesh was laid out for a much stronger binding than came out.
+        found = converge(ladder(math.sqrt(binding)), level, TuneMass((0, THRESHOLD)))
+    return found

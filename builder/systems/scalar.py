@@ -1,0 +1,35 @@
+"""G(p) = g² ∫d⁴k/(2π)⁴ G(k) / [(q² + μ²)(k₊² + m²)(k₋² + m²)]."""
+
+import math
+from functools import partial
+
+from bsatlas.builder.engine.exchanges import Yukawa, scalar
+from bsatlas.builder.engine.ladder import Exchange, Ladder, free_scales
+from bsatlas.builder.settings import Settings
+from bsatlas.builder.solution import Solution
+from bsatlas.builder.systems.model import THRESHOLD, solve_model
+from bsatlas.tables.dirac import scalar_basis
+from bsatlas.tables.propagators import ScalarPair
+from bsatlas.tables.record import Quantity
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.systems.model import CONSTITUENT_MASS as M
+
+REVISION = 1
+
+
+def ladder(spec: Spec, binding: float) -> Ladder:
+    mu = spec.number("mu")
+    return Ladder(
+        scalar_basis(spec.integer("l")),
+        ScalarPair(M),
+        (Exchange(1.0, Yukawa(mu), scalar),),
+        THRESHOLD - binding,
+        free_scales(M, binding, hard=max(M, mu), reach=4e4),
+    )
+
+
+def solve(spec: Spec, settings: Settings) -> Solution:
+    found, observables = solve_model(spec, settings, partial(ladder, spec), "GeV^2")
+    g2, area = observables["g2"], 16 * math.pi * M**2
+    alpha = Quantity(g2.value / area, (g2.error or 0) / area)
+    return Solution(found, {"g2": g2, "alpha": alpha, **observables})

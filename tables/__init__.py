@@ -1,0 +1,1 @@
+"""What a record is, how it is evaluated and how it is stored."""

@@ -1,0 +1,32 @@
+"""Every error that a user can cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class AtlasError(Exception):
+    """The base of all bsatlas errors. The message is one line that names the cause."""
+
+
+class InputError(AtlasError, ValueError):
+    """A name, a number or a file is malformed, contradictory or past a stated limit."""
+
+
+class DomainError(AtlasError):
+    """A question lies outside what is tabulated or analytic. The message states the domain."""
+
+
+class SolverError(AtlasError):
+    """The equation has no such solution, or the solver did not reach the tolerance."""
+
+
+class StoreError(AtlasError):
+    """A store is missing, damaged, too new or cannot be written."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one as a suggestion."""
+    choices = list(known)
+    close = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
+    hint = f" did you mean {close[0]!r}?" if close else ""
+    return InputError(f"unknown {what} {name!r};{hint} (known: {', '.join(choices) or 'none'})")

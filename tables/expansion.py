@@ -1,0 +1,97 @@
+"""A vertex as a sum of hyperspherical harmonics, each a piecewise polynomial in the radius."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.harmonics import Component
+from bsatlas.tables.panels import Panels, chebyshev_terms
+
+BLOCK = 4096
+"""Points evaluated at a time, few enough for the work arrays to stay in the cache."""
+
+
+def polar(p: Array, p4: Array) -> tuple[Array, Array, Array]:
+    """The four-dimensional radius, cos χ and sin χ. The origin gets χ = π/2."""
+    radius = np.hypot(p, p4)
+    origin = radius == 0
+    safe = radius + origin
+    return radius, p4 / safe, p / safe + origin
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """g_α(p4, |p|) = Σ_j g_α^j(radius) X_nl(χ). It is zero beyond the last panel."""
+
+    components: tuple[Component, ...]
+    panels: Panels
+    values: Array
+    """[component, j − 1, radial node]"""
+
+    @property
+    def count(self) -> int:
+        """The number of harmonics in each component."""
+        return int(self.values.shape[1])
+
+    def scaled(self, factor: float) -> "Expansion":
+        return replace(self, values=factor * self.values)
+
+    def harmonics(self, radius: Array, count: int | None = None) -> Array:
+        """g_α^j [component, j − 1, point], cut or padded with zeros to `count` harmonics."""
+        known = self.panels.interpolate(self.values[:, :count], radius)
+        known[..., radius > self.panels.bounds[-1]] = 0
+        known[..., radius == 0] *= self._at_origin[:, :count, None]
+        missing = (count or self.count) - known.shape[1]
+        return np.pad(known, ((0, 0), (0, missing), (0, 0))) if missing else known
+
+    def angular(self, cos: Array, sin: Array) -> Array:
+        """X_nl [component, j − 1, point]."""
+        return np.array([c.harmonics(self.count, cos, sin) for c in self.components])
+
+    def mesh(self, radius: Array, cos: Array, sin: Array) -> Array:
+        """g_α [component, radius, angle] on a product grid."""
+        return self.harmonics(radius).transpose(0, 2, 1) @ self.angular(cos, sin)
+
+    def __call__(self, p: Array, p4: Array) -> Array:
+        """g_α [component, ...] at Euclidean points."""
+        p, p4 = np.broadcast_arrays(p, p4)
+        return self.at(*polar(p.ravel(), p4.ravel())).reshape(len(self.components), *p.shape)
+
+    def at(self, radius: Array, cos: Array, sin: Array) -> Array:
+        """g_α [component, point] at real radii. The angle may be complex."""
+        panel, local = self.panels.locate(radius)
+        order = np.argsort(panel.astype(np.uint8), kind="stable")
+        stops = np.cumsum(np.bincount(panel, minlength=self.panels.count))
+        out = np.empty((len(self.components), len(radius)), dtype=np.result_type(cos, sin))
+        for index, (start, stop) in enumerate(zip([0, *stops[:-1]], stops, strict=True)):
+            for first in range(start, stop, BLOCK):
+                here = order[first : min(first + BLOCK, stop)]
+                out[:, here] = self._in_panel(index, local[here], cos[here], sin[here])
+        out[:, radius > self.panels.bounds[-1]] = 0
+        out[:, radius == 0] = self._origin[:, None]
+        return out
+
+    def _in_panel(self, panel: int, local: Array, cos: Array, sin: Array) -> list[Array]:
+        terms = chebyshev_terms(local, self.panels.order)
+        kinds = {(c.l, c.odd): c for c in self.components}
+        angular = {kind: c.harmonics(self.count, cos, sin) for kind, c in kinds.items()}
+        return [
+            np.einsum("jp,jp->p", coefficients @ terms, angular[c.l, c.odd])
+            for c, coefficients in zip(self.components, self.coefficients[panel], strict=True)
+        ]
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """Chebyshev coefficients [panel, component, j − 1, term]."""
+        return np.ascontiguousarray(self.panels.coefficients(self.values).transpose(2, 0, 1, 3))
+
+    @cached_property
+    def _at_origin(self) -> Array:
+        """Which harmonics survive at the origin: those of degree 0."""
+        return np.array([c.degrees(self.count) == 0 for c in self.components])
+
+    @cached_property
+    def _origin(self) -> Array:
+        return self.mesh(np.zeros(1), np.zeros(1), np.ones(1))[:, 0, 0]

@@ -1,0 +1,80 @@
+"""A record: all that is known of one state, whether stored, interpolated or just solved."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from threading import RLock
+from typing import Any, Generic, TypeVar
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.rational import Fit
+from bsatlas.tables.spec import Spec
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number with its absolute error and unit. An unknown error is None; 0 marks an input."""
+
+    value: float
+    error: float | None
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Values at an array of points, each with its absolute error."""
+
+    value: Array
+    error: Array
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Columns of float64, all of one length, and what is needed to read them."""
+
+    columns: Mapping[str, Array]
+    meta: Mapping[str, Any]
+    """JSON data. By convention it has a `description`, and `units` by column."""
+
+
+Section = Mapping[str, Grid]
+"""Grids that are made and read together, such as the vertex and its errors."""
+
+
+class Deferred(Mapping[str, T], Generic[T]):
+    """A mapping whose values are made on first use, once. It pickles as a plain dict."""
+
+    def __init__(self, makers: Mapping[str, Callable[[], T]]) -> None:
+        self._makers = dict(makers)
+        self._made: dict[str, T] = {}
+        self._lock = RLock()
+
+    def __getitem__(self, name: str) -> T:
+        with self._lock:
+            if name not in self._made:
+                self._made[name] = self._makers[name]()
+            return self._made[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._makers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._makers)
+
+    def __len__(self) -> int:
+        return len(self._makers)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    spec: Spec
+    observables: Mapping[str, Quantity]
+    sections: Mapping[str, Section]
+    fits: Sequence[Fit] = ()
+    """The fits made in advance. Any other is made from the vertex when it is asked for."""
+    provenance: Mapping[str, str] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""The SQL catalogue and the Parquet grids."""

@@ -1,0 +1,31 @@
+"""Two scalars that exchange a third."""
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.dirac import Basis, scalar_basis
+from bsatlas.tables.propagators import ScalarPair
+from bsatlas.tables.record import Record
+from bsatlas.tables.spec import Key, Spec
+from bsatlas.tables.systems.model import BINDING, CONSTITUENT_MASS, LEVEL, MASS, MU, ModelSystem
+
+
+class Scalar(ModelSystem):
+    name = "scalar"
+    keys = (
+        MU,
+        BINDING,
+        MASS,
+        Key("g2", float, unit="GeV^2", limits=(0, 1e12)),
+        Key("l", int, 0, limits=(0, 30)),
+        LEVEL,
+    )
+    vertex_unit = "GeV"
+    amplitude_unit = "GeV^-3"
+
+    def basis(self, spec: Spec) -> Basis:
+        return scalar_basis(spec.integer("l"))
+
+    def propagators(self, record: Record, p: Array, p4: Array) -> Array:
+        return ScalarPair(CONSTITUENT_MASS)(record.observables["mass"].value, p, p4)
+
+
+SYSTEM = Scalar()

@@ -1,0 +1,39 @@
+"""A fermion and an antifermion in the ¹S₀ channel."""
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.dirac import SINGLET, Basis
+from bsatlas.tables.errors import InputError
+from bsatlas.tables.propagators import FermionPair
+from bsatlas.tables.record import Record
+from bsatlas.tables.spec import Key, Spec, Value
+from bsatlas.tables.systems.model import BINDING, CONSTITUENT_MASS, LEVEL, MASS, MU, ModelSystem
+
+
+class Singlet(ModelSystem):
+    name = "1s0"
+    keys = (
+        Key("exchange", str, "scalar", choices=("scalar", "pseudoscalar", "vector")),
+        MU,
+        Key("cutoff", float, 2.0, "GeV", limits=(0.01, 1e6), infinite=True),
+        BINDING,
+        MASS,
+        Key("g2", float, limits=(0, 1e12)),
+        LEVEL,
+    )
+
+    def complete(self, values: dict[str, Value]) -> dict[str, Value]:
+        values = super().complete(values)
+        if float(values["cutoff"]) <= float(values["mu"]):
+            raise InputError(
+                f"cutoff must exceed mu; got cutoff={values['cutoff']} and mu={values['mu']}"
+            )
+        return values
+
+    def basis(self, spec: Spec) -> Basis:
+        return SINGLET
+
+    def propagators(self, record: Record, p: Array, p4: Array) -> Array:
+        return FermionPair(CONSTITUENT_MASS, SINGLET)(record.observables["mass"].value, p, p4)
+
+
+SYSTEM = Singlet()
