@@ -1,0 +1,179 @@
+"""Where the data of a text table begin, what separates its cells, and what its header says."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bsatlas.tables.errors import InputError
+from bsatlas.tables.text import FilePath, at_line
+from bsatlas.tables.units import parse_unit
+
+SAMPLE = 1000
+"""The layout is judged from this many lines, comments and empty ones aside."""
+
+_SEPARATORS = (";", "\t", "|", ",", " ")
+# A spreadsheet's #N/A or #DIV/0! is a cell, and its row must not vanish as a comment.
+_MARK = r"(?:#(?!N/A|[A-Z/0]+[!?])|!|//)"
+_COMMENT = re.compile(rf'\s*"?(?:{_MARK}|%)+')
+_REMARK = re.compile(rf"\s{_MARK}.*")
+_EMPTY = re.compile(r'[\s,;|"]*$|[\s|+:]*[-=_*]{3}[-=_*\s|+:]*$')
+_NUMBER = re.compile(r"\(?[-+]?[.,]?\d[\d.,]*([ed]?[-+]?\d[\d.,]*)*+[ij]?\)?", re.I)
+_WORD = re.compile(r'"[^"]*"|(?:[^\s\[(]|\[[^\]]*\]|\([^)]*\))+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?')
+_BRACKETED = re.compile(r"(.*?)[\s,/]*\[(.*)\]")
+_BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[(/,_]\s*|\s+", re.I)
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    unit: str | None = None
+    """None if the header gives none."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    start: int
+    """The index of the first line of data."""
+    headings: tuple[Heading, ...]
+    """One for each column, with empty names if there is no header."""
+    header: int | None
+    """The index of the header line."""
+
+
+def is_row(line: str) -> bool:
+    """Whether a line is more than a comment, a rule or an empty row."""
+    return line[:1].isdigit() or not (_COMMENT.match(line) or _EMPTY.match(line))
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a row. They may keep spaces at their ends."""
+    if "#" in line or "!" in line or "//" in line:
+        line = _REMARK.sub("", line)
+    if '"' not in line:
+        return line.split(None if separator == " " else separator)
+    if separator == " ":
+        line = line.replace("\t", " ").strip()
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def find_layout(path: FilePath, lines: Sequence[str], rows: Sequence[int]) -> Layout:
+    """The layout of `lines`, of which those with the indices `rows` are not comments or empty."""
+    sample = [lines[index] for index in rows[:SAMPLE]]
+    first = _first_row(sample)
+    if first is None:
+        raise InputError(f"{path} holds no rows of numbers")
+    separator = max(_SEPARATORS, key=lambda s: _score([split(row, s) for row in sample[first:]]))
+    cells = [split(row, separator) for row in sample]
+    width = len(cells[first])
+    # A damaged first row is data to be refused, not a title to be skipped.
+    while first and len(cells[first - 1]) == width and _numbers(cells[first - 1]):
+        first -= 1
+    filled = [any("".join(row[k : k + 1]).strip() for row in cells[first:]) for k in range(width)]
+    header, headings = _find_header(path, lines[: rows[first]], separator, filled)
+    return Layout(separator, rows[first], headings, header)
+
+
+def _numbers(cells: Sequence[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell.strip())) for cell in cells)
+
+
+def _first_row(sample: Sequence[str]) -> int | None:
+    """The first line that is rich in numbers, as a title may be too, and leads to more of them."""
+
+    def share(line: str) -> float:
+        rows = ([cell for cell in split(line, s) if cell.strip()] for s in _SEPARATORS)
+        return max(_numbers(row) / min(len(row) or 1, 4) for row in rows)
+
+    for index, line in enumerate(sample):
+        if share(line) >= 1 or (share(line) >= 0.5 and all(map(share, sample[index:][:3]))):
+            return index
+    return None
+
+
+def _score(rows: Sequence[Sequence[str]]) -> tuple[bool, float]:
+    """How well a separator does: it cuts out columns, and they hold numbers."""
+    cells = [cell for row in rows for cell in row if cell.strip()]
+    numbers = _numbers(cells)
+    return len(rows[0]) > 1 and numbers > 0, numbers / max(len(cells), 1)
+
+
+def read_headings(line: str, separator: str, filled: Sequence[bool]) -> tuple[Heading, ...] | None:
+    """The headings in a line or a comment, if there is one for each column that is `filled`."""
+    if comment := _COMMENT.match(line):
+        line = '"' * comment[0].count('"') + line[comment.end() :]
+    line = re.sub(r"^\s*(columns?|fields)\s*:", "", _REMARK.sub("", line), flags=re.I)[:10_000]
+    words = [word.strip('",;') for word in _WORD.findall(line)]
+    for cells in (words,) if separator == " " else (split(line, separator), words):
+        named = [cell for cell in cells if cell.strip()]
+        if len(cells) != len(filled) and len(named) == sum(filled):
+            cells = [named.pop(0) if used else "" for used in filled]
+        if len(cells) == len(filled) and not _numbers(cells):
+            return tuple(_heading(cell.strip()) for cell in cells)
+    return None
+
+
+def _heading(cell: str) -> Heading:
+    """Square brackets always hold a unit; `p (MeV)`, `p/MeV` or `p_MeV` only if it is known."""
+    if match := _BRACKETED.fullmatch(cell):
+        return Heading(match[1], match[2].strip())
+    for gap in _BEFORE_UNIT.finditer(cell):
+        unit = cell[gap.end() :].removesuffix(")" if "(" in gap[0] else "")
+        if _is_unit(unit):
+            return Heading(cell[: gap.start()], unit)
+    return Heading("", cell) if _is_unit(cell) else Heading(cell)
+
+
+def _is_unit(text: str) -> bool:
+    # A lone b, with or without a digit, is more often a name than a barn.
+    return not re.fullmatch(r"[bB]?\d?|-", text) and parse_unit(text) is not None
+
+
+def _find_header(
+    path: FilePath, lines: Sequence[str], separator: str, filled: Sequence[bool]
+) -> tuple[int | None, tuple[Heading, ...]]:
+    """The nearest line above the data with a heading for each column, and a row of units."""
+    above = [index for index, line in enumerate(lines) if not _EMPTY.match(line)][-SAMPLE:]
+    fitting = [
+        (index, headings)
+        for index in reversed(above)
+        if (headings := read_headings(lines[index], separator, filled))
+    ]
+    # A comment may have as many words as there are columns, so units or a bare line count for more.
+    index, headings = max(
+        fitting,
+        key=lambda found: any(h.unit for h in found[1]) or found[0] == _last_row(lines, above),
+        default=(None, (Heading(""),) * len(filled)),
+    )
+    if not any(heading.unit for heading in headings):
+        _refuse_misfit(path, lines, [i for i in above if index is None or i > index], filled)
+    if index is not None and all(heading.name in ("", "-", "1") for heading in headings):
+        for earlier, names in fitting:
+            if earlier < index:
+                pairs = zip(names, headings, strict=True)
+                return earlier, tuple(Heading(name.name, unit.unit) for name, unit in pairs)
+    return index, headings
+
+
+def _last_row(lines: Sequence[str], above: Sequence[int]) -> int | None:
+    return next((index for index in reversed(above) if is_row(lines[index])), None)
+
+
+def _refuse_misfit(
+    path: FilePath, lines: Sequence[str], passed: Sequence[int], filled: Sequence[bool]
+) -> None:
+    """Refuse to pass over a line that looks like a header, and so to lose its units."""
+    for index in passed[-1:]:
+        words = [word for word in re.split(r"[\s,;|#]+", lines[index]) if word]
+        units = [bool(_heading(word).unit) for word in words]
+        listed = is_row(lines[index]) and re.search(r"\S[,;\t]\S", lines[index])
+        if listed or (any(units) and ("[" in lines[index] or all(units))):
+            cause = (
+                f"the header does not name the {sum(filled)} columns of line {len(lines) + 1};"
+                " with decimal commas, separate the columns by semicolons, tabs or spaces"
+            )
+            raise at_line(path, index + 1, cause)

@@ -1,0 +1,205 @@
+"""Users' text and TOML files, as editors and spreadsheets save them."""
+
+import codecs
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from bsatlas.tables.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+MOST_BYTES = 256 * 2**20
+MOST_TOML_BYTES = 4 * 2**20
+
+# The UTF-32 marks come first: one of them begins like a UTF-16 mark.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LOOKALIKES = {
+    **dict.fromkeys("\ufeff\u200b\x1a", ""),
+    **dict.fromkeys("\xa0\u2009\u202f\u3000\f", " "),
+    **dict.fromkeys("\u2212\u2013", "-"),
+    "\r": "\n",
+}
+
+
+def at_line(path: FilePath, line: int, cause: str) -> InputError:
+    """The error for a fault in one line of a file, counted from 1."""
+    return InputError(f"{os.fspath(path)}, line {line}: {cause}")
+
+
+def read_text(path: FilePath, most_bytes: int = MOST_BYTES) -> str:
+    """A file's text with Unix line ends, plain spaces and plain minus signs.
+
+    A legacy code page is not guessed. Its letters become U+FFFD, which is harmless in a comment
+    and fails in a value. The exception is µ, which the Western pages all put at 0xB5.
+    """
+    data = _read_bytes(path, most_bytes)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(f"{path} is cut short or is not {encoding.upper()} text") from None
+        text = data.decode(errors="surrogateescape").replace("\udcb5", "µ")
+        text = re.sub("[\udc80-\udcff]", "\ufffd", text)
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
+    for odd, plain in _LOOKALIKES.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def _read_bytes(path: FilePath, most: int) -> bytes:
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            large = os.fstat(file.fileno()).st_size > most
+            data = b"" if large else file.read(most + 1)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    if large or len(data) > most:
+        raise InputError(f"{path} is larger than the limit of {most / 2**20:g} MB")
+    if data.startswith(_WORKBOOKS):
+        raise InputError(f"{path} is a workbook or an archive; save it as CSV or plain text")
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero bytes of its ASCII characters.
+    head = data[:4096]
+    for encoding, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if 2 * high.count(0) > len(high):
+            return encoding
+    return "utf-8"
+
+
+_STRING_OR_COMMENT = re.compile(
+    r'''("""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)''', re.S
+)
+_OTHER_COMMENT = re.compile(r"^[ \t]*(?:[;!%]|//)", re.M)
+_LOST_EQUALS = re.compile(r"""[\w-]+(\s*:\s*|\s+)([\["'{].*|[-+.,\d]+|true|false)\s*(#.*)?""", re.I)
+_COMMA_VALUE = re.compile(r"(=\s*[-+]?\d+),(?=\d)")
+_GROUPED_VALUE = re.compile(r"=\s*[-+]?([1-9]\d{0,2},\d{3})(?![\ded])")
+_NUMBER_LIST = re.compile(r"(?<==)(\s*)\[[-+\d\s.,;ed]*\]")
+_NUMBER = re.compile(r"(?<![\w.])(?=\.?\d)(\d*)(\.\d*)?(?:[ed]([-+]?\d+))?(?![\w.])")
+
+
+def read_toml(path: FilePath) -> dict[str, Any]:
+    """A TOML file with its keys in lower case. Strings keep their case.
+
+    Beyond TOML it takes title lines, comments after `;`, `!`, `%` or `//`, Fortran's numbers,
+    and decimal commas wherever they cannot be separators.
+    """
+    text = read_text(path, MOST_TOML_BYTES)
+    text = _OTHER_COMMENT.sub("#", _without_titles(path, text))
+    # Split by a pattern with one group: code has the even places, strings and comments the odd.
+    pieces = _STRING_OR_COMMENT.split(text)
+    quoted = pieces[1::2]
+    code = "".join(
+        piece.lower() if place % 2 == 0 else "" if piece.startswith("#") else _blank(piece)
+        for place, piece in enumerate(pieces)
+    )
+    strings = iter(piece for piece in quoted if not piece.startswith("#"))
+    text = re.sub("\0\n*\0", lambda _: next(strings), _standard_numbers(path, code))
+    if "\ufffd" in text:
+        line = _line_of(text, text.index("\ufffd"))
+        raise at_line(path, line, "the text is not Unicode; save the file as UTF-8")
+    try:
+        return _lower_keys(path, tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise _syntax_error(path, text, str(error)) from None
+    except RecursionError:
+        raise InputError(f"{path}: the lists or tables are nested too deeply") from None
+
+
+def _blank(string: str) -> str:
+    """A stand-in for a string, over as many lines."""
+    return "\0" + "\n" * string.count("\n") + "\0"
+
+
+def _line_of(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def _without_titles(path: FilePath, text: str) -> str:
+    """Blank the lines of prose before the first key or table."""
+    lines = text.split("\n")
+    for index, line in enumerate(map(str.strip, lines)):
+        if line.startswith("#") or _OTHER_COMMENT.match(line):
+            continue
+        if line.startswith("[") or "=" in line.strip("= "):
+            break
+        if _LOST_EQUALS.fullmatch(line):
+            cause = f"write {line[:60]!r} as key = value, or begin it with # if it is a title"
+            raise at_line(path, index + 1, cause)
+        lines[index] = ""
+    return "\n".join(lines)
+
+
+def _standard_numbers(path: FilePath, code: str) -> str:
+    """Respell the numbers in TOML that has no strings or comments left."""
+    commas = len(_COMMA_VALUE.findall(code))
+    grouped = list(_GROUPED_VALUE.finditer(code))
+    if grouped and (len(grouped) == commas or re.search(r"\d\.\d", code)):
+        cause = f"the comma in {grouped[0][1]} may mark decimals or thousands; use a decimal point"
+        raise at_line(path, _line_of(code, grouped[0].start()), cause)
+
+    def in_list(match: re.Match[str]) -> str:
+        items = match[0]
+        if ";" in items:
+            return items.replace(",", ".").replace(";", ",")
+        if "." in items or not re.search(r"\d,\d", items):
+            return items
+        if commas or re.search(r",\s+[-+\d]|,0\d", items):
+            cause = (
+                f"the commas in {' '.join(items.split())[:60]} may mark decimals or separate"
+                " values; write [0.1, 0.5] or [0,1; 0,5]"
+            )
+            raise at_line(path, _line_of(code, match.end(1)), cause)
+        return items
+
+    def standard(match: re.Match[str]) -> str:
+        whole, fraction, exponent = match.groups()
+        fraction = ".0" if fraction == "." else fraction or ""
+        return f"{whole or 0}{fraction}" + (f"e{exponent}" if exponent else "")
+
+    pointed = _COMMA_VALUE.sub(r"\1.", _NUMBER_LIST.sub(in_list, code))
+    return re.sub(r";[ \t]*$", "", _NUMBER.sub(standard, pointed), flags=re.M)
+
+
+def _lower_keys(path: FilePath, value: Any) -> Any:
+    if isinstance(value, list):
+        return [_lower_keys(path, item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered = {}
+    for key, item in value.items():
+        if key.lower() in lowered:
+            raise InputError(f"{path}: the key {key!r} is given twice")
+        lowered[key.lower()] = _lower_keys(path, item)
+    return lowered
+
+
+def _syntax_error(path: FilePath, text: str, message: str) -> InputError:
+    cause, _, place = message.partition(" (at ")
+    found = re.match(r"line (\d+)", place)
+    line = int(found[1]) if found else _line_of(text, len(text.rstrip()))
+    content = text.split("\n")[line - 1].strip()
+    if cause.startswith("Cannot overwrite"):
+        cause = "a key is given twice"
+    elif "\\" in content:
+        cause += " (put a path with backslashes in single quotes)"
+    elif cause == "Invalid value":
+        cause += ' (text needs "straight quotes", and a number takes no unit)'
+    return at_line(path, line, f"{cause[0].lower()}{cause[1:]}: {content[:60]!r}")
