@@ -1,1 +1,29 @@
-"""Bethe-Salpeter amplitudes, solved once and looked up with their errors."""
+"""Bethe-Salpeter amplitudes, solved once and looked up with their errors.
+
+>>> import bsatlas
+>>> deuteron = bsatlas.open().state("deuteron")
+>>> vertex = deuteron.vertex(p=0.2, p4=0.1)
+"""
+
+from bsatlas.atlas import Atlas, open, solve
+from bsatlas.state import State
+from bsatlas.tables.errors import AtlasError, DomainError, InputError, SolverError, StoreError
+from bsatlas.tables.rational import Fit
+from bsatlas.tables.record import Estimate, Quantity
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Atlas",
+    "AtlasError",
+    "DomainError",
+    "Estimate",
+    "Fit",
+    "InputError",
+    "Quantity",
+    "SolverError",
+    "State",
+    "StoreError",
+    "open",
+    "solve",
+]

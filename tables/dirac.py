@@ -39,6 +39,8 @@ class Basis:
     """(n, ε) → Γ[α, 4, 4] for one direction and polarisation. Scalars have 1 × 1 matrices."""
     parity: int = -1
     """The state's parity under space inversion, which sets the sign of its norm."""
+    leading: tuple[int, ...] = (0,)
+    """The components whose sum is positive at the origin, which fixes a state's overall sign."""
 
     @cached_property
     def samples(self) -> Array:
@@ -130,5 +132,6 @@ TRIPLET = Basis(
         Component("t1", 1, odd=True),
     ),
     _triplet,
+    leading=(0, 2),
 )
 """J^P = 1⁻, and the deuteron with its charge-conjugation matrix. The names are the paper's."""

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class AtlasError(Exception):
@@ -30,3 +33,16 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     close = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
     hint = f" did you mean {close[0]!r}?" if close else ""
     return InputError(f"unknown {what} {name!r};{hint} (known: {', '.join(choices) or 'none'})")
+
+
+class MissingName(InputError, KeyError):
+    """An unknown name used as a key."""
+
+    __str__ = InputError.__str__
+
+
+class Named(dict[str, T]):
+    """A dict that answers an unknown key with a suggestion."""
+
+    def __missing__(self, name: str) -> T:
+        raise MissingName(str(unknown("name", name, self)))

@@ -84,11 +84,17 @@ class System(ABC):
         matrices = self.propagators(record, vertex.p, vertex.p4)
         return vertex.transformed(matrices, vertex.names, self.amplitude_unit)
 
+    def undefined(self, basis: str) -> str:
+        """Why `present` gave NaN at a point."""
+        return f"the {basis} basis is not defined there"
+
     def curves(self, record: Record) -> list[str]:
         present = (name for name in self.curve_sections if name in record.sections)
         return [name for section in present for name in record.sections[section]]
 
-    def curve(self, record: Record, name: str) -> Curve:
+    def curve(self, record: Record, name: str, **options: str) -> Curve:
+        if options:
+            raise InputError(f"the curve {name!r} takes no {next(iter(options))}")
         for section in self.curve_sections:
             if section in record.sections and name in record.sections[section]:
                 return Curve.from_grid(record.sections[section][name])

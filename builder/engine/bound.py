@@ -93,7 +93,7 @@ class Level:
     @property
     def precision(self) -> float:
         """The eigensolver's own relative error."""
-        return max(1e-4 * self.settings.tol, 2e-14)
+        return max(1e-4 * self.settings.tolerance, 2e-14)
 
     def require_physical(self, pair: Eigenpair) -> None:
         value = pair.value
@@ -115,7 +115,7 @@ class Level:
             if miss <= 100 * self.precision:
                 return operator, pair
             ladder = tuning.step(operator, pair)
-            if ladder == operator.ladder and miss <= max(self.settings.tol, 1e-7):
+            if ladder == operator.ladder and miss <= max(self.settings.tolerance, 1e-7):
                 return operator, pair
             operator = operator.retuned(ladder)
             pair = self.find(operator, pair.subspace)
@@ -138,7 +138,7 @@ class Level:
         return BoundState(
             operator.ladder,
             pair.value.real,
-            vertex.scaled(_sign_at_origin(vertex)),
+            vertex.scaled(_sign_at_origin(vertex, operator.ladder.basis.leading)),
             growth / form,
             1 if growth > 0 else -1,
         )
@@ -166,9 +166,9 @@ def _form_and_growth(operator: Discretisation, vector: Array) -> tuple[float, fl
     return float(vector @ operator.dual(vector)), float(growth)
 
 
-def _sign_at_origin(vertex: Expansion) -> float:
+def _sign_at_origin(vertex: Expansion, leading: tuple[int, ...]) -> float:
     """The sign of the leading component near the origin: that of its first visible value."""
-    harmonics = vertex.values.reshape(-1, vertex.values.shape[-1])
+    harmonics = np.concatenate([vertex.values[list(leading)].sum(axis=0), *vertex.values])
     sizes = np.abs(harmonics).max(axis=1)
     first = harmonics[np.argmax(sizes > 1e-5 * sizes.max())]
     return float(np.sign(first[np.argmax(np.abs(first) > 1e-3 * np.abs(first).max())]))

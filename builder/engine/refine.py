@@ -64,7 +64,10 @@ class Converged:
         return min(square / max(mass, 1e-300), math.sqrt(square)) + 4e-16 * mass
 
     def table(self, unit: str) -> VertexTable:
-        return VertexTable(self.fine.vertex, *self._vertex_errors, unit)
+        """The vertex with its errors. A harmonic that is rounding noise alone is set to zero."""
+        vertex = self.fine.vertex
+        values = vertex.values * (self._sizes[1].max(axis=-1, keepdims=True) > self._noise)
+        return VertexTable(replace(vertex, values=values), *self._vertex_errors, unit)
 
     @cached_property
     def vertex_error(self) -> float:
@@ -74,6 +77,10 @@ class Converged:
     @cached_property
     def _sizes(self) -> tuple[Array, Array]:
         return _panel_maxima(self.fine.vertex, self.fine.vertex.harmonics(self._radii))
+
+    @property
+    def _noise(self) -> float:
+        return float(min(10 * self.level.precision, 1e-9) * self._sizes[0].max())
 
     @cached_property
     def _radii(self) -> Array:
@@ -85,7 +92,6 @@ class Converged:
     def _vertex_errors(self) -> tuple[Array, Array]:
         fine = self.fine.vertex
         change = fine.harmonics(self._radii) - self.coarse.vertex.harmonics(self._radii, fine.count)
-        noise = 10 * self.level.precision * self._sizes[0].max()
         components, harmonics = (
             # The cut at the last panel errs by no more than the vertex's size there.
             np.concatenate(
@@ -93,7 +99,7 @@ class Converged:
             )
             for moved, size in zip(_panel_maxima(fine, change), self._sizes, strict=True)
         )
-        return components + noise, harmonics + noise
+        return components + self._noise, harmonics + self._noise
 
 
 def _panel_maxima(like: Expansion, harmonics: Array) -> tuple[Array, Array]:
@@ -120,8 +126,8 @@ class Method(Protocol):
 
 class Hyperspherical:
     def first(self, ladder: Ladder, level: Level) -> Callable[[Ladder], Discretisation]:
-        self._wanted = self.vertex_tolerance(level.settings.tol)
-        digits = -math.log10(level.settings.tol)
+        self._wanted = self.vertex_tolerance(level.settings.tolerance)
+        digits = -math.log10(level.settings.tolerance)
         extra = (level.index + ladder.basis.components[0].l) // 2
         return self._use(
             Resolution(round(1.25 * digits) + 1 + extra, round(0.7 * digits) + 1 + extra)
@@ -168,7 +174,7 @@ def converge(
     that it reached.
     """
     method = method or _method(level.settings.method)
-    tol = level.settings.tol
+    tol = level.settings.tolerance
     discretise = method.first(ladder, level)
     previous: BoundState | None = None
     result: Converged | None = None

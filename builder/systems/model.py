@@ -52,7 +52,7 @@ def _at_coupling(g2: float, ladder_at: LadderAt, level: Level) -> Converged:
         return 1 / rough(ladder(root), level).real - 1
 
     def needed(root: float) -> float:
-        loose = replace(level, settings=Settings(tol=max(level.settings.tol, 1e-7)))
+        loose = replace(level, settings=Settings(tol=max(level.settings.tolerance, 1e-7)))
         return g2 / converge(ladder(root), loose).fine.eigenvalue
 
     high, weakest = math.sqrt(THRESHOLD), math.sqrt(WEAKEST_BINDING)

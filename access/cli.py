@@ -1,0 +1,68 @@
+"""The command line. Every module of `bsatlas.commands` is a command."""
+
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import bsatlas
+from bsatlas import commands
+from bsatlas.console import remark
+
+NAMES = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bsatlas {bsatlas.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Bethe-Salpeter amplitudes, solved once and looked up with their errors."""
+
+
+def application(names: Sequence[str] = NAMES) -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    for name in names:
+        app.command(name)(import_module(f"bsatlas.commands.{name}").command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status. Bad input gives one line, never a traceback."""
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    # Only the command that is asked for is imported, which keeps a lookup quick to start.
+    app = application(words[:1] if words[0] in NAMES else NAMES)
+    try:
+        status = app(words, prog_name="bsatlas", standalone_mode=False)
+        sys.stdout.flush()
+    except bsatlas.AtlasError as error:
+        return _fail(str(error), 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (OSError, MemoryError) as error:
+        return _fail(str(error) or "out of memory", 1)
+    except (KeyboardInterrupt, typer.Abort):
+        return _fail("interrupted", 130)
+    except Exception as error:
+        # typer's usage errors have no public base class.
+        if not hasattr(error, "format_message"):
+            raise
+        return _fail(error.format_message(), 2)
+    return status if isinstance(status, int) else 0
+
+
+def _fail(message: str, status: int) -> int:
+    remark("bsatlas: " + " ".join(message.splitlines()))
+    return status

@@ -1,0 +1,31 @@
+"""`bsatlas show`."""
+
+import bsatlas
+from bsatlas.console import (
+    Format,
+    FormatOption,
+    StateArgument,
+    StoreOption,
+    emit,
+    emit_json,
+    remark,
+)
+from bsatlas.reports import observable_rows, state_report
+
+
+def print_state(state: bsatlas.State, format: Format) -> None:
+    if format == Format.json:
+        emit_json(state_report(state))
+        return
+    remark(state.name)
+    emit(observable_rows(state), format)
+    for note in state.notes():
+        remark(note)
+
+
+def command(
+    state: StateArgument, store: StoreOption = None, format: FormatOption = Format.table
+) -> None:
+    """Print a state's observables."""
+    with bsatlas.open(store) as atlas:
+        print_state(atlas.state(state), format)

@@ -1,0 +1,26 @@
+"""`bsatlas solve`."""
+
+from typing import Annotated
+
+import typer
+
+import bsatlas
+from bsatlas.commands.show import print_state
+from bsatlas.console import Format, FormatOption, StateArgument
+
+
+def command(
+    state: StateArgument,
+    tol: Annotated[
+        float | None,
+        typer.Option(help="The eigenvalue's relative error: 1e-8, or 1e-5 on the grid."),
+    ] = None,
+    method: Annotated[str, typer.Option(help="hyperspherical or grid.")] = "hyperspherical",
+    eigensolver: Annotated[str, typer.Option(help="arnoldi or exhaustion.")] = "arnoldi",
+    store: Annotated[
+        str | None, typer.Option(help="Also keep the state in this store, for later lookups.")
+    ] = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Solve for a state now, and print its observables."""
+    print_state(bsatlas.solve(state, tol=tol, method=method, eigensolver=eigensolver), format)

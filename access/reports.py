@@ -1,0 +1,102 @@
+"""Results as plain data. The command line and the service both print these."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bsatlas.state import State
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.rational import Fit
+from bsatlas.tables.record import Estimate
+
+if TYPE_CHECKING:
+    from bsatlas.tables.store import Entry
+
+Row = dict[str, Any]
+
+
+def jsonable(data: Any) -> Any:
+    """Data that strict JSON can hold: NaN, and an infinite cut-off, become null."""
+    if isinstance(data, Mapping):
+        return {key: jsonable(value) for key, value in data.items()}
+    if isinstance(data, np.ndarray):
+        return jsonable(data.tolist())
+    if isinstance(data, list | tuple):
+        return [jsonable(item) for item in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
+def state_report(state: State) -> Row:
+    report: Row = {
+        "system": state.system,
+        "parameters": state.parameters,
+        "observables": {name: asdict(value) for name, value in state.observables.items()},
+        "name": state.name,
+        "provenance": state.provenance,
+    }
+    if measured := state.measured():
+        report["measured"] = {name: asdict(value) for name, value in measured.items()}
+    if notes := state.notes():
+        report["notes"] = notes
+    return report
+
+
+def observable_rows(state: State) -> list[Row]:
+    measured = state.measured()
+    rows = [{"observable": name, **asdict(value)} for name, value in state.observables.items()]
+    for row in rows if measured else ():
+        known = measured.get(row["observable"])
+        row |= {"measured": known and known.value, "measured_error": known and known.error}
+    return rows
+
+
+def entry_rows(entries: Iterable["Entry"]) -> list[Row]:
+    rows = []
+    for entry in entries:
+        row: Row = {"name": str(entry.spec), "system": entry.spec.system, **entry.spec.parameters}
+        for name, quantity in entry.observables.items():
+            row |= {name: quantity.value, f"{name}_error": quantity.error}
+        rows.append(row)
+    return rows
+
+
+def fit_report(fit: Fit) -> Row:
+    return {**asdict(fit), "poles": fit.poles, "pole_order": fit.pole_order}
+
+
+def point_columns(points: Mapping[str, Array], found: Mapping[str, Estimate]) -> dict[str, Array]:
+    """A column for each argument, value and error. With `p0`, each value has a `_im` beside it."""
+    columns: dict[str, Array] = {}
+    shape = np.broadcast_shapes(*(np.shape(x) for x in points.values()))
+
+    def add(name: str, values: Array, imaginary: bool) -> None:
+        flat = np.broadcast_to(values, shape).ravel()
+        columns[name] = flat.real
+        if imaginary or np.iscomplexobj(flat):
+            columns[f"{name}_im"] = flat.imag
+
+    for name, values in points.items():
+        add(name, values, False)
+    for name, estimate in found.items():
+        add(name, estimate.value, "p0" in points)
+        add(f"{name}_error", estimate.error, False)
+    return columns
+
+
+def curve_rows(state: State) -> list[Row]:
+    curves = {name: state.tabulated(name) for name in state.curves}
+    return [
+        {
+            "curve": name,
+            "unit": curve.unit,
+            "argument": curve.argument,
+            "from": curve.domain[0],
+            "to": curve.domain[1],
+            "argument_unit": curve.argument_unit,
+            "description": curve.description,
+        }
+        for name, curve in curves.items()
+    ]

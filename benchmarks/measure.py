@@ -1,0 +1,38 @@
+"""Timing and peak memory for the benchmarks. Results are ratios within one run."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
+
+
+def cost(work: Callable[[], object], repeat: int = 3) -> Cost:
+    """The least CPU time of some runs, and the peak of the allocations in one more."""
+    times = []
+    for _ in range(repeat):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return Cost(min(times), peak / 1e6)
+
+
+def report(work: str, ours: Cost, baseline: Cost, target: float, note: str = "") -> None:
+    """Print how many times faster `ours` is, beside the target."""
+    ratio = baseline.seconds / ours.seconds
+    verdict = "holds" if ratio >= target else "MISSED"
+    print(f"{work}: {ours}; baseline {baseline}; {ratio:.3g}x, target {target:.3g}x: {verdict}")
+    if note:
+        print(f"    {note}")

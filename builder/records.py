@@ -1,0 +1,88 @@
+"""From a name to a record: the builder's front door."""
+
+import platform
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from importlib.metadata import version
+from types import ModuleType
+
+from bsatlas.builder.settings import Settings
+from bsatlas.builder.solution import Solution
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.fitting import FITTED_HARMONICS, fit_harmonic
+from bsatlas.tables.record import Deferred, Record, Section
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.systems import system_named
+from bsatlas.tables.vertex import VertexTable
+
+ENGINE_REVISION = 1
+"""Raised whenever a change to shared code alters what a record holds, so that builds redo it."""
+NORM_AGREEMENT = 1e-3
+
+
+def revision(spec: Spec) -> str:
+    return f"{ENGINE_REVISION}.{_module(spec).REVISION}"
+
+
+def solution(spec: Spec, settings: Settings) -> Solution:
+    return _module(spec).solve(spec, settings)
+
+
+def solve(spec: Spec, settings: Settings) -> Record:
+    """Solve now, and leave each section until it is asked for."""
+    return _record(spec, settings, solution(spec, settings))
+
+
+def build(spec: Spec, settings: Settings) -> Record:
+    """A complete record, fit to be stored."""
+    found = solution(spec, settings)
+    record = _record(spec, settings, found)
+    sections = dict(record.sections)
+    table = VertexTable.from_section(sections["vertex"])
+    fits = tuple(
+        fit_harmonic(table, name, j, precise)
+        for name in table.names
+        for j in range(1, min(FITTED_HARMONICS, table.expansion.count) + 1)
+        for precise in (False, True)
+    )
+    provenance = {**record.provenance, "norm_mismatch": f"{_norm_mismatch(found):.1e}"}
+    return replace(record, sections=sections, fits=fits, provenance=provenance)
+
+
+def _module(spec: Spec) -> ModuleType:
+    name = type(system_named(spec.system)).__module__.rpartition(".")[2]
+    return import_module(f"bsatlas.builder.systems.{name}")
+
+
+def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
+    converged = found.converged
+    unit = system_named(spec.system).vertex_unit
+    sections: dict[str, Callable[[], Section]] = {
+        "vertex": lambda: converged.table(unit).to_section(),
+        **found.sections,
+    }
+    provenance = {
+        "code": version("bsatlas"),
+        "revision": revision(spec),
+        "method": settings.method,
+        "eigensolver": settings.eigensolver,
+        "tol": f"{converged.level.settings.tolerance:g}",
+        "eigenvalue_error": f"{converged.error:.1e}",
+        "vertex_error": f"{converged.vertex_error:.1e}",
+        "norm_sign": str(converged.fine.norm_sign),
+        "python": platform.python_version(),
+        "numpy": version("numpy"),
+        "scipy": version("scipy"),
+    }
+    return Record(spec, found.observables, Deferred(sections), provenance=provenance)
+
+
+def _norm_mismatch(found: Solution) -> float:
+    """How far the norm from the propagators' derivative is from that by the eigenvalue's slope."""
+    converged, state = found.converged, found.converged.fine
+    slope = converged.level.slope_from_eigenvalues(converged.discretise(state.ladder), state.vertex)
+    mismatch = abs(slope / state.slope - 1)
+    if mismatch > max(NORM_AGREEMENT, 100 * converged.error):
+        raise SolverError(f"the two routes to the canonical norm differ by {mismatch:.1e}")
+    return mismatch

@@ -1,0 +1,96 @@
+"""Fit the rational formula to a harmonic. It is linear in a, so only b needs a search."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.panels import chebyshev_terms
+from bsatlas.tables.rational import PAPER_TERMS, Fit
+from bsatlas.tables.vertex import VertexTable
+
+P_MAX = 20.0
+"""In GeV. Fits are made, and their errors measured, from 0 to here."""
+PRECISE_ERROR = 7e-7
+PRECISE_TERMS = (8, 12, 16, 20, 24, 30, 36, 44, 54, 66, 80, 100, 130, 170)
+FITTED_HARMONICS = 4
+"""How many harmonics of each component are fitted in advance."""
+
+Harmonic = Callable[[Array], Array]
+
+
+def fit_harmonic(table: VertexTable, component: str, j: int, precise: bool) -> Fit:
+    index, _ = table.index(component, j)
+    degree = table.expansion.components[index].degree(j)
+
+    def harmonic(p: Array) -> Array:
+        return table.harmonic(component, j, p).value
+
+    scale = table.expansion.panels.scale or 1.0
+    dense = _radii(scale, 2000)
+    exact = harmonic(dense)
+    peak = float(np.abs(exact).max())
+    if peak == 0:
+        return Fit(component, j, degree, precise, (0.0,) * PAPER_TERMS, 1.0, 0.0, 0.0, P_MAX)
+
+    def measured(a: Array, b: float) -> Fit:
+        formula = _design(dense, np.array(b), degree, len(a), precise) @ a
+        # A hundredth more covers what lies between the samples.
+        error = 1.01 * float(np.abs(formula - exact).max()) / peak
+        return Fit(component, j, degree, precise, tuple(a.tolist()), b, peak, error, P_MAX)
+
+    if not precise:
+        return measured(*_paper_fit(dense[::12], exact[::12], degree))
+    b = _best_b(dense[::16], exact[::16], degree, 16, precise, np.geomspace(0.1, 6, 12))
+    best = None
+    for terms in PRECISE_TERMS:
+        p = np.concatenate([dense[:: max(1, 400 // terms)], _chebyshev_radii(b, 2 * terms)])
+        a = np.linalg.lstsq(_design(p, np.array(b), degree, terms, precise), harmonic(p), 1e-12)[0]
+        fit = measured(a, b)
+        if best is None or fit.max_error < 0.8 * best.max_error:
+            best = fit
+        if best.max_error <= PRECISE_ERROR or terms > 2.5 * len(best.a):
+            break
+    assert best is not None
+    return best
+
+
+def _radii(scale: float, count: int) -> Array:
+    return scale * np.sinh(np.linspace(0, np.arcsinh(P_MAX / scale), count))
+
+
+def _chebyshev_radii(b: float, count: int) -> Array:
+    """Radii whose t crowd towards both ends, as a long polynomial needs."""
+    t = np.sin(np.linspace(0, np.pi / 2, count)) ** 2 * P_MAX**2 / (P_MAX**2 + b**2)
+    return b * np.sqrt(t / (1 - t))
+
+
+def _design(p: Array, b: Array, degree: int, terms: int, precise: bool) -> Array:
+    """The formula's terms [..., point, term] for each b."""
+    inverse = 1 / (p**2 + b[..., None] ** 2)
+    t = p**2 * inverse
+    series = (
+        chebyshev_terms(2 * t - 1, terms) if precise else np.array([t**n for n in range(terms)])
+    )
+    return np.moveaxis(series * (t ** (degree / 2) * inverse), 0, -1)
+
+
+def _best_b(p: Array, exact: Array, degree: int, terms: int, precise: bool, b: Array) -> float:
+    """The candidate whose least-squares fit has the smallest largest error."""
+    basis = np.linalg.qr(_design(p, b, degree, terms, precise))[0]
+    fitted = (basis @ (exact @ basis)[..., None])[..., 0]
+    return float(b[np.abs(fitted - exact).max(axis=1).argmin()])
+
+
+def _paper_fit(p: Array, exact: Array, degree: int) -> tuple[Array, float]:
+    """Scan b, whose error has several minima, then level the error by Lawson's reweighting."""
+    b = _best_b(p, exact, degree, PAPER_TERMS, False, np.geomspace(0.01, 30, 100))
+    b = _best_b(p, exact, degree, PAPER_TERMS, False, b * np.geomspace(0.92, 1.08, 21))
+    basis, triangle = np.linalg.qr(_design(p, np.array(b), degree, PAPER_TERMS, False))
+    weights, tried = np.ones_like(p), []
+    for _ in range(20):
+        a = np.linalg.lstsq((basis.T * weights) @ basis, (weights * exact) @ basis)[0]
+        misses = np.abs(basis @ a - exact)
+        tried.append((misses.max(), a))
+        weights = weights * (misses / misses.max() + 1e-3)
+    return np.linalg.lstsq(triangle, min(tried, key=lambda trial: trial[0])[1])[0], b
