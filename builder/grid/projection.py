@@ -1,0 +1,27 @@
+"""A finished solution on the grid, in the form in which every vertex is served."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bsatlas.builder.grid.quadrature import Axes, cardinals
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.expansion import Expansion
+from bsatlas.tables.harmonics import Component
+
+
+def project(components: tuple[Component, ...], grid: Axes, values: Array, count: int) -> Expansion:
+    """The first `count` harmonics of g[component, |p|, p4], interpolated on circles."""
+    panels = replace(grid.time, order=grid.time.order + 2)
+    angles = 2 * count + max(c.l for c in components)
+    chi = np.pi / 2 * (np.arange(angles) + 0.5) / angles
+    cos, sin = np.cos(chi), np.sin(chi)
+    analysis = (
+        np.array([c.harmonics(count, cos, sin) for c in components]) * sin**2 * np.pi / angles
+    )
+    circles = []
+    for radii in panels.nodes.reshape(panels.count, -1, 1):
+        along = cardinals(grid.space, (radii * sin).ravel()) @ values
+        sampled = np.einsum("axj,xj->ax", along, cardinals(grid.time, (radii * cos).ravel()))
+        circles.append(analysis @ sampled.reshape(len(components), -1, angles).transpose(0, 2, 1))
+    return Expansion(components, panels, np.concatenate(circles, axis=-1))
