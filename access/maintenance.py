@@ -1,0 +1,126 @@
+"""Building, checking, comparing and upgrading stores. The commands call these functions."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bsatlas.tables.errors import InputError, StoreError
+from bsatlas.tables.store import open_store
+from bsatlas.tables.store.location import Place, locate
+
+if TYPE_CHECKING:
+    from bsatlas.builder.pipeline.run import BuildReport
+    from bsatlas.migrations.runner import Migration
+    from bsatlas.tables.store.compare import Difference
+
+
+@dataclass
+class Verification:
+    location: str
+    checked: int = 0
+    resolved: int = 0
+    problems: list[str] = field(default_factory=list)
+    orphans: list[Path] = field(default_factory=list)
+    """Files that no state uses. They do no harm."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.checked} checked, {self.resolved} solved again, {len(self.problems)} problems, "
+            f"{len(self.orphans)} orphan files in {self.location}"
+        )
+
+
+@dataclass
+class Comparison:
+    compared: int
+    differences: list[Difference]
+
+    def __str__(self) -> str:
+        return f"{self.compared} in both stores, {len(self.differences)} differences"
+
+
+def build(
+    recipe: Place = "core",
+    store: Place | None = None,
+    *,
+    grids: Place | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    prune: bool = False,
+    progress: bool = False,
+) -> BuildReport:
+    """Solve what `store` (else $BSATLAS_STORE) lacks of a recipe: `core`, `full` or a TOML file.
+
+    A state that fails does not stop the rest, and is listed in the report's `failed`. `prune`
+    removes all that is not in the recipe, unless a state failed.
+    """
+    if store is None and "BSATLAS_STORE" not in os.environ:
+        raise StoreError("name the store to build with --store DIR or $BSATLAS_STORE")
+    from bsatlas.builder.pipeline import run
+    from bsatlas.builder.pipeline.recipe import load_recipe
+    from bsatlas.progress import Bar
+
+    location, workers = locate(store, grids), run.Workers(jobs, scheduler)
+    with Bar(progress) as observer:
+        return run.build(load_recipe(recipe), location, workers, observer, prune)
+
+
+def verify(
+    store: Place | None = None,
+    *,
+    grids: Place | None = None,
+    resolve: int = 0,
+    seed: int = 0,
+    jobs: int = 1,
+    progress: bool = False,
+) -> Verification:
+    """Check every row and grid against its hash, and solve a sample of `resolve` states again."""
+    from bsatlas.tables.store.audit import audit, orphans
+
+    if type(resolve) is not int or resolve < 0:
+        raise InputError(f"resolve must be a whole number from 0 up, not {resolve!r}")
+    opened = open_store(store, grids)
+    checked, sound, problems = audit(opened)
+    report = Verification(str(opened.location), checked, 0, problems, orphans(opened))
+    if resolve and sound:
+        from bsatlas.builder.pipeline import resolve as again
+        from bsatlas.builder.pipeline.run import Workers
+        from bsatlas.progress import Bar
+
+        specs = again.sample(sound, resolve, seed)
+        with Bar(progress) as observer:
+            report.problems += again.resolve(opened, specs, Workers(jobs), observer)
+        report.resolved = len(specs)
+    return report
+
+
+def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Comparison:
+    """Compare two stores within their errors. `b` defaults to the store that `open` would take.
+
+    A state that only one of them holds is a difference, unless `common` is set.
+    """
+    from bsatlas.tables.store.compare import Difference, differences
+
+    stores = open_store(a), open_store(b)
+    specs = dict.fromkeys(entry.spec for store in stores for entry in store.entries(kind=None))
+    result = Comparison(0, [])
+    for spec in specs:
+        first, second = (store.find(spec) for store in stores)
+        if first is not None and second is not None:
+            result.compared += 1
+            result.differences += differences(first, second)
+        elif not common:
+            result.differences.append(Difference(str(spec), f"only in {'A' if first else 'B'}"))
+    if common and not result.compared:
+        raise StoreError("the two stores have no state in common")
+    return result
+
+
+def migrate(store: Place | None = None) -> Migration:
+    """Bring a store to the present schema, after a backup of its catalogue."""
+    from bsatlas.migrations import runner
+
+    return runner.migrate(locate(store))

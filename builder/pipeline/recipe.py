@@ -1,0 +1,181 @@
+"""Recipes: the TOML files that list the states, sweeps and families of a store."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import product
+from math import inf, prod
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+
+from bsatlas.builder.settings import Settings
+from bsatlas.tables.errors import AtlasError, InputError, unknown
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.systems import split_name
+
+MAX_STATES = 100_000
+"""In one recipe, with all that it includes."""
+
+_HERE = Path(__file__).parent
+
+Table = dict[str, Any]
+
+
+class RecipeFile(BaseModel):
+    """The layout of a recipe. The keys of its tables are checked by their systems."""
+
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+    edition: str | None = None
+    tol: Any = None
+    include: list[str] = []
+    states: list[str] = []
+    sweep: list[Table] = []
+    family: list[Table] = []
+
+    @field_validator("include", "states", "sweep", "family", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: object) -> list[Any]:
+        return _listed(given)
+
+    @property
+    def size(self) -> int:
+        """The number of states, counted without listing them."""
+        tables = (*self.sweep, *self.family)
+        return len(self.states) + sum(prod(len(_listed(v)) for v in t.values()) for t in tables)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    edition: str | None
+    items: Mapping[Spec, Settings]
+    """Each state or family once, at the tightest tolerance that was asked of it."""
+
+
+@dataclass(frozen=True)
+class _Source:
+    path: Path
+    content: RecipeFile
+    tol: float | None
+
+
+def load_recipe(name: str | os.PathLike[str]) -> Recipe:
+    """A built-in recipe or a file, with every state checked."""
+    sources = list(_sources(_find(name, Path()), None, (), set()))
+    if (size := sum(source.content.size for source in sources)) > MAX_STATES:
+        raise InputError(f"{name} lists {size:,} states; the limit is {MAX_STATES:,} per recipe")
+    items: dict[Spec, Settings] = {}
+    for source in sources:
+        for spec, settings in _items(source):
+            if spec not in items or (settings.tol or inf) < (items[spec].tol or inf):
+                items[spec] = settings
+    if not items:
+        raise InputError(f"{name} lists no states; give `states`, a [[sweep]] or a [[family]]")
+    return Recipe(sources[-1].content.edition, items)
+
+
+def _find(name: str | os.PathLike[str], base: Path) -> Path:
+    built_in = {path.stem: path for path in sorted(_HERE.glob("*.toml"))}
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"a recipe is a name or a path, not {name!r}")
+    if isinstance(name, str) and name.lower() in built_in:
+        return built_in[name.lower()]
+    path = base / os.path.expanduser(name)
+    if not os.path.exists(path) and not path.suffix and os.sep not in os.fspath(name):
+        raise unknown("recipe", os.fspath(name), built_in)
+    return path
+
+
+def _sources(
+    path: Path, tol: float | None, parents: tuple[str, ...], seen: set[str]
+) -> Iterator[_Source]:
+    """The files that a recipe includes, each once, and then the recipe itself."""
+    from bsatlas.tables.text import read_toml
+
+    real = os.path.realpath(path)
+    if real in parents:
+        raise InputError(f"{path} includes itself")
+    if real in seen:
+        return
+    seen.add(real)
+    data = read_toml(path)
+    with _within(str(path)):
+        content = _validate(data)
+        tol = tol if content.tol is None else Settings(content.tol).tol
+        included = [_find(name, path.parent) for name in content.include]
+    for other in included:
+        yield from _sources(other, tol, (*parents, real), seen)
+    yield _Source(path, content, tol)
+
+
+def _validate(data: Table) -> RecipeFile:
+    try:
+        return RecipeFile.model_validate(data)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+    key = error["loc"][0]
+    if error["type"] == "extra_forbidden":
+        raise unknown("key", key, RecipeFile.model_fields)
+    form = f"a table headed [[{key}]]" if key in ("sweep", "family") else "text in quotes"
+    raise InputError(f"{key} takes {form}, not {error['input']!r}")
+
+
+def _items(source: _Source) -> Iterator[tuple[Spec, Settings]]:
+    base = source.path.parent
+    for name in source.content.states:
+        with _within(f"{source.path}, state {name!r}"):
+            yield _spec(name, {}, base), Settings(source.tol)
+    for kind, tables in (("sweep", source.content.sweep), ("family", source.content.family)):
+        for number, given in enumerate(tables, 1):
+            with _within(f"{source.path}, {kind} {number}"):
+                table = dict(given)
+                settings = Settings(table.pop("tol", source.tol))
+                _check_table(table)
+                specs = _sweep(table, base) if kind == "sweep" else _family(table)
+                yield from ((spec, settings) for spec in specs)
+
+
+def _check_table(table: Table) -> None:
+    if "system" not in table:
+        close = get_close_matches("system", table, n=1)
+        raise unknown("key", close[0], ["system"]) if close else InputError("`system` is missing")
+    for key, value in table.items():
+        if value == []:
+            raise InputError(f"the list of {key} is empty")
+        if key in ("states", "include", "edition"):
+            raise InputError(f"`{key}` must stand above the first [[table]] of the file")
+
+
+def _sweep(table: Table, base: Path) -> Iterator[Spec]:
+    for values in product(*map(_listed, table.values())):
+        keys = dict(zip(table, values, strict=True))
+        yield _spec(keys.pop("system"), keys, base)
+
+
+def _family(table: Table) -> list[Spec]:
+    from bsatlas.tables.family import family_specs
+
+    return family_specs(table)
+
+
+def _spec(name: str, keys: Table, base: Path) -> Spec:
+    system, given = split_name(name, keys)
+    if isinstance(kernel := given.get("kernel"), str):
+        given["kernel"] = str(base / os.path.expanduser(kernel.strip()))
+    return system.spec(given)
+
+
+def _listed(value: object) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except AtlasError as error:
+        raise InputError(f"{place}: {error}") from None

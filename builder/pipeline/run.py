@@ -1,0 +1,120 @@
+"""A build: solve what a store lacks of a recipe, and commit each record as it arrives."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import Protocol
+
+from bsatlas.builder import records
+from bsatlas.builder.pipeline.cluster import on_cluster
+from bsatlas.builder.pipeline.local import Outcomes, in_process, in_processes
+from bsatlas.builder.pipeline.recipe import Recipe
+from bsatlas.builder.pipeline.tasks import Solver, Task
+from bsatlas.migrations.runner import create
+from bsatlas.tables.errors import InputError
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.store import Store, writer
+from bsatlas.tables.store.audit import damage
+from bsatlas.tables.store.location import Location
+
+MAX_JOBS = 1024
+
+
+class Observer(Protocol):
+    """Hears of a build's progress."""
+
+    def planned(self, count: int) -> None:
+        """So many states are to be solved."""
+
+    def finished(self, spec: Spec, failure: str | None) -> None:
+        """One of them is stored, or has failed."""
+
+    def notice(self, message: str) -> None:
+        """Something that the user may want to act on."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where tasks run: in `jobs` local processes, or on the dask cluster at `scheduler`."""
+
+    jobs: int = 1
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if type(self.jobs) is not int or not 1 <= self.jobs <= MAX_JOBS:
+            raise InputError(f"jobs must be a whole number from 1 to {MAX_JOBS}, not {self.jobs!r}")
+        if self.scheduler is not None and not str(self.scheduler).strip():
+            raise InputError("the scheduler's address is empty")
+        if self.scheduler is not None and self.jobs != 1:
+            raise InputError("give either jobs or a scheduler, not both")
+
+    def run(self, tasks: Iterator[Task], observer: Observer) -> Outcomes:
+        if self.scheduler is not None:
+            return on_cluster(tasks, self.scheduler, observer.notice)
+        return in_process(tasks) if self.jobs == 1 else in_processes(tasks, self.jobs)
+
+
+@dataclass
+class BuildReport:
+    location: str
+    solved: int = 0
+    current: int = 0
+    """The states that the store already held, whole and up to date."""
+    pruned: int = 0
+    failed: dict[Spec, str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        pruned = f", {self.pruned} pruned" if self.pruned else ""
+        return (
+            f"{self.solved} solved, {self.current} up to date, {len(self.failed)} failed{pruned} "
+            f"in {self.location}"
+        )
+
+
+def build(
+    recipe: Recipe,
+    location: Location,
+    workers: Workers,
+    observer: Observer,
+    prune: bool = False,
+    solver: Solver = records.build,
+) -> BuildReport:
+    """A failed state is reported and the rest go on. A failure of the store is raised at once."""
+    create(location)
+    store = Store(location)
+    writer.label(store, **({"edition": recipe.edition} if recipe.edition else {}))
+    tasks = (Task(s, how, records.revision(s), solver) for s, how in recipe.items.items())
+    missing = [task for task in tasks if not _is_current(store, task)]
+    report = BuildReport(str(location), current=len(recipe.items) - len(missing))
+
+    def still_missing() -> Iterator[Task]:
+        """Another builder may have stored a state since the list was made."""
+        for task in sorted(missing, key=lambda task: task.cost, reverse=True):
+            if _is_current(store, task):
+                report.current += 1
+                observer.finished(task.spec, None)
+            else:
+                yield task
+
+    if missing:
+        writer.label(store, code=version("bsatlas"))
+        observer.planned(len(missing))
+        with closing(workers.run(still_missing(), observer)) as outcomes:
+            for task, outcome in outcomes:
+                if isinstance(outcome, str):
+                    report.failed[task.spec] = outcome
+                else:
+                    writer.put(store, outcome)
+                    report.solved += 1
+                observer.finished(task.spec, report.failed.get(task.spec))
+    if prune and not report.failed:
+        report.pruned = writer.prune(store, recipe.items)
+    return report
+
+
+def _is_current(store: Store, task: Task) -> bool:
+    stored = store.stored(task.spec)
+    if stored is None or stored.state["key"] != task.key:
+        return False
+    return not any(damage(store, stored, decode=False))

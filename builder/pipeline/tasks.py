@@ -1,0 +1,47 @@
+"""The unit of a build: one state or family, solved and packed wherever it is sent."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+
+from bsatlas.builder import records
+from bsatlas.builder.settings import Settings
+from bsatlas.tables.errors import AtlasError
+from bsatlas.tables.record import Record
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.store.rows import Parcel, pack, record_key
+
+Solver = Callable[[Spec, Settings], Record]
+
+Outcome = Parcel | str
+"""The record, or the reason why there is none."""
+
+_COSTS = {"meson": 3, "deuteron": 2, "1s0": 1}
+
+
+@dataclass(frozen=True)
+class Task:
+    spec: Spec
+    settings: Settings
+    revision: str
+    solver: Solver
+
+    @property
+    def key(self) -> str:
+        return record_key(self.spec, self.revision, asdict(self.settings))
+
+    @property
+    def cost(self) -> tuple[bool, int]:
+        """A rank. The longest tasks start first, so that no worker is left alone at the end."""
+        return self.spec.kind == "family", _COSTS.get(self.spec.system, 0)
+
+
+def perform(task: Task) -> Outcome:
+    """Solve and pack. No failure of one task may stop the others, so none is raised."""
+    try:
+        if (revision := records.revision(task.spec)) != task.revision:
+            return f"the worker's solver has revision {revision}, the builder's {task.revision}"
+        return pack(task.solver(task.spec, task.settings), revision, asdict(task.settings))
+    except AtlasError as error:
+        return str(error)
+    except Exception as error:
+        return " ".join(f"{type(error).__name__}: {error}".split())

@@ -1,0 +1,32 @@
+"""A local worker process: pickled tasks on standard input, their outcomes on standard output."""
+
+import os
+import pickle
+import sys
+from queue import SimpleQueue
+from threading import Thread
+
+from bsatlas.builder.pipeline.tasks import Task, perform
+
+
+def _listen(tasks: SimpleQueue[Task]) -> None:
+    """Input ends when the builder does, even by kill -9, and the worker then stops at once."""
+    try:
+        while True:
+            tasks.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def main() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a solver prints stays out of the replies
+    tasks: SimpleQueue[Task] = SimpleQueue()
+    Thread(target=_listen, args=(tasks,), daemon=True).start()
+    while True:
+        pickle.dump(perform(tasks.get()), replies)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,170 @@
+"""Lookups in a store."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+from sqlalchemy import ColumnElement, Connection, Table, bindparam, func, select
+
+from bsatlas.tables.errors import StoreError
+from bsatlas.tables.record import Grid, Record
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.store import schema
+from bsatlas.tables.store.database import Database, read_about
+from bsatlas.tables.store.grids import Folder, decode
+from bsatlas.tables.store.location import Location, Place, locate
+from bsatlas.tables.store.rows import Entry, Parts, Row, identity, read_entry, read_record
+from bsatlas.tables.store.schema import states
+
+_STATE = select(states).where(states.c.identity == bindparam("identity"))
+_PARTS = {
+    table.name: select(*table.c[1:])
+    .where(table.c.state_id == bindparam("id"))
+    .order_by(*table.primary_key)
+    for table in schema.PARTS
+}
+
+
+@dataclass(frozen=True)
+class Stored:
+    """All of one state's rows."""
+
+    state: Mapping[str, Any]
+    parts: Parts
+
+
+class Store:
+    """A store, open for reading. It may be shared by threads, pickled and used after a fork."""
+
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self.database = Database(location)
+        self.folder = grid_folder(location, self._about())
+
+    def __repr__(self) -> str:
+        return f"Store({str(self.location)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Drop the database engines. No file or connection stays open between lookups."""
+        self.database = Database(self.location)
+
+    def find(self, spec: Spec) -> Record | None:
+        """The record of exactly this spec. Each section is read and checked when first used."""
+        stored = self.stored(spec)
+        return None if stored is None else self.record(stored)
+
+    def stored(self, spec: Spec) -> Stored | None:
+        return self.stored_as(identity(spec))
+
+    def stored_as(self, digest: str) -> Stored | None:
+        def query(connection: Connection) -> Stored | None:
+            state = connection.execute(_STATE, {"identity": digest}).first()
+            if state is None:
+                return None
+            parts = {
+                name: list(map(tuple, connection.execute(rows, {"id": state.id}).all()))
+                for name, rows in _PARTS.items()
+            }
+            return Stored(state._asdict(), parts)
+
+        return self.database.read(query)
+
+    def record(self, stored: Stored) -> Record:
+        return read_record(stored.state, stored.parts, partial(self.grid, stored.state["name"]))
+
+    def entries(self, system: str | None = None, kind: str | None = "state") -> list[Entry]:
+        """The specs and observables of one system or of all, in the order of their parameters."""
+        wanted = {states.c.system: system, states.c.kind: kind}
+        filters = [column == value for column, value in wanted.items() if value is not None]
+
+        def query(connection: Connection) -> list[Entry]:
+            parts = {
+                table.name: _by_state(connection, table, filters)
+                for table in (schema.parameters, schema.observables)
+            }
+            heads = select(states.c.id, states.c.system, states.c.kind).where(*filters)
+            return [
+                read_entry(state._asdict(), {name: rows[state.id] for name, rows in parts.items()})
+                for state in connection.execute(heads)
+            ]
+
+        return sorted(self.database.read(query), key=_order)
+
+    def describe(self) -> dict[str, str]:
+        """The location, without any password, the three versions, and the size."""
+        about = self._about()
+        counts = select(states.c.kind, func.count()).group_by(states.c.kind)
+        count = self.database.read(lambda connection: dict(connection.execute(counts).all()))
+        return {
+            "location": str(self.location),
+            "edition": about.get("edition", "unnamed"),
+            "schema": schema.VERSIONS[-1],
+            "code": about.get("code", "unknown"),
+            "states": str(count.get("state", 0)),
+            "families": str(count.get("family", 0)),
+        }
+
+    def _about(self) -> dict[str, str]:
+        return self.database.read(lambda connection: read_about(connection, self.location))
+
+    def grid(self, state: str, section: str, name: str, digest: str) -> Grid:
+        """One grid, if its file has the right hash and says that it is this grid."""
+        owner = grid_title(state, section, name)
+        grid, labels = decode(self.folder.read(digest, owner))
+        if labels != {"state": state, "section": section, "grid": name}:
+            other = grid_title(labels["state"], labels["section"], labels["grid"])
+            raise StoreError(f"{owner} is misfiled: {self.folder.path(digest)} holds {other}")
+        return grid
+
+
+def open_store(location: Place | None = None, grids: Place | None = None) -> Store:
+    """The store at `location`, else at $BSATLAS_STORE, else the shipped edition.
+
+    `grids`, or for a URL $BSATLAS_GRIDS, replaces the folder of grids that the store remembers.
+    """
+    return Store(locate(location, grids))
+
+
+def grid_title(state: str, section: str, name: str) -> str:
+    return f"the grid {section}/{name} of {brief(state)}"
+
+
+def brief(name: object) -> str:
+    """A state's name, cut to fit a message: one that holds a whole kernel is long."""
+    text = " ".join(str(name).split())
+    return text if len(text) <= 160 else f"{text[:157]}..."
+
+
+def grid_folder(location: Location, about: Mapping[str, str]) -> Folder:
+    if location.grids is not None:
+        return Folder(location.grids)
+    if "grids" in about:
+        return Folder(Path(about["grids"]))
+    if location.catalogue is None:
+        raise StoreError(f"the store {location} needs a shared folder for its grids: give --grids")
+    return Folder(location.catalogue.parent / "grids")
+
+
+def _by_state(
+    connection: Connection, table: Table, filters: Sequence[ColumnElement[bool]]
+) -> dict[int, list[Row]]:
+    rows = defaultdict(list)
+    query = select(table).join(states).where(*filters).order_by(*table.primary_key)
+    for row in connection.execute(query):
+        rows[row[0]].append(row[1:])
+    return rows
+
+
+def _order(entry: Entry) -> tuple[Any, ...]:
+    """An order that does not depend on which worker finished first."""
+    values = entry.spec.parameters
+    return entry.spec.system, tuple(values), [(isinstance(v, str), v) for v in values.values()]
