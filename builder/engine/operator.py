@@ -11,14 +11,18 @@ from bsatlas.builder.engine.mesh import Resolution, angular_rule, radial_panels
 from bsatlas.builder.engine.radial import radial_weights
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.expansion import Expansion
+from bsatlas.tables.panels import Panels
 
 
 class Operator:
     """G → K S G S. A vector holds g[component, j, node] times `balance`, flattened."""
 
-    def __init__(self, ladder: Ladder, resolution: Resolution) -> None:
+    def __init__(
+        self, ladder: Ladder, resolution: Resolution, panels: Panels | None = None
+    ) -> None:
+        """`panels` replaces the radial mesh that the ladder's scales would give."""
         self.ladder = ladder
-        self.panels = radial_panels(ladder.scales, resolution)
+        self.panels = panels or radial_panels(ladder.scales, resolution)
         components = ladder.basis.components
         self.shape = (len(components), resolution.count, len(self.panels.nodes))
         degree = max(c.degree(resolution.count) for c in components)

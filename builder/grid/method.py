@@ -26,7 +26,7 @@ class GridMethod:
 
     def first(self, ladder: Ladder, level: Level) -> Callable[[Ladder], Discretisation]:
         partial_fractions(ladder)
-        tol = level.settings.tol
+        tol = level.settings.tolerance
         if tol < TIGHTEST:
             raise InputError(
                 f"method='grid' does not reach tol={tol:g}; its limit is {TIGHTEST:g}, and the "
