@@ -35,7 +35,7 @@ class GridMethod:
         self._wanted = self.vertex_tolerance(tol)
         extra = (level.index + max(c.l for c in ladder.basis.components) + 1) // 3
         order = max(round(-math.log10(tol)) + 1, 5) + extra
-        size = GridSize(order, 0.6 if ladder.scales.scale_free else 1.0, 8 + extra)
+        size = GridSize(order, 0.6 if ladder.scales.scale_free else 0.95, 8 + extra)
         if not _fits(ladder, _finer(ladder, size)):
             raise InputError(
                 f"method='grid' would need too large a grid for this state at tol={tol:g}; "
@@ -59,7 +59,8 @@ class GridMethod:
 
 
 def _finer(ladder: Ladder, size: GridSize, growth: int = 2) -> GridSize:
-    stretch = 1.45 * size.stretch if ladder.scales.scale_free else size.stretch
+    """The axes also reach further, so that the error includes the effect of their ends."""
+    stretch = size.stretch * (1.45 if ladder.scales.scale_free else 1.05)
     return GridSize(size.order + 2, stretch, growth * size.count)
 
 
