@@ -1,56 +1,129 @@
-"""The deuteron with one-boson exchange."""
+"""The deuteron with one-boson exchange: a coupling at a given binding, or the binding itself."""
 
 import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial
 
-from bsatlas.builder.engine import exchanges
-from bsatlas.builder.engine.bound import Level, TuneStrength
-from bsatlas.builder.engine.ladder import Exchange, Ladder, Structure, free_scales
-from bsatlas.builder.engine.refine import converge
+from scipy.optimize import brentq
+
+from bsatlas.builder.engine.bound import Level, TuneMass, TuneStrength
+from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.engine.refine import Converged, converge, rough
+from bsatlas.builder.observables import shares, static, waves
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
-from bsatlas.tables.dirac import TRIPLET
-from bsatlas.tables.propagators import FermionPair
-from bsatlas.tables.record import Quantity
+from bsatlas.builder.systems.nucleons import coupling_of, nucleon_ladder
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.mesons import Kernel
+from bsatlas.tables.record import Deferred, Quantity
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems.deuteron import NUCLEON_MASS as M
+from bsatlas.tables.systems.deuteron import BINDINGS, NUCLEON_MASS, calibrated, listed_kernel
 
-REVISION = 1
-SIGMA = 2
+REVISION = 2
+THRESHOLD = 2 * NUCLEON_MASS
+
+Makers = dict[str, Callable[[], Quantity]]
 
 
 def ladder(spec: Spec) -> Ladder:
-    cutoff, binding = spec.number("cutoff"), spec.number("binding")
-
-    def meson(coupling: float, mass: float, isospin: int, structure: Structure) -> Exchange:
-        return Exchange(4 * math.pi * coupling * isospin, exchanges.Yukawa(mass, cutoff), structure)
-
-    def vector(mass: float, tensor: float) -> Structure:
-        return exchanges.NucleonVector(M, tensor, bool(spec.parameters["longitudinal"]) / mass**2)
-
-    mesons = (
-        meson(14.5, 0.139, -3, exchanges.Pseudovector(M)),
-        meson(4.5, 0.549, 1, exchanges.Pseudovector(M)),
-        meson(12.2, 0.571, 1, exchanges.scalar),
-        meson(1.6, 0.961, -3, exchanges.scalar),
-        meson(27.0, 0.783, 1, vector(0.783, 0)),
-        meson(1.0, 0.764, -3, vector(0.764, 6)),
-    )
-    scales = free_scales(M, binding, hard=cutoff, reach=500)
-    return Ladder(TRIPLET, FermionPair(M, TRIPLET), mesons, 2 * M - binding, scales)
+    """The equation with the couplings as listed, for a spec that gives the binding."""
+    return nucleon_ladder(spec, listed_kernel(spec), spec.number("binding"))
 
 
 def solve(spec: Spec, settings: Settings) -> Solution:
-    found = converge(ladder(spec), Level(0, settings), TuneStrength(SIGMA))
-    operator = found.discretise(ladder(spec))
-    listed = found.level.find(operator, operator.vector(found.fine.vertex)).value.real
-    return Solution(
-        found,
-        {
-            "mass": Quantity(found.fine.ladder.mass, 0.0, "GeV"),
-            "binding": Quantity(spec.number("binding"), 0.0, "GeV"),
-            "eigenvalue": Quantity(listed, 2 * found.error * listed),
-            "sigma_coupling": found.estimate(
-                lambda state: state.ladder.exchanges[SIGMA].strength / (4 * math.pi)
+    level, kernel = Level(0, settings), listed_kernel(spec)
+    fitted: dict[str, Quantity] = {}
+    if "fitted" in spec.parameters:
+        from bsatlas.builder.systems.refit import refit
+
+        kernel, fitted = refit(spec)
+    name = calibrated(spec)
+    found, makers = _calibrate(spec, kernel, name, level) if name else _bind(spec, kernel, level)
+    if found.fine.norm_sign < 0:
+        raise SolverError("no physical bound state: this kernel's lowest level has a negative norm")
+    makers |= _known(fitted) | _properties(found)
+    return Solution(found, Deferred(makers), {"waves": partial(waves.section, found)})
+
+
+def _calibrate(spec: Spec, kernel: Kernel, name: str, level: Level) -> tuple[Converged, Makers]:
+    index, binding = [meson.name for meson in kernel].index(name), spec.number("binding")
+    listed = nucleon_ladder(spec, kernel, binding)
+    found = converge(listed, level, TuneStrength(index))
+
+    def on_fine_mesh() -> dict[str, Quantity]:
+        operator = found.discretise(found.fine.ladder)
+        vector = operator.vector(found.fine.vertex)
+        left = operator.dual(vector)
+        without = operator.retuned(operator.ladder.with_strength(index, 0.0)).apply(vector)
+        # The less the meson adds to the eigenvalue, the less that pins its coupling down.
+        share = abs(1 - left @ without / (left @ vector))
+        value = level.find(operator.retuned(listed), vector).value
+        return {
+            "eigenvalue": Quantity(value.real, 2 * found.error * abs(value) + abs(value.imag)),
+            f"{name}_coupling": found.estimate(
+                lambda state: coupling_of(state.ladder, kernel, index), floor=found.error / share
             ),
-        },
+        }
+
+    if (needed := coupling_of(found.fine.ladder, kernel, index)) < 0:
+        raise SolverError(
+            f"no physical coupling of {name} gives a binding of {binding:g} GeV: it would take "
+            f"g^2/4pi = {needed:.4g}; calibrate another meson"
+        )
+    masses = {
+        "mass": Quantity(listed.mass, 0.0, "GeV"),
+        "binding": Quantity(binding, 0.0, "GeV"),
+    }
+    return found, _known(masses) | _together(("eigenvalue", f"{name}_coupling"), on_fine_mesh)
+
+
+def _bind(spec: Spec, kernel: Kernel, level: Level) -> tuple[Converged, Makers]:
+    def at(root: float) -> Ladder:
+        return nucleon_ladder(spec, kernel, root**2)
+
+    @cache
+    def excess(root: float) -> float:
+        """It is nearly linear in √B."""
+        return rough(at(root), level).real - 1
+
+    weakest, strongest = map(math.sqrt, BINDINGS)
+    low = high = 0.05
+    while excess(high) > 0:
+        if high == strongest:
+            raise SolverError(
+                f"no bound state in range: this kernel binds by more than {BINDINGS[1]:g} GeV "
+                f"(its eigenvalue there is {1 + excess(high):.4g}); weaken it or use calibrate="
+            )
+        low, high = high, min(3 * high, strongest)
+    while excess(low) < 0:
+        if low == weakest:
+            raise SolverError(
+                f"no bound state: at a binding of {BINDINGS[0]:g} GeV this kernel's eigenvalue is "
+                f"only {1 + excess(low):.4g}; strengthen it or use calibrate="
+            )
+        low, high = max(low / 4, weakest), low
+    found = converge(at(brentq(excess, low, high, rtol=2e-2)), level, TuneMass((0, THRESHOLD)))
+    mass = found.fine.ladder.mass
+    return found, _known(
+        {
+            "mass": Quantity(mass, found.mass_error, "GeV"),
+            "binding": Quantity(THRESHOLD - mass, found.mass_error, "GeV"),
+        }
     )
+
+
+def _known(values: Mapping[str, Quantity]) -> Makers:
+    return {name: partial(values.__getitem__, name) for name in values}
+
+
+def _together(names: Iterable[str], measure: Callable[[], Mapping[str, Quantity]]) -> Makers:
+    """Observables that are worked out in one go, when the first of them is asked for."""
+    once = cache(measure)
+    return {name: partial(lambda key: once()[key], name) for name in names}
+
+
+def _properties(found: Converged) -> Makers:
+    makers = _together(shares.SHARES, partial(shares.share_observables, found))
+    if shares.has_asymptotics(found.fine):
+        makers |= _together(shares.ASYMPTOTICS, partial(shares.asymptotic_observables, found))
+    return makers | _together(static.NAMES, partial(static.observables, found))

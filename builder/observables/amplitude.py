@@ -1,0 +1,78 @@
+"""What the deuteron's observables share: its ρ-spin waves, and its vertex at imaginary radius."""
+
+import math
+
+import numpy as np
+
+from bsatlas.builder.engine.bound import BoundState
+from bsatlas.builder.engine.coupling import coupling
+from bsatlas.builder.engine.mesh import angular_rule
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.dirac import TRIPLET
+from bsatlas.tables.propagators import FermionPair
+from bsatlas.tables.representations import padded, to_spin_angular
+from bsatlas.tables.systems.deuteron import NUCLEON_MASS
+
+IMAGINARY_REACH = 0.9
+"""The fraction of the lightest meson's mass up to which `continued` takes an imaginary radius."""
+
+
+def kappa(state: BoundState) -> float:
+    """√(m² − M²/4), in GeV."""
+    half = state.ladder.mass / 2
+    return math.sqrt((NUCLEON_MASS - half) * (NUCLEON_MASS + half))
+
+
+def lightest(state: BoundState) -> float:
+    return min(term.potential.lightest for term in state.ladder.exchanges)
+
+
+def chi_rule(state: BoundState, degree: int) -> tuple[Array, Array, Array]:
+    """cos χ > 0, sin χ and weights, on a rule that is refined together with the state's mesh."""
+    return angular_rule(state.ladder.scales.width, degree, state.vertex.panels.order)
+
+
+def vertex_waves(state: BoundState, dirac: Array, p: Array) -> Array:
+    """The vertex's ρ-spin waves [wave, ...], scaled so that the shares of the norm sum to 1."""
+    waves = np.einsum("...ab,b...->a...", to_spin_angular(NUCLEON_MASS, p, False), padded(dirac))
+    return waves / wave_scale(state)
+
+
+def amplitude_waves(state: BoundState, dirac: Array, p: Array, p4: Array) -> Array:
+    """Those of the amplitude, from the Dirac components of the vertex."""
+    pair = FermionPair(NUCLEON_MASS, TRIPLET)(state.ladder.mass, p, p4)
+    amplitude = np.einsum("...ab,b...->a...", pair, padded(dirac))
+    waves = np.einsum("...ab,b...->a...", to_spin_angular(NUCLEON_MASS, p, True), amplitude)
+    return waves / wave_scale(state)
+
+
+def wave_scale(state: BoundState) -> float:
+    """The canonical norm over that in which the shares sum to 1."""
+    return math.pi * math.sqrt(2 * state.ladder.mass)
+
+
+def continued(state: BoundState, p: Array, p4: Array) -> Array:
+    """The Dirac components [α, point] at complex points, from the equation's own integral.
+
+    The four-dimensional radius must be smaller in modulus than the lightest meson's mass. The
+    kernel is then smooth in k, and the plain Gauss rule serves.
+    """
+    ladder, vertex = state.ladder, state.vertex
+    k = vertex.panels.nodes
+    cos, sin, weights = chi_rule(state, max(c.degree(vertex.count) for c in vertex.components))
+    pair = ladder.propagator(ladder.mass, np.outer(k, sin), np.outer(k, cos))
+    amplitude = np.einsum("kcab,bkc->ack", pair, vertex.mesh(k, cos, sin))
+    harmonics = ((vertex.angular(cos, sin) * weights) @ amplitude).reshape(-1, len(k))
+
+    radius = np.sqrt(p * p + p4 * p4 + 0j)
+    measure = (k**3 * vertex.panels.weights)[:, None] / (8 * np.pi**2)
+    image = np.zeros((len(harmonics), len(radius)), dtype=complex)
+    for term in ladder.exchanges:
+        angular = coupling(ladder.basis, term.structure, vertex.count)
+        waves = term.potential.waves(angular.degrees, radius, k[:, None])
+        radial = np.array(
+            [v * measure / (n + 1) for n, v in zip(angular.degrees, waves, strict=True)]
+        )
+        image += term.strength * angular(radial, harmonics, radius, k)
+    image = image.reshape(len(vertex.components), vertex.count, -1) / state.eigenvalue
+    return (image * vertex.angular(p4 / radius, p / radius)).sum(axis=1)
