@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bsatlas.tables.errors import InputError, StoreError
-from bsatlas.tables.store import open_store
-from bsatlas.tables.store.location import Place, locate
 
 if TYPE_CHECKING:
     from bsatlas.builder.pipeline.run import BuildReport
     from bsatlas.migrations.runner import Migration
     from bsatlas.tables.store.compare import Difference
+    from bsatlas.tables.store.location import Place
 
 
 @dataclass
@@ -62,6 +61,7 @@ def build(
     from bsatlas.builder.pipeline import run
     from bsatlas.builder.pipeline.recipe import load_recipe
     from bsatlas.progress import Bar
+    from bsatlas.tables.store.location import locate
 
     location, workers = locate(store, grids), run.Workers(jobs, scheduler)
     with Bar(progress) as observer:
@@ -78,6 +78,7 @@ def verify(
     progress: bool = False,
 ) -> Verification:
     """Check every row and grid against its hash, and solve a sample of `resolve` states again."""
+    from bsatlas.tables.store import open_store
     from bsatlas.tables.store.audit import audit, orphans
 
     if type(resolve) is not int or resolve < 0:
@@ -102,16 +103,20 @@ def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Compariso
 
     A state that only one of them holds is a difference, unless `common` is set.
     """
+    from bsatlas.tables.store import open_store
     from bsatlas.tables.store.compare import Difference, differences
 
     stores = open_store(a), open_store(b)
     specs = dict.fromkeys(entry.spec for store in stores for entry in store.entries(kind=None))
     result = Comparison(0, [])
     for spec in specs:
-        first, second = (store.find(spec) for store in stores)
+        first, second = (store.stored(spec) for store in stores)
         if first is not None and second is not None:
             result.compared += 1
-            result.differences += differences(first, second)
+            try:
+                result.differences += differences(stores[0].record(first), stores[1].record(second))
+            except StoreError as error:
+                result.differences.append(Difference(str(spec), str(error)))
         elif not common:
             result.differences.append(Difference(str(spec), f"only in {'A' if first else 'B'}"))
     if common and not result.compared:
@@ -122,5 +127,6 @@ def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Compariso
 def migrate(store: Place | None = None) -> Migration:
     """Bring a store to the present schema, after a backup of its catalogue."""
     from bsatlas.migrations import runner
+    from bsatlas.tables.store.location import locate
 
     return runner.migrate(locate(store))

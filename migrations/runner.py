@@ -16,6 +16,7 @@ from bsatlas.tables.store import schema
 from bsatlas.tables.store.database import Database, stored_version
 from bsatlas.tables.store.location import Location
 from bsatlas.tables.store.reader import grid_folder
+from bsatlas.tables.store.writer import claim
 
 _ALEMBIC = Lock()
 """Alembic keeps the running migration in module globals."""
@@ -44,17 +45,20 @@ def create(location: Location, target: str = "head") -> None:
     """Make an empty store unless there is one. Any number of processes may try at once."""
     if location.shipped:
         raise StoreError("the shipped edition is read-only; name another store with --store DIR")
+    if location.catalogue is not None and location.grids is not None:
+        raise StoreError("--grids is for PostgreSQL; a store in a folder keeps its grids inside")
     if location.catalogue is not None and not os.path.exists(location.catalogue):
         try:
             _create_file(location.catalogue, target)
         except OSError as error:
             raise StoreError(f"cannot make a store at {location}: {error.strerror}") from None
     database = Database(location)
-    if database.read(lambda connection: stored_version(connection, location)) is None:
-        grid_folder(location, {})
-        with database.write() as connection:
-            if stored_version(connection, location) is None:
-                upgrade(connection, target)
+    with database.write() as connection:
+        if stored_version(connection, location) is None:
+            grid_folder(location, {})
+            upgrade(connection, target)
+        if location.grids is not None:
+            claim(connection, location.grids)
 
 
 def _create_file(catalogue: Path, target: str) -> None:

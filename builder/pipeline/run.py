@@ -83,7 +83,6 @@ def build(
     """A failed state is reported and the rest go on. A failure of the store is raised at once."""
     create(location)
     store = Store(location)
-    writer.label(store, **({"edition": recipe.edition} if recipe.edition else {}))
     tasks = (Task(s, how, records.revision(s), solver) for s, how in recipe.items.items())
     missing = [task for task in tasks if not _is_current(store, task)]
     report = BuildReport(str(location), current=len(recipe.items) - len(missing))
@@ -97,8 +96,12 @@ def build(
             else:
                 yield task
 
+    with store.database.write() as connection:
+        if recipe.edition:
+            writer.label(connection, "edition", recipe.edition)
+        if missing:
+            writer.label(connection, "code", version("bsatlas"))
     if missing:
-        writer.label(store, code=version("bsatlas"))
         observer.planned(len(missing))
         with closing(workers.run(still_missing(), observer)) as outcomes:
             for task, outcome in outcomes:

@@ -9,15 +9,16 @@ from bsatlas.tables.errors import StoreError
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import schema
 from bsatlas.tables.store.reader import Store, Stored, brief, grid_title
-from bsatlas.tables.store.rows import checksum, read_entry
+from bsatlas.tables.store.rows import read_entry
 from bsatlas.tables.store.writer import used_grids
 
 
 def damage(store: Store, stored: Stored, decode: bool = True) -> Iterator[str]:
     """What is wrong with one state. Without `decode`, files are hashed but not parsed."""
     state = stored.state["name"]
-    if checksum(stored.state, stored.parts) != stored.state["checksum"]:
-        yield f"the catalogue's rows of {brief(state)} do not match their checksum"
+    if fault := stored.fault:
+        yield fault
+        return
     for _, section, name, digest, _ in stored.parts["grids"]:
         try:
             if digest is not None and decode:

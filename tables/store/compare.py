@@ -85,7 +85,7 @@ def _vertices(a: Record, b: Record) -> Iterator[Pair]:
     radii = np.concatenate([table.expansion.panels.nodes for table in tables])
     p, p4 = (np.outer(radii, f(_ANGLES)).ravel() for f in (np.sin, np.cos))
     x, y = (
-        {name: Estimate(*row, t.unit) for name, *row in zip(t.names, *t(p, p4), strict=True)}
+        {name: Estimate(v, e, t.unit) for name, v, e in zip(t.names, *t(p, p4), strict=True)}
         for t in tables
     )
     yield from ((f"vertex {name}", x[name], y[name]) for name in x if name in y)

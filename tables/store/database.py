@@ -139,8 +139,8 @@ def stored_version(connection: Connection, location: Location) -> str | None:
     version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
     if version not in schema.VERSIONS:
         raise StoreError(
-            f"the store {location} has schema {version}, but the newest that this bsatlas knows "
-            f"is {schema.VERSIONS[-1]}; upgrade bsatlas"
+            f"the store {location} has schema {version}, which is too new: this bsatlas reads "
+            f"up to {schema.VERSIONS[-1]}; upgrade bsatlas"
         )
     return str(version)
 

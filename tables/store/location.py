@@ -18,7 +18,7 @@ Place = str | os.PathLike[str]
 
 _SCHEMES = ("postgresql", "postgres", "postgresql+psycopg")
 _SECRETS = (
-    re.compile(r"(:/+[^:/@\s]*:|^[\w.-]+:(?!/))(.*)(?=@)", re.DOTALL),
+    re.compile(r"((?::/|//)/*[^:/@\s]*:|^[\w.-]+:(?!/))(.*)(?=@)", re.DOTALL),
     re.compile(r"(password\s*=\s*)('[^']*'|[^&\s]*)", re.IGNORECASE),
 )
 
@@ -71,6 +71,8 @@ def locate(place: Place | None = None, grids: Place | None = None) -> Location:
     if re.match(r"\s*([\w+]+://|postgres(ql)?(\+\w+)?:)", text, re.IGNORECASE):
         grids = os.environ.get("BSATLAS_GRIDS") if grids is None else grids
         return Location(url=_url(text.strip()), grids=_grids(grids))
+    if redact(text) != text and not os.path.exists(text):
+        raise StoreError(f"{redact(text)} is neither a folder nor a postgresql:// URL")
     path = _path(text)
     named = path.name == CATALOGUE and not os.path.isdir(path)
     return Location(catalogue=path if named else path / CATALOGUE, grids=_grids(grids))

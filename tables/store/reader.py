@@ -16,7 +16,7 @@ from bsatlas.tables.store import schema
 from bsatlas.tables.store.database import Database, read_about
 from bsatlas.tables.store.grids import Folder, decode
 from bsatlas.tables.store.location import Location, Place, locate
-from bsatlas.tables.store.rows import Entry, Parts, Row, identity, read_entry, read_record
+from bsatlas.tables.store.rows import Entry, Parts, Row, checksum, identity, read_entry, read_record
 from bsatlas.tables.store.schema import states
 
 _STATE = select(states).where(states.c.identity == bindparam("identity"))
@@ -34,6 +34,12 @@ class Stored:
 
     state: Mapping[str, Any]
     parts: Parts
+
+    @property
+    def fault(self) -> str | None:
+        if checksum(self.state, self.parts) == self.state["checksum"]:
+            return None
+        return f"the catalogue's rows of {brief(self.state['name'])} do not match their checksum"
 
 
 class Store:
@@ -60,6 +66,8 @@ class Store:
     def find(self, spec: Spec) -> Record | None:
         """The record of exactly this spec. Each section is read and checked when first used."""
         stored = self.stored(spec)
+        if stored is not None and (fault := stored.fault):
+            raise StoreError(fault)
         return None if stored is None else self.record(stored)
 
     def stored(self, spec: Spec) -> Stored | None:

@@ -45,7 +45,7 @@ class Parcel:
 
 
 def _digest(data: object) -> str:
-    return sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:32]
+    return sha256(json.dumps(data, sort_keys=True, default=repr).encode()).hexdigest()[:32]
 
 
 def identity(spec: Spec) -> str:
@@ -60,7 +60,7 @@ def record_key(spec: Spec, revision: str, settings: Mapping[str, Value | None]) 
 
 
 def checksum(state: Mapping[str, Any], parts: Parts) -> str:
-    """A hash of a state's rows, by which `verify` finds any that changed."""
+    """A hash of a state's rows, which shows whether any has changed."""
     head = {name: value for name, value in state.items() if name not in ("id", "checksum")}
     return _digest([head, {table: list(rows) for table, rows in parts.items() if rows}])
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 from uuid import uuid4
 
 from sqlalchemy import Connection, delete, insert, select
 
+from bsatlas.tables.errors import StoreError
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import schema
 from bsatlas.tables.store.reader import Store
@@ -13,7 +15,7 @@ from bsatlas.tables.store.rows import Parcel, identity
 from bsatlas.tables.store.schema import about, states
 
 _MARK = ".store-"
-"""Starts the name of an empty file by which a store claims a folder of grids outside it."""
+"""Starts the name of an empty file by which a PostgreSQL store claims its folder of grids."""
 
 
 def put(store: Store, parcel: Parcel) -> None:
@@ -32,19 +34,25 @@ def put(store: Store, parcel: Parcel) -> None:
                 connection.execute(insert(table), rows)
 
 
-def label(store: Store, **values: str) -> None:
-    """Set entries of `about`, and remember a folder of grids that is named for the first time."""
-    with store.database.write() as connection:
-        known = {row.name: row.value for row in connection.execute(select(about))}
-        if store.location.grids is not None:
-            token = known.get("token", uuid4().hex)
-            store.folder.root.mkdir(parents=True, exist_ok=True)
-            (store.folder.root / f"{_MARK}{token}").touch()
-            values |= {"token": token, "grids": known.get("grids", str(store.folder.root))}
-        for name, value in values.items():
-            if known.get(name) != value:
-                connection.execute(delete(about).where(about.c.name == name))
-                connection.execute(insert(about), {"name": name, "value": value})
+def label(connection: Connection, name: str, value: str) -> None:
+    """Set one entry of `about`."""
+    if connection.scalar(select(about.c.value).where(about.c.name == name)) != value:
+        connection.execute(delete(about).where(about.c.name == name))
+        connection.execute(insert(about), {"name": name, "value": value})
+
+
+def claim(connection: Connection, folder: Path) -> None:
+    """Make `folder` the store's folder of grids, unless the grids are plainly elsewhere."""
+    known = {row.name: row.value for row in connection.execute(select(about))}
+    token = known.get("token", uuid4().hex)
+    mark, before = f"{_MARK}{token}", Path(known.get("grids", folder))
+    if (before / mark).exists() and not (folder / mark).exists():
+        raise StoreError(f"the store's grids are in {before}; move that folder to {folder} first")
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / mark).exists():
+        (folder / mark).touch()
+    label(connection, "token", token)
+    label(connection, "grids", str(folder))
 
 
 def prune(store: Store, keep: Iterable[Spec]) -> int:
@@ -54,7 +62,8 @@ def prune(store: Store, keep: Iterable[Spec]) -> int:
         present = connection.execute(select(states.c.id, states.c.identity)).all()
         dropped = [row.id for row in present if row.identity not in kept]
         _remove(connection, dropped)
-    # Files go only once the removal of their rows is committed.
+    # Files go only once the removal of their rows is committed, and never from a folder that
+    # another store uses too.
     with store.database.write() as connection:
         if len(list(store.folder.root.glob(f"{_MARK}*"))) <= 1:
             for path in list(store.folder.orphans(used_grids(connection))):
