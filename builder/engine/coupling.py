@@ -8,7 +8,7 @@ n. All of it is worked out here from the explicit matrices, by exact quadrature 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -59,10 +59,9 @@ def coupling(basis: Basis, structure: Structure, count: int) -> Coupling:
     a, b = np.nonzero((np.abs(local[alpha, beta]) > 1e-13) & (own[:, None] == own))
     n, values, powers = own[a], local[a // count, b // count], 1
     if basis.trace > 1 and _sphere_overlaps(basis, structure):
-        recoil = _recoil(basis, structure, count, int(own.max()) + 2)
-        where = np.nonzero(np.abs(recoil) > 1e-13)
-        n, a, b = (np.concatenate(pair) for pair in zip((n, a, b), where, strict=True))
-        values, powers = np.concatenate([values, recoil[where]]), POWERS
+        both = zip((n, a, b, values), _recoil(basis, structure, count), strict=True)
+        n, a, b, values = (np.concatenate(pair) for pair in both)
+        powers = POWERS
     return _compress(n, a, b, values, powers, size)
 
 
@@ -91,15 +90,21 @@ def taylor_terms(structure: Structure) -> Iterator[tuple[Indices, Indices, Array
     def at(q: Array) -> Array:
         return structure(q, units).reshape(16, 16)
 
+    constant = at(np.zeros(4))
+    ahead, behind = [at(q) for q in e], [at(-q) for q in e]
     for mu in range(4):
-        linear = (at(e[mu]) - at(-e[mu])) / 2
+        linear = (ahead[mu] - behind[mu]) / 2
         yield (mu,), (), linear
         yield (), (mu,), -linear
-    for mu, nu in product(range(4), repeat=2):
-        plus, minus = e[mu] + e[nu], e[mu] - e[nu]
-        quadratic = (at(plus) + at(-plus) - at(minus) - at(-minus)) / 8
+    for mu, nu in combinations_with_replacement(range(4), 2):
+        # The coefficient of q_μ q_ν, and of q_ν q_μ with it.
+        if mu == nu:
+            quadratic = (ahead[mu] + behind[mu]) / 2 - constant
+        else:
+            quadratic = at(e[mu] + e[nu]) - ahead[mu] - ahead[nu] + constant
         yield (mu, nu), (), quadratic
-        yield (mu,), (nu,), -2 * quadratic
+        yield (mu,), (nu,), -quadratic
+        yield (nu,), (mu,), -quadratic
         yield (), (mu, nu), quadratic
 
 
@@ -113,43 +118,69 @@ def _sphere_overlaps(basis: Basis, structure: Structure) -> dict[tuple[int, ...]
     terms = [term for term in taylor_terms(structure) if np.abs(term[2]).max() > 1e-13]
     if not terms:
         return {}
-    n, weights, projectors = _sphere_rule(_highest_l(basis))
-    matrices = np.array([basis.matrices(direction, AXES[2]) for direction in n])
-    flat = matrices.reshape(len(n), len(basis.components), 16)
-    vectors = np.column_stack([n, np.ones(len(n))])
+    members, waves = _spherical_waves(basis)
     overlaps: dict[tuple[int, ...], Array] = {}
     for left, right, action in terms:
-        bra = flat.conj() * (weights * vectors[:, left].prod(axis=1))[:, None, None]
-        ket = flat @ action * vectors[:, right].prod(axis=1)[:, None, None]
-        projected = np.tensordot(projectors, ket, axes=1)
-        overlap = np.tensordot(projected, bra, axes=((1, 3), (0, 2))).transpose(0, 2, 1).real / 4
+        ket = (waves[right].reshape(-1, 16) @ action).reshape(waves[right].shape)
         key = (len(left), left.count(TIME), len(right), right.count(TIME))
-        overlaps[key] = overlaps.get(key, 0) + overlap
-    return overlaps
+        overlaps[key] = overlaps.get(key, 0) + (waves[left].conj() @ ket.mT).real / 4
+    return {key: np.tensordot(members, each, axes=1) for key, each in overlaps.items()}
 
 
-def _sphere_rule(top: int) -> tuple[Array, Array, Array]:
-    """Directions, weights that sum to 1, and the projectors on l = 0 … top."""
+@lru_cache(maxsize=8)
+def _spherical_waves(basis: Basis) -> tuple[Array, dict[Indices, Array]]:
+    """Which l each spherical harmonic has, [l, lm], and each n…n Γ_α in them, [lm, α, 16]."""
+    top = _highest_l(basis)
+    n, weights = _sphere_rule(top)
+    # Σ (l + 1) Π_l has the spherical harmonics as its eigenvectors, and tells their l.
+    l, root = np.arange(top + 1), np.sqrt(weights)
+    marked = np.polynomial.legendre.legval(n @ n.T, (l + 1) * (2 * l + 1))
+    marks, vectors = np.linalg.eigh(marked * np.outer(root, root))
+    members = np.round(marks[marks > 0.5]) == l[:, None] + 1
+    analysis = vectors[:, marks > 0.5].T * root
+    matrices = np.array([basis.matrices(direction, AXES[2]).ravel() for direction in n])
+    factors = np.column_stack([n, np.ones(len(n))])
+    return members, {
+        indices: (analysis * factors[:, indices].prod(axis=1) @ matrices).reshape(
+            len(analysis), -1, 16
+        )
+        for power in range(POWERS)
+        for indices in combinations_with_replacement(range(4), power)
+    }
+
+
+def _sphere_rule(top: int) -> tuple[Array, Array]:
+    """Directions, and weights that sum to 1: exact for a product of two waves up to l = top."""
     cos, polar = gauss(top + 1)
     phi = 2 * np.pi * np.arange(2 * top + 1) / (2 * top + 1)
     sin = np.sqrt(1 - cos**2)
     parts = (np.outer(sin, np.cos(phi)), np.outer(sin, np.sin(phi)), np.outer(cos, phi * 0 + 1))
-    n = np.stack(parts, axis=-1).reshape(-1, 3)
-    weights = np.repeat(polar / (2 * len(phi)), len(phi))
-    legendre = np.polynomial.legendre.legvander(n @ n.T, top).transpose(2, 0, 1)
-    return n, weights, (2 * np.arange(top + 1) + 1)[:, None, None] * legendre * weights
+    return np.stack(parts, axis=-1).reshape(-1, 3), np.repeat(polar / (2 * len(phi)), len(phi))
 
 
-def _recoil(basis: Basis, structure: Structure, count: int, top: int) -> Array:
-    """The q-dependent part as [n, (power of p, channel), (power of k, channel)]."""
-    size = len(basis.components) * count
-    out = np.zeros((top + 1, POWERS, size, POWERS, size))
-    moments = _chi_moments(basis, count, top)
+def _recoil(
+    basis: Basis, structure: Structure, count: int
+) -> tuple[IntArray, IntArray, IntArray, Array]:
+    """The q-dependent part: n, (power of p, channel), (power of k, channel) and the values."""
+    own = np.concatenate([c.degrees(count) for c in basis.components])
+    top = int(own.max()) + 2
+    # Two unit vectors move a degree by two at most, so few channels reach each n.
+    distance = np.abs(own - np.arange(top + 1)[:, None])
+    width = np.count_nonzero(distance <= 2, axis=1).max()
+    channels = np.argsort(distance, axis=1, kind="stable")[:, :width]
+    alpha = channels // count
+    moments = {
+        key: np.take_along_axis(moment, channels[None], axis=2)
+        for key, moment in _chi_moments(basis, count, top).items()
+    }
+    out = np.zeros((top + 1, POWERS, width, POWERS, width))
     for (a, a_time, b, b_time), overlap in _sphere_overlaps(basis, structure).items():
-        spread = overlap.repeat(count, axis=1).repeat(count, axis=2)
+        spread = overlap[:, alpha[:, :, None], alpha[:, None, :]]
         left, right = moments[a, a_time], moments[b, b_time]
-        out[:, a, :, b, :] += np.einsum("lna,lnb,lab->nab", left, right, spread)
-    return out.reshape(top + 1, POWERS * size, POWERS * size)
+        out[:, a, :, b, :] += np.einsum("lna,lnb,lnab->nab", left, right, spread)
+    n, p_power, row, k_power, column = where = np.nonzero(np.abs(out) > 1e-13)
+    size = len(own)
+    return n, p_power * size + channels[n, row], k_power * size + channels[n, column], out[where]
 
 
 @lru_cache(maxsize=4)
@@ -164,7 +195,8 @@ def _chi_moments(basis: Basis, count: int, top: int) -> dict[tuple[int, int], Ar
     complete = np.zeros((_highest_l(basis) + 1, top + 1, len(chi)))
     for l, odd in product(range(len(complete)), (False, True)):
         rows = complete[l, l + odd :: 2]
-        rows[:] = Component("", l, odd).harmonics(len(rows), cos, sin)
+        if len(rows):
+            rows[:] = Component("", l, odd).harmonics(len(rows), cos, sin)
     complete *= sin**2 * np.pi / len(chi)
     return {
         (a, t): (complete * sin ** (a - t) * cos**t) @ channels.T

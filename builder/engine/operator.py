@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from bsatlas.builder.engine.coupling import coupling
-from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.engine.coupling import Coupling, coupling
+from bsatlas.builder.engine.ladder import Ladder, Structure
 from bsatlas.builder.engine.mesh import Resolution, angular_rule, radial_panels
 from bsatlas.builder.engine.radial import radial_weights
 from bsatlas.tables.arrays import Array
@@ -39,6 +39,7 @@ class Operator:
             radial_weights(self.panels, term.potential, angular.degrees)
             for term, angular in zip(ladder.exchanges, self._couplings, strict=True)
         ]
+        self._terms = self._merge(ladder)
         # In a scale-free equation the far tail counts as much as the peak, and the eigensolver
         # must not lose it in rounding.
         k = self.panels.nodes
@@ -50,7 +51,21 @@ class Operator:
         other.ladder = ladder
         if ladder.mass != self.ladder.mass:
             other._propagators = self._sample(ladder)
+        if ladder.exchanges != self.ladder.exchanges:
+            other._terms = self._merge(ladder)
         return other
+
+    def _merge(self, ladder: Ladder) -> list[tuple[float, Coupling, Array]]:
+        """Strength, coupling and radial weights. Exchanges of one structure make one term."""
+        terms: dict[Structure, tuple[float, Coupling, Array]] = {}
+        parts = zip(ladder.exchanges, self._couplings, self._weights, strict=True)
+        for term, angular, weights in parts:
+            if term.structure in terms:
+                strength, _, before = terms[term.structure]
+                terms[term.structure] = 1.0, angular, strength * before + term.strength * weights
+            else:
+                terms[term.structure] = term.strength, angular, weights
+        return list(terms.values())
 
     def _sample(self, ladder: Ladder) -> Array:
         k = self.panels.nodes
@@ -66,9 +81,8 @@ class Operator:
         k = self.panels.nodes
         amplitude = self.amplitude(vector).reshape(-1, len(k))
         image = np.zeros_like(amplitude)
-        terms = zip(self.ladder.exchanges, self._couplings, self._weights, strict=True)
-        for term, angular, weights in terms:
-            image += term.strength * angular(weights, amplitude, k, k)
+        for strength, angular, weights in self._terms:
+            image += strength * angular(weights, amplitude, k, k)
         return (image * self.balance).ravel()
 
     def dual(self, vector: Array) -> Array:
