@@ -92,14 +92,15 @@ class Table:
         if real:
             self.refuse(column.values.imag != 0, f"{column.label} must be real")
         values = column.values.real if real else column.values
-        return values if unit is None else values * self._factor(column, unit)
+        return values if unit is None else values * self.factor(column, unit)
 
     def refuse(self, rows: Array, cause: str) -> None:
         """Raise an error that names the first of the marked rows, if there is one."""
         if rows.any():
             raise at_line(self.path, int(self.lines[rows.argmax()]), cause)
 
-    def _factor(self, column: Column, unit: str) -> float:
+    def factor(self, column: Column, unit: str) -> float:
+        """What turns the numbers written in a column into `unit`."""
         if column.unit is not None:
             try:
                 return conversion(column.unit, unit)
@@ -132,7 +133,7 @@ class _Reader:
             values = np.array(text.translate(_SPELLING).split("\n"), dtype=float)
         except ValueError:
             values = np.array([_number(cell) for cell in cells])
-        for row in np.flatnonzero(~np.isfinite(values)):
+        for row in np.flatnonzero(~np.isfinite(values)).tolist():
             values[row] = math.nan
             if self.fault is None and (cell := cells[row].strip()).lower() not in _GAPS:
                 self.fault = lines[row], f"{cell[:40]!r} is not a finite number"

@@ -18,8 +18,9 @@ _MARK = r"(?:#(?!N/A|[A-Z/0]+[!?])|!|//)"
 _COMMENT = re.compile(rf'\s*"?(?:{_MARK}|%)+')
 _REMARK = re.compile(rf"\s{_MARK}.*")
 _EMPTY = re.compile(r'[\s,;|"]*$|[\s|+:]*[-=_*]{3}[-=_*\s|+:]*$')
-_NUMBER = re.compile(r"\(?[-+]?[.,]?\d[\d.,]*([ed]?[-+]?\d[\d.,]*)*+[ij]?\)?", re.I)
-_WORD = re.compile(r'"[^"]*"|(?:[^\s\[(]|\[[^\]]*\]|\([^)]*\))+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?')
+_NUMBER = re.compile(r"\(?[-+]?[.,]?\d[\d.,]*+([ed]?[-+]?\d[\d.,]*+)*+[ij]?\)?|nan|-?inf", re.I)
+_BRACKET = r"\[[^\]]*\]|\([^)]*\)"
+_WORD = re.compile(rf'"[^"]*"|{_BRACKET}|(?:[^\s\[(]|{_BRACKET})+(?:\s+(?:{_BRACKET}))?')
 _BRACKETED = re.compile(r"(.*?)[\s,/]*\[(.*)\]")
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[(/,_]\s*|\s+", re.I)
 
@@ -95,11 +96,12 @@ def _first_row(sample: Sequence[str]) -> int | None:
     return None
 
 
-def _score(rows: Sequence[Sequence[str]]) -> tuple[bool, float]:
-    """How well a separator does: it cuts out columns, and they hold numbers."""
+def _score(rows: Sequence[Sequence[str]]) -> tuple[bool, float, bool]:
+    """How well a separator does: it cuts out columns, they hold numbers, and the rows agree."""
     cells = [cell for row in rows for cell in row if cell.strip()]
     numbers = _numbers(cells)
-    return len(rows[0]) > 1 and numbers > 0, numbers / max(len(cells), 1)
+    even = len({len(row) for row in rows}) == 1
+    return len(rows[0]) > 1 and numbers > 0, numbers / max(len(cells), 1), even
 
 
 def read_headings(line: str, separator: str, filled: Sequence[bool]) -> tuple[Heading, ...] | None:
@@ -136,31 +138,33 @@ def _is_unit(text: str) -> bool:
 def _find_header(
     path: FilePath, lines: Sequence[str], separator: str, filled: Sequence[bool]
 ) -> tuple[int | None, tuple[Heading, ...]]:
-    """The nearest line above the data with a heading for each column, and a row of units."""
+    """The line above the data that has a heading for each column, and a row of units below it."""
     above = [index for index, line in enumerate(lines) if not _EMPTY.match(line)][-SAMPLE:]
-    fitting = [
-        (index, headings)
-        for index in reversed(above)
-        if (headings := read_headings(lines[index], separator, filled))
+    found = ((index, read_headings(lines[index], separator, filled)) for index in reversed(above))
+    fitting = {index: headings for index, headings in found if headings}
+    units = next((index for index in fitting if _only_units(fitting[index])), None)
+    named = [index for index in fitting if not _only_units(fitting[index])]
+    # A comment may happen to have as many words as there are columns, so it comes last.
+    bare = [index for index in above if is_row(lines[index]) and index != units][-1:]
+    ranked = [
+        *(index for index in named if any(h.name and h.unit for h in fitting[index])),
+        *(index for index in bare if index in named),
+        *named,
     ]
-    # A comment may have as many words as there are columns, so units or a bare line count for more.
-    index, headings = max(
-        fitting,
-        key=lambda found: any(h.unit for h in found[1]) or found[0] == _last_row(lines, above),
-        default=(None, (Heading(""),) * len(filled)),
-    )
-    if not any(heading.unit for heading in headings):
-        _refuse_misfit(path, lines, [i for i in above if index is None or i > index], filled)
-    if index is not None and all(heading.name in ("", "-", "1") for heading in headings):
-        for earlier, names in fitting:
-            if earlier < index:
-                pairs = zip(names, headings, strict=True)
-                return earlier, tuple(Heading(name.name, unit.unit) for name, unit in pairs)
-    return index, headings
+    if not ranked:
+        _refuse_misfit(path, lines, [] if units is not None else above, filled)
+        return units, (Heading(""),) * len(filled) if units is None else fitting[units]
+    header = ranked[0]
+    if units is not None and units > header:
+        pairs = zip(fitting[header], fitting[units], strict=True)
+        return header, tuple(Heading(top.name, low.unit or top.unit) for top, low in pairs)
+    if not any(heading.unit for heading in fitting[header]):
+        _refuse_misfit(path, lines, [index for index in above if index > header], filled)
+    return header, fitting[header]
 
 
-def _last_row(lines: Sequence[str], above: Sequence[int]) -> int | None:
-    return next((index for index in reversed(above) if is_row(lines[index])), None)
+def _only_units(headings: Sequence[Heading]) -> bool:
+    return all(heading.name in ("", "-") for heading in headings)
 
 
 def _refuse_misfit(

@@ -84,10 +84,9 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-_STRING_OR_COMMENT = re.compile(
-    r'''("""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)''', re.S
-)
-_OTHER_COMMENT = re.compile(r"^[ \t]*(?:[;!%]|//)", re.M)
+_STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*\''''
+_COMMENT = r"(?:#|^[ \t]*(?:[;!%]|//))[^\n]*"
+_STRING_OR_COMMENT = re.compile(f"({_STRING})|{_COMMENT}", re.S | re.M)
 _LOST_EQUALS = re.compile(r"""[\w-]+(\s*:\s*|\s+)([\["'{].*|[-+.,\d]+|true|false)\s*(#.*)?""", re.I)
 _COMMA_VALUE = re.compile(r"(=\s*[-+]?\d+),(?=\d)")
 _GROUPED_VALUE = re.compile(r"=\s*[-+]?([1-9]\d{0,2},\d{3})(?![\ded])")
@@ -101,16 +100,9 @@ def read_toml(path: FilePath) -> dict[str, Any]:
     Beyond TOML it takes title lines, comments after `;`, `!`, `%` or `//`, Fortran's numbers,
     and decimal commas wherever they cannot be separators.
     """
-    text = read_text(path, MOST_TOML_BYTES)
-    text = _OTHER_COMMENT.sub("#", _without_titles(path, text))
-    # Split by a pattern with one group: code has the even places, strings and comments the odd.
-    pieces = _STRING_OR_COMMENT.split(text)
-    quoted = pieces[1::2]
-    code = "".join(
-        piece.lower() if place % 2 == 0 else "" if piece.startswith("#") else _blank(piece)
-        for place, piece in enumerate(pieces)
-    )
-    strings = iter(piece for piece in quoted if not piece.startswith("#"))
+    text = _without_titles(path, read_text(path, MOST_TOML_BYTES))
+    strings = filter(None, _STRING_OR_COMMENT.findall(text))
+    code = _STRING_OR_COMMENT.sub(_blank, text).lower()
     text = re.sub("\0\n*\0", lambda _: next(strings), _standard_numbers(path, code))
     if "\ufffd" in text:
         line = _line_of(text, text.index("\ufffd"))
@@ -123,9 +115,9 @@ def read_toml(path: FilePath) -> dict[str, Any]:
         raise InputError(f"{path}: the lists or tables are nested too deeply") from None
 
 
-def _blank(string: str) -> str:
-    """A stand-in for a string, over as many lines."""
-    return "\0" + "\n" * string.count("\n") + "\0"
+def _blank(match: re.Match[str]) -> str:
+    """Nothing for a comment, and for a string a stand-in of as many lines."""
+    return "\0" + "\n" * match[1].count("\n") + "\0" if match[1] else ""
 
 
 def _line_of(text: str, position: int) -> int:
@@ -136,7 +128,7 @@ def _without_titles(path: FilePath, text: str) -> str:
     """Blank the lines of prose before the first key or table."""
     lines = text.split("\n")
     for index, line in enumerate(map(str.strip, lines)):
-        if line.startswith("#") or _OTHER_COMMENT.match(line):
+        if re.match(_COMMENT, line):
             continue
         if line.startswith("[") or "=" in line.strip("= "):
             break
