@@ -1,7 +1,9 @@
 """`bsatlas compare`."""
 
+from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
 import bsatlas
@@ -14,31 +16,87 @@ from bsatlas.console import (
     read_values,
     remark,
 )
+from bsatlas.overlay import Overlay, compare, curve_axes, potential_overlay, read_overlay
+from bsatlas.tables.arrays import Array
+
+Text = str | None
 
 
 def command(
     state: StateArgument,
-    other: Annotated[str, typer.Argument(help="paris, bonn, cd-bonn, or a table in a file.")],
+    what: Annotated[
+        str,
+        typer.Argument(
+            help="A curve, to compare with --table or --wave. Or, for all of a deuteron's waves"
+            " at once: paris, bonn, cd-bonn or a file."
+        ),
+    ],
+    table: Annotated[Path | None, typer.Option(help="The table to compare a curve with.")] = None,
+    column: Annotated[Text, typer.Option(help="Its values, by name or number.")] = None,
+    x_column: Annotated[Text, typer.Option(help="Its argument.")] = None,
+    error_column: Annotated[Text, typer.Option(help="Its errors, or none.")] = None,
+    variant: Annotated[Text, typer.Option(help="An approximation of a reaction.")] = None,
+    wave: Annotated[
+        Text,
+        typer.Option(
+            help="paris, bonn or cd-bonn: the model to compare u or w with. With --table, the"
+            " wave function of a reaction's variant."
+        ),
+    ] = None,
     at: Annotated[
         list[str] | None, typer.Option(help="For a model: 0.1, 0.1,0.2 or START:STOP:COUNT.")
     ] = None,
-    space: Annotated[str | None, typer.Option(help="For a model: p (GeV) or r (fm).")] = None,
+    space: Annotated[Text, typer.Option(help="For all waves: p (GeV) or r (fm).")] = None,
     on_shell: Annotated[
-        bool, typer.Option("--on-shell", help="With one nucleon on shell, not at equal times.")
+        bool, typer.Option("--on-shell", help="For all waves: with one nucleon on shell.")
     ] = False,
     store: StoreOption = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Print a deuteron's wave functions beside those of another calculation."""
+    """Print a curve, or a deuteron's waves, beside a table or a potential model."""
+    if table is None and (column or x_column or error_column or variant):
+        raise bsatlas.InputError("--column, --x-column, --error-column and --variant need --table")
+    if table and at:
+        raise bsatlas.InputError("a table is compared at its own points; leave out --at")
+    if (table or wave) and (space or on_shell):
+        raise bsatlas.InputError("name the curve, as u_r or u_on_shell, not --space or --on-shell")
+    points = read_values("at", at) if at else None
+    with bsatlas.open(store) as atlas:
+        found = atlas.state(state)
+        if table:
+            overlay = read_overlay(table, curve_axes(found, what), column, x_column, error_column)
+            columns = _one_curve(found, what, overlay, variant=variant, wave=wave)
+        elif wave:
+            overlay = potential_overlay(wave, curve_axes(found, what), points)
+            columns = _one_curve(found, what, overlay)
+        else:
+            columns = _all_waves(found, what, points, space, on_shell)
+    emit_columns(columns, format)
+
+
+def _one_curve(
+    state: bsatlas.State, name: str, overlay: Overlay, **options: Text
+) -> dict[str, Array]:
+    columns, axes = compare(state, name, overlay, **options), curve_axes(state, name)
+    remark(overlay.reading)
+    against = f"{axes.argument} [{axes.argument_unit}]"
+    remark(f"{name} [{axes.unit or '1'}] against {against}; ratio = table/curve")
+    if outside := np.isnan(columns["curve"]).sum():
+        remark(f"{outside} of {len(overlay.x)} points lie outside the curve's domain")
+    return columns
+
+
+def _all_waves(
+    state: bsatlas.State, other: str, at: Array | None, space: Text, on_shell: bool
+) -> dict[str, Array]:
     from bsatlas.deuteron import Deuteron
     from bsatlas.tables.potentials import UNITS
 
-    with bsatlas.open(store) as atlas:
-        found = atlas.state(state)
-        if not isinstance(found, Deuteron):
-            raise bsatlas.InputError(f"only a deuteron has wave functions; got {found.system}")
-        points = read_values("at", at) if at else None
-        columns = found.comparison(other, points, space=space, on_shell=on_shell)
+    if other in state.curves:
+        raise bsatlas.InputError(f"to compare the curve {other}, give --table or --wave")
+    if not isinstance(state, Deuteron):
+        raise bsatlas.InputError(f"only a deuteron has wave functions; got {state.system}")
+    columns = state.comparison(other, at, space=space, on_shell=on_shell)
     argument = next(iter(columns))
     remark("{} in {}, the waves in {}".format(argument, *UNITS[argument]))
-    emit_columns(columns, format)
+    return columns

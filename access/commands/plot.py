@@ -1,0 +1,82 @@
+"""`bsatlas plot`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import bsatlas
+from bsatlas.console import StoreOption, read_values, remark
+from bsatlas.extras import require
+
+Text = str | None
+Texts = list[str] | None
+
+
+def command(
+    state: Annotated[Text, typer.Argument(help="SYSTEM:key=value,… or a short name.")] = None,
+    what: Annotated[
+        Texts, typer.Argument(help="vertex (the default), amplitude, harmonics, or curves.")
+    ] = None,
+    to: Annotated[Path | None, typer.Option(help="A .png, .pdf or .svg file.")] = None,
+    figure: Annotated[
+        Text,
+        typer.Option(
+            help="One of the paper's: waves, pd-backward, pd-breakup, spectrum, harmonics;"
+            " or all, into the folder --to."
+        ),
+    ] = None,
+    p: Annotated[Text, typer.Option(help="|p| in GeV: one value or START:STOP:COUNT.")] = None,
+    p4: Annotated[Text, typer.Option(help="The Euclidean energy, likewise. Else 0.")] = None,
+    p0: Annotated[Text, typer.Option(help="The Minkowski energy, likewise.")] = None,
+    basis: Annotated[Text, typer.Option(help="dirac, spin-angular or covariant.")] = None,
+    component: Annotated[Texts, typer.Option(help="Only this component. May be repeated.")] = None,
+    j: Annotated[list[int] | None, typer.Option(help="A harmonic. May be repeated.")] = None,
+    precise: Annotated[bool, typer.Option("--precise", help="Draw the longer fit.")] = False,
+    at: Annotated[Text, typer.Option(help="The range of a curve, START:STOP:COUNT.")] = None,
+    variant: Annotated[Texts, typer.Option(help="Of a reaction. May be repeated.")] = None,
+    wave: Annotated[Text, typer.Option(help="paris, bonn, cd-bonn or a file.")] = None,
+    table: Annotated[list[Path] | None, typer.Option(help="A table to draw on top.")] = None,
+    column: Annotated[Text, typer.Option(help="The table's values, by name or number.")] = None,
+    x_column: Annotated[Text, typer.Option(help="The table's argument.")] = None,
+    error_column: Annotated[Text, typer.Option(help="The table's errors, or none.")] = None,
+    log: Annotated[bool | None, typer.Option("--log/--linear", help="The vertical scale.")] = None,
+    store: StoreOption = None,
+) -> None:
+    """Draw a vertex, an amplitude, harmonics, curves, or the paper's figures."""
+    require("matplotlib", "plot")
+    from bsatlas import plots
+
+    if not table and (column or x_column or error_column):
+        raise bsatlas.InputError("--column, --x-column and --error-column need --table")
+    tables = plots.Tables(table or (), column, x_column, error_column)
+    ranges = {"p": p, "p4": p4, "p0": p0, "at": at}
+    options: dict[str, Any] = {
+        **{k: read_values(k, v, complex_too=k == "p0") for k, v in ranges.items() if v is not None},
+        **{"basis": basis, "components": component, "orders": j, "precise": precise or None},
+        **{"variants": variant, "wave": wave, "log": log},
+    }
+    options = {name: value for name, value in options.items() if value is not None}
+    if figure and (what or options):
+        raise bsatlas.InputError("--figure takes only a state, a table and --to")
+    with bsatlas.open(store) as atlas:
+        if figure and figure.lower() == "all":
+            if state or table or (to and to.suffix[1:].lower() in plots.FORMATS):
+                raise bsatlas.InputError("--figure all takes only --to, a folder")
+            pictures = {
+                (to or Path("figures")) / f"{name}.png": plots.paper_figure(atlas, name)
+                for name in plots.FIGURES
+            }
+        elif figure:
+            drawn = plots.paper_figure(atlas, figure, state, tables)
+            pictures = {to or Path(f"{figure.lower()}.png"): drawn}
+        elif state:
+            drawn = plots.picture(atlas.state(state), *what or (), tables=tables, **options)
+            pictures = {to or Path(f"{(what or ['vertex'])[0]}.png"): drawn}
+        else:
+            raise bsatlas.InputError("name a state, or one of the paper's figures with --figure")
+    for path, picture in pictures.items():
+        for reading in picture.readings:
+            remark(reading)
+        plots.save(picture, path)
+        remark(f"wrote {path}")

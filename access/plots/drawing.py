@@ -1,0 +1,146 @@
+"""A picture drawn by matplotlib, without pyplot and so without a screen."""
+
+import io
+import re
+from itertools import cycle
+from pathlib import Path
+from threading import RLock
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bsatlas.extras import require
+from bsatlas.plots.model import Panel, Picture, Series
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import InputError
+from bsatlas.tables.text import FilePath
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "pdf", "svg")
+DPI = 150
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+_PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
+_DECADES = 8
+# matplotlib shares its fonts and its formula parser between threads.
+_DRAWING = RLock()
+
+
+def render(picture: Picture) -> "Figure":
+    """A matplotlib figure, to restyle or save. The panels stand side by side."""
+    require("matplotlib", "plot")
+    from matplotlib.figure import Figure
+
+    count = len(picture.panels)
+    figure = Figure(figsize=(6.4 if count == 1 else 4.9 * count, 4.2), layout="constrained")
+    for place, panel in enumerate(picture.panels, start=1):
+        _draw_panel(figure.add_subplot(1, count, place), panel)
+    figure.suptitle(picture.title, fontsize="medium", parse_math=False, wrap=True)
+    return figure
+
+
+def encode(picture: Picture, format: str = "png", dpi: int = DPI) -> bytes:
+    """The content of a picture's file."""
+    buffer = io.BytesIO()
+    with _DRAWING:
+        render(picture).savefig(buffer, format=format, dpi=dpi)
+    return buffer.getvalue()
+
+
+def save(picture: Picture, path: FilePath, dpi: int = DPI) -> None:
+    """Write a PNG, PDF or SVG file. A failure in drawing leaves an older file as it was."""
+    target = Path(path).expanduser()
+    format = target.suffix.lower().removeprefix(".")
+    if format not in FORMATS:
+        raise InputError(f"a picture's name ends in .{', .'.join(FORMATS)}; got {target.name!r}")
+    content = encode(picture, format, dpi)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _draw_panel(axes: "Axes", panel: Panel) -> None:
+    drawn = [(_draw_series(axes, series, panel.log), series.label) for series in panel.series]
+    for overlay, marker in zip(panel.overlays, cycle("os^Dv")):
+        few = len(overlay.x) <= 40
+        points = axes.errorbar(
+            overlay.x,
+            np.abs(overlay.value) if panel.log else overlay.value,
+            None if np.isnan(overlay.error).all() else overlay.error,
+            fmt=marker,
+            color="black",
+            markerfacecolor="white" if few else "none",
+            markersize=4.5 if few else 2.5,
+            markeredgewidth=0.9 if few else 0.5,
+            elinewidth=0.9,
+            rasterized=len(overlay.x) > 10_000,
+        )
+        drawn.append((points[0], overlay.label))
+    _set_scales(axes, panel)
+    negative = panel.log and any((series.value < 0).any() for series in panel.series)
+    axes.set_xlabel(_typeset(panel.x_label))
+    axes.set_ylabel(("modulus of " if negative else "") + _typeset(panel.y_label))
+    axes.grid(color="0.92", linewidth=0.7)
+    axes.set_axisbelow(True)
+    axes.tick_params(which="both", direction="in", top=True, right=True)
+    if named := [(artist, label) for artist, label in drawn if label]:
+        legend = axes.legend(
+            [artist for artist, _ in named],
+            [label for _, label in named],
+            fontsize="small",
+            ncols=1 + (len(named) - 1) // 7,
+            edgecolor="0.85",
+        )
+        # A file's name is text, whatever dollar signs it holds.
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+
+
+def _draw_series(axes: "Axes", series: Series, log: bool) -> "Artist":
+    colour = _PALETTE[series.colour % len(_PALETTE)]
+    value = np.abs(series.value) if log else series.value
+    if series.style == "points":
+        return axes.errorbar(series.x, value, series.error, fmt="o", ms=4, color=colour)[0]
+    if series.error is not None:
+        low, high = value - series.error, value + series.error
+        axes.fill_between(series.x, low, high, color=colour, alpha=0.25, linewidth=0)
+    return axes.plot(series.x, value, linestyle=series.style, color=colour, linewidth=1.5)[0]
+
+
+def _set_scales(axes: "Axes", panel: Panel) -> None:
+    """The axes follow the atlas's range of x. Neither a node nor a wide band stretches them."""
+    x = np.concatenate([series.x for series in panel.series])
+    if x.max() > x.min():
+        margin = 0.02 * np.ptp(x) * bool(panel.overlays)
+        axes.set_xlim(x.min() - margin, x.max() + margin)
+    shown = [series.value for series in panel.series]
+    shown += [o.value[(x.min() <= o.x) & (o.x <= x.max())] for o in panel.overlays]
+    shown = [values[np.isfinite(values)] for values in shown]
+    if panel.log and (moduli := [np.abs(v[v != 0]) for v in shown if v.any()]):
+        top = max(values.max() for values in moduli)
+        bottom = max(min(map(_floor, moduli)), top / 10**_DECADES)
+        axes.set_ylim(bottom / 2, top * 2)
+        axes.set_yscale("log")
+    elif len(values := np.concatenate(shown)) and (span := np.ptp(values)):
+        axes.set_ylim(values.min() - 0.06 * span, values.max() + 0.06 * span)
+    if panel.x_range:
+        axes.set_xlim(*panel.x_range)
+    if panel.y_range:
+        axes.set_ylim(*panel.y_range)
+
+
+def _floor(moduli: Array) -> float:
+    """The least value of a curve, the narrow dips at its nodes aside."""
+    return float(min(np.quantile(moduli, 0.05), moduli[-1]))
+
+
+def _typeset(label: str) -> str:
+    """Powers raised, and ub written with its µ. Labels of axes are the atlas's own."""
+    label = re.sub(r"\^(-?\d+(?:/\d)?)", r"$^{\1}$", label)
+    return label.replace("[ub", "[µb")
