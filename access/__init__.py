@@ -6,6 +6,7 @@
 """
 
 from bsatlas.atlas import Atlas, open, solve
+from bsatlas.maintenance import build, diff, migrate, verify
 from bsatlas.state import State
 from bsatlas.tables.errors import AtlasError, DomainError, InputError, SolverError, StoreError
 from bsatlas.tables.rational import Fit
@@ -24,6 +25,10 @@ __all__ = [
     "SolverError",
     "State",
     "StoreError",
+    "build",
+    "diff",
+    "migrate",
     "open",
     "solve",
+    "verify",
 ]

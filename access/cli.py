@@ -47,22 +47,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status = app(words, prog_name="bsatlas", standalone_mode=False)
         sys.stdout.flush()
     except bsatlas.AtlasError as error:
-        return _fail(str(error), 1)
+        return _fail(words, str(error), 1)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (OSError, MemoryError) as error:
-        return _fail(str(error) or "out of memory", 1)
+        return _fail(words, str(error) or "out of memory", 1)
     except (KeyboardInterrupt, typer.Abort):
-        return _fail("interrupted", 130)
+        return _fail(words, "interrupted", 130)
     except Exception as error:
         # typer's usage errors have no public base class.
         if not hasattr(error, "format_message"):
             raise
-        return _fail(error.format_message(), 2)
+        return _fail(words, error.format_message(), 2)
     return status if isinstance(status, int) else 0
 
 
-def _fail(message: str, status: int) -> int:
+def _fail(words: list[str], message: str, status: int) -> int:
+    for word in words:
+        if "://" in word or "password" in word.lower():
+            from bsatlas.tables.store import redact
+
+            message = message.replace(word, redact(word))
     remark("bsatlas: " + " ".join(message.splitlines()))
     return status

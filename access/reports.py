@@ -100,3 +100,11 @@ def curve_rows(state: State) -> list[Row]:
         }
         for name, curve in curves.items()
     ]
+
+
+def domain_rows(state: State, momenta: Iterable[float]) -> list[Row]:
+    rows = [{"p": p, "reach": float(state.reach(p))} for p in momenta]
+    for row in rows if state.continuation.layout.cut.constituent else ():
+        row |= {f"pole_{n}": x for n, x in enumerate(state.poles(row["p"]), start=1)}
+        row |= {f"threshold_{n}": x for n, x in enumerate(state.thresholds(row["p"]), start=1)}
+    return rows

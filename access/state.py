@@ -1,5 +1,6 @@
 """One bound state, and every question that it answers."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -14,7 +15,8 @@ from bsatlas.arguments import choice, flattened, moduli, numbers
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.curves import Curve
 from bsatlas.tables.errors import DomainError, InputError, Named
-from bsatlas.tables.fitting import FITTED_HARMONICS, fit_harmonic
+from bsatlas.tables.fitting import FITTED_HARMONICS, fit_of
+from bsatlas.tables.minkowski import Cut, MinkowskiTable
 from bsatlas.tables.rational import Fit
 from bsatlas.tables.record import Estimate, Quantity, Record
 from bsatlas.tables.spec import Value
@@ -101,6 +103,37 @@ class State:
         """The Euclidean vertex as it is stored."""
         return VertexTable.from_section(self.record.sections["vertex"])
 
+    @cached_property
+    def continuation(self) -> MinkowskiTable:
+        """The vertex in Minkowski space as it is stored."""
+        if "minkowski" not in self.record.sections:
+            raise DomainError(f"{self.name} has no bounded continuation to Minkowski space: use p4")
+        return MinkowskiTable.from_section(self.record.sections["minkowski"])
+
+    def thresholds(self, p: float = 0.0) -> list[float]:
+        """The |p0| at which cuts start, rising: √(p² + (m + μ)²) − M/2 for each pole of the kernel.
+
+        The first is the limit of the vertex's analyticity.
+        """
+        cut, m = self._free_cut()
+        return [math.hypot(_one_modulus(p), m + mu) - cut.half_mass for mu in cut.exchanged]
+
+    def poles(self, p: float = 0.0) -> list[float]:
+        """The |p0| = E_p ∓ M/2 at which the amplitude has poles, and the vertex has none."""
+        cut, m = self._free_cut()
+        return [math.hypot(_one_modulus(p), m) + sign * cut.half_mass for sign in (-1, 1)]
+
+    def reach(self, p: ArrayLike = 0.0) -> Array:
+        """The largest real |p0| that lookups answer at each |p|."""
+        momentum = moduli("p", p)
+        return self.continuation.reach(momentum.ravel()).reshape(momentum.shape)[()]
+
+    def _free_cut(self) -> tuple[Cut, float]:
+        cut = self.continuation.layout.cut
+        if cut.constituent is None:
+            raise DomainError("dressed constituents have no real thresholds or poles; see `reach`")
+        return cut, cut.constituent
+
     def vertex(
         self,
         p: ArrayLike,
@@ -138,7 +171,7 @@ class State:
         for fit in self.record.fits:
             if (fit.component, fit.j, fit.precise) == (component, j, precise):
                 return fit
-        return fit_harmonic(self.table, component, int(j), bool(precise))
+        return fit_of(self.record, self.table, component, int(j), bool(precise))
 
     def fits(self, *, precise: bool = False) -> list[Fit]:
         """The fits of the first four harmonics of every component."""
@@ -204,7 +237,18 @@ class State:
         return Field(p, p4, self.table.names, *self.table(p, p4), self.table.unit)
 
     def _continued(self, p: Array, p0: Array, strict: bool) -> Field:
-        raise DomainError("this state has no continuation to Minkowski space")
+        values = np.empty((len(self.components), len(p)), dtype=complex)
+        errors = np.empty(values.shape)
+        # An imaginary p0 is a Euclidean point, where the Euclidean table has no limits.
+        axis = p0.real == 0
+        values[:, axis], errors[:, axis] = self.table(p[axis], -p0[axis].imag)
+        if not axis.all() and (strict or "minkowski" in self.record.sections):
+            values[:, ~axis], errors[:, ~axis] = self.continuation(p[~axis], p0[~axis])
+        else:
+            values[:, ~axis] = errors[:, ~axis] = np.nan
+        if strict and (lost := np.isnan(errors[0])).any():
+            raise DomainError(self.continuation.why_refused(p[lost][0], complex(p0[lost][0])))
+        return Field(p, 1j * p0, self.components, values, errors, self.table.unit)
 
     def _presented(self, vertex: Field, basis: str, amplitude: bool, strict: bool) -> Field:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -250,6 +294,12 @@ def state_of(record: Record) -> State:
     """The state of a record, in its system's own subclass if it has one."""
     module = "bsatlas." + type(system_named(record.spec.system)).__module__.rpartition(".")[2]
     return (import_module(module).STATE if find_spec(module) else State)(record)
+
+
+def _one_modulus(p: float) -> float:
+    if (momentum := moduli("p", p)).ndim:
+        raise InputError("p must be a single number here")
+    return float(momentum)
 
 
 def _real_if_it_is(values: Array) -> Array:

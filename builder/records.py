@@ -7,10 +7,13 @@ from importlib import import_module
 from importlib.metadata import version
 from types import ModuleType
 
+from bsatlas.builder.continuation.harmonics import timelike_harmonics
+from bsatlas.builder.continuation.table import minkowski_table
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.fitting import FITTED_HARMONICS, fit_harmonic
+from bsatlas.tables.fitting import FITTED_HARMONICS, fit_of
+from bsatlas.tables.propagators import FreePair
 from bsatlas.tables.record import Deferred, Record, Section
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems import system_named
@@ -41,7 +44,7 @@ def build(spec: Spec, settings: Settings) -> Record:
     sections = dict(record.sections)
     table = VertexTable.from_section(sections["vertex"])
     fits = tuple(
-        fit_harmonic(table, name, j, precise)
+        fit_of(record, table, name, j, precise)
         for name in table.names
         for j in range(1, min(FITTED_HARMONICS, table.expansion.count) + 1)
         for precise in (False, True)
@@ -60,8 +63,11 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
     unit = system_named(spec.system).vertex_unit
     sections: dict[str, Callable[[], Section]] = {
         "vertex": lambda: converged.table(unit).to_section(),
-        **found.sections,
     }
+    if isinstance(converged.fine.ladder.propagator, FreePair):
+        sections["minkowski"] = lambda: minkowski_table(converged).to_section(unit)
+        sections["timelike"] = lambda: timelike_harmonics(converged).to_section(unit)
+    sections |= found.sections
     provenance = {
         "code": version("bsatlas"),
         "revision": revision(spec),

@@ -70,7 +70,7 @@ class Curve:
     def from_grid(cls, grid: Grid) -> "Curve":
         meta = grid.meta
         return cls(
-            Panels(**{**meta["panels"], "edges": tuple(meta["panels"]["edges"])}),
+            Panels.from_meta(meta["panels"]),
             tuple(meta["domain"]),
             grid.columns["value"],
             grid.columns["error"],

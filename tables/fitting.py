@@ -1,12 +1,12 @@
 """Fit the rational formula to a harmonic. It is linear in a, so only b needs a search."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.panels import chebyshev_terms
 from bsatlas.tables.rational import PAPER_TERMS, Fit
+from bsatlas.tables.record import Record
+from bsatlas.tables.timelike import TimelikeHarmonics
 from bsatlas.tables.vertex import VertexTable
 
 P_MAX = 20.0
@@ -16,7 +16,13 @@ PRECISE_TERMS = (8, 12, 16, 20, 24, 30, 36, 44, 54, 66, 80, 100, 130, 170)
 FITTED_HARMONICS = 4
 """How many harmonics of each component are fitted in advance."""
 
-Harmonic = Callable[[Array], Array]
+
+def fit_of(record: Record, table: VertexTable, component: str, j: int, precise: bool) -> Fit:
+    """A new fit of a record's harmonic, with its timelike range if the record can tell it."""
+    fit = fit_harmonic(table, component, j, precise)
+    if "timelike" not in record.sections:
+        return fit
+    return TimelikeHarmonics.from_section(record.sections["timelike"]).judged(fit)
 
 
 def fit_harmonic(table: VertexTable, component: str, j: int, precise: bool) -> Fit:

@@ -1,7 +1,9 @@
 """Piecewise polynomials, given by their values at the Gauss nodes of each panel."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -43,6 +45,11 @@ class Panels:
     """In u."""
     order: int
     scale: float | None = None
+
+    @classmethod
+    def from_meta(cls, meta: Mapping[str, Any]) -> "Panels":
+        """The reverse of `dataclasses.asdict`, after a trip through JSON."""
+        return cls(tuple(meta["edges"]), meta["order"], meta["scale"])
 
     def to_u(self, x: Array) -> Array:
         return x if self.scale is None else np.arcsinh(x / self.scale)

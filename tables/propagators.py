@@ -1,9 +1,10 @@
 """Two free propagators, at k± = k ± P/2 with P = (0, iM).
 
-Each function gives the matrices [..., α, β] that turn a vertex into an amplitude. They are real
+Each pair gives the matrices [..., α, β] that turn a vertex into an amplitude. They are real
 in Euclidean space, and complex at the complex p4 = i·p0 of Minkowski space.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,26 +20,32 @@ def denominator(m: float, mass: float, p: Array, p4: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class ScalarPair:
+class FreePair(ABC):
     m: float
 
+    @abstractmethod
+    def numerator(self, mass: float, p: Array, p4: Array) -> Array: ...
+
     def __call__(self, mass: float, p: Array, p4: Array) -> Array:
-        return (1 / denominator(self.m, mass, p, p4))[..., None, None]
+        return self.numerator(mass, p, p4) / denominator(self.m, mass, p, p4)[..., None, None]
 
 
 @dataclass(frozen=True)
-class FermionPair:
+class ScalarPair(FreePair):
+    def numerator(self, mass: float, p: Array, p4: Array) -> Array:
+        return np.ones((1, 1))
+
+
+@dataclass(frozen=True)
+class FermionPair(FreePair):
     """X → S(k₊) X S(k₋), with S(k) = 1/(iγ·k + m)."""
 
-    m: float
     basis: Basis
 
-    def __call__(self, mass: float, p: Array, p4: Array) -> Array:
+    def numerator(self, mass: float, p: Array, p4: Array) -> Array:
         left, right = (
             np.stack(np.broadcast_arrays(self.m, p4 + sign * 0.5j * mass, p), axis=-1)
             for sign in (1, -1)
         )
-        numerator = self.basis.sandwich(left, right)
-        if not (np.iscomplexobj(p4) or np.iscomplexobj(p)):
-            numerator = numerator.real
-        return numerator / denominator(self.m, mass, p, p4)[..., None, None]
+        matrices = self.basis.sandwich(left, right)
+        return matrices if np.iscomplexobj(p4) or np.iscomplexobj(p) else matrices.real

@@ -54,10 +54,15 @@ class Fit:
             raise InputError("p2 must hold finite numbers")
         if np.any(square == self.poles[0]):
             raise DomainError(f"the fit has its pole at p2 = {self.poles[0]!r} GeV^2")
-        inverse = 1 / (square + self.b**2)
-        t = square * inverse
-        series = (
-            chebyshev.chebval(2 * t - 1, self.a) if self.precise else polynomial.polyval(t, self.a)
-        )
+        t = square / (square + self.b**2)
         root = np.emath.sqrt(t) if self.degree % 2 else 1.0
-        return root * t ** (self.degree // 2) * inverse * series
+        return root * t ** (self.degree // 2) * self._series(t) / (square + self.b**2)
+
+    def reduced(self, p2: Array) -> Array:
+        """The formula over p^degree, for p² above the pole."""
+        return self._series(p2 / (p2 + self.b**2)) / (p2 + self.b**2) ** (self.degree / 2 + 1)
+
+    def _series(self, t: Array) -> Array:
+        if self.precise:
+            return chebyshev.chebval(2 * t - 1, self.a)
+        return polynomial.polyval(t, self.a)

@@ -86,7 +86,7 @@ class VertexTable:
         meta = section["harmonics"].meta
         components = tuple(Component(**c) for c in meta["components"])
         names = tuple(c.name for c in components)
-        panels = Panels(**{**meta["panels"], "edges": tuple(meta["panels"]["edges"])})
+        panels = Panels.from_meta(meta["panels"])
         values, errors = (
             np.array([section[grid].columns[c] for c in _labels(names, meta["count"])]).reshape(
                 len(names), meta["count"], -1

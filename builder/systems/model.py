@@ -1,4 +1,4 @@
-"""One exchange between constituents of mass 1: the coupling at a mass, or the mass at a coupling."""
+"""One exchange between constituents of mass 1: the coupling at a mass, or the reverse."""
 
 import math
 from collections.abc import Callable

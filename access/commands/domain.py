@@ -1,0 +1,20 @@
+"""`bsatlas domain`."""
+
+from typing import Annotated
+
+import typer
+
+import bsatlas
+from bsatlas.console import Format, FormatOption, StateArgument, StoreOption, emit, read_values
+from bsatlas.reports import domain_rows
+
+
+def command(
+    state: StateArgument,
+    p: Annotated[str, typer.Option(help="|p| in GeV: 0.2, 0.1,0.2 or START:STOP:COUNT.")] = "0",
+    store: StoreOption = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Print how far in real |p0| lookups reach, and where the thresholds and poles lie, in GeV."""
+    with bsatlas.open(store) as atlas:
+        emit(domain_rows(atlas.state(state), read_values("p", p).tolist()), format)

@@ -1,0 +1,150 @@
+"""The integral equation's right-hand side at any p0 below the threshold.
+
+With Ψ a sum of poles a in k0, the integral over k4 is done by residues. An exchanged boson of
+energy ω = √((p − k)² + μ²) leaves r/(2ω(ω + a ∓ p0)), which is regular up to the threshold itself.
+What remains is a smooth integral over |k| and the angle between p and k.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from bsatlas.builder.continuation.spectral import PoleSum
+from bsatlas.builder.engine.exchanges import Yukawa
+from bsatlas.builder.engine.ladder import Structure
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.dirac import AXES, Basis
+from bsatlas.tables.panels import gauss
+
+MONOMIALS = [powers for powers in product(range(3), repeat=3) if sum(powers) <= 2]
+"""The powers of p, k and ω in a Dirac structure."""
+ANGULAR_DEGREE = 6
+
+
+@dataclass(frozen=True)
+class Rule:
+    density: float
+    """Radial nodes for each e-fold of distance from a feature of the integrand."""
+    angles: int
+    splitting: float
+    """A form factor's multiple pole becomes simple ones, this far apart relative to Λ²."""
+
+
+def continued(amplitude: PoleSum, rule: Rule, p: float, p0: Array) -> Array:
+    """The vertex [component, p0], for p0 that are real or imaginary."""
+    state, ladder = amplitude.state, amplitude.state.ladder
+    threshold = float(amplitude.cut(np.array(p)))
+    mu = amplitude.cut.heavy - amplitude.pair.m
+    k, dk = _radial_rule(amplitude, rule, p, max(mu, 0.05 * threshold))
+    poles, residues = amplitude(k)
+    room = np.maximum(poles[:, 0] - 0.97 * threshold, -np.hypot(p - k, mu) + 0.03 * threshold)
+    cos, dcos = _angular_rule(ladder.basis, rule, p, k, mu, np.minimum(room, 0.03 * threshold))
+    q2 = (p - k[:, None]) ** 2 + 2 * p * k[:, None] * (1 - cos)
+    measure = (k * k * dk)[:, None] * dcos / (2 * np.pi) ** 2
+
+    odd = amplitude.phases.imag != 0
+    total = np.zeros((len(odd), len(p0)))
+    denominators = np.empty((len(p0), cos.size * poles.shape[1]))
+    for mass2, terms in _simple_poles(amplitude, rule.splitting).items():
+        omega = np.sqrt(q2 + mass2)
+        matrices = _angular_matrices(ladder.basis, terms, p, k, cos, omega)
+        strengths = (matrices * (measure / omega)[..., None, None]) @ residues[:, None]
+        energy = omega[..., None] + poles[:, None, :]
+        strengths[:, :, ~odd] *= energy[:, :, None]
+        np.subtract((energy * energy).ravel(), (p0 * p0).real[:, None], out=denominators)
+        np.reciprocal(denominators, out=denominators)
+        total += strengths.transpose(2, 0, 1, 3).reshape(len(odd), -1) @ denominators.T
+    return total * np.where(odd[:, None], 1j * p0, 1) / state.eigenvalue
+
+
+def _simple_poles(amplitude: PoleSum, splitting: float) -> dict[float, dict[Structure, float]]:
+    """The kernel as Σ strength · structure/(q² + mass²), by mass²."""
+    found: dict[float, dict[Structure, float]] = defaultdict(lambda: defaultdict(float))
+    for exchange in (term for term in amplitude.state.ladder.exchanges if term.strength):
+        assert isinstance(exchange.potential, Yukawa)
+        for mass2, residue in _partial_fractions(exchange.potential, splitting):
+            found[mass2][exchange.structure] += exchange.strength * residue
+    return found
+
+
+def _partial_fractions(potential: Yukawa, splitting: float) -> Iterator[tuple[float, float]]:
+    order = len(potential.poles) - 1
+    squares = np.array([potential.mu**2])
+    scale = 1.0
+    if order:
+        # Rounding grows as the splitting to the power 1 − order, so a higher pole is split wider.
+        spread = splitting ** (2 / (order / 2 + 1)) * np.linspace(-1, 1, order)
+        squares = np.append(squares, potential.cutoff**2 * (1 + spread))
+        scale = (potential.cutoff**2 - potential.mu**2) ** order
+    for index, square in enumerate(squares):
+        yield float(square), float(scale / np.prod(np.delete(squares, index) - square))
+
+
+def _radial_rule(amplitude: PoleSum, rule: Rule, p: float, kink: float) -> tuple[Array, Array]:
+    """Nodes that crowd towards the amplitude's peak at k = 0, and the kernel's kink at k = p."""
+    m, mass = amplitude.pair.m, amplitude.state.ladder.mass
+    kappa = ((m - mass / 2) * (m + mass / 2)) ** 0.5
+    near = min(kink, np.hypot(p, kappa)) / 2
+    pieces = [(0, p / 2, kappa), (p, -p / 2, near), (p, amplitude.panels.bounds[-1] - p, near)]
+    nodes, weights = [], []
+    for start, length, scale in pieces:
+        span = np.arcsinh(abs(length) / scale)
+        x, w = gauss(3 + int(rule.density * span))
+        t = span * (x + 1) / 2
+        nodes.append(start + np.sign(length) * scale * np.sinh(t))
+        weights.append(span * w / 2 * scale * np.cosh(t))
+    return np.concatenate(nodes), np.concatenate(weights)
+
+
+def _angular_rule(
+    basis: Basis, rule: Rule, p: float, k: Array, mu: float, room: Array
+) -> tuple[Array, Array]:
+    """cos θ [k, node] and its weights: even in the logarithm of ω + room."""
+    low, high = np.hypot(p - k, mu)[:, None], np.hypot(p + k, mu)[:, None]
+    product, scale = (2 * p * k)[:, None], low + room[:, None]
+    span = np.log1p(2 * product / (low + high) / scale)
+    x, w = gauss(rule.angles + 2 * basis.components[0].l)
+    rise = scale * np.expm1(span * (x + 1) / 2)
+    return 1 - rise * (2 * low + rise) / product, span * w * (rise + scale) * (low + rise) / product
+
+
+def _angular_matrices(
+    basis: Basis, terms: dict[Structure, float], p: float, k: Array, cos: Array, omega: Array
+) -> Array:
+    """⟨Γ_α(p̂)| K(q4 = iω) |Γ_β(k̂)⟩ as [k, angle, α, β], without the components' phases."""
+    if basis.trace == 1:
+        wave = legendre.legval(cos, [0] * basis.components[0].l + [sum(terms.values())])
+        return wave[..., None, None]
+    tensor = np.sum([c * _angular_tensor(basis, s) for s, c in terms.items()], axis=0)
+    used = np.flatnonzero(np.abs(tensor).max(axis=(1, 2, 3)) > 1e-11 * np.abs(tensor).max())
+    powers = np.stack(
+        [p**a * k[:, None] ** b * omega**c for a, b, c in (MONOMIALS[i] for i in used)], axis=-1
+    )
+    factors = powers[..., None] * chebyshev.chebvander(cos, ANGULAR_DEGREE)[..., None, :]
+    return np.tensordot(factors, tensor[used], axes=2)
+
+
+@lru_cache(maxsize=32)
+def _angular_tensor(basis: Basis, structure: Structure) -> Array:
+    """That matrix as a polynomial [monomial, Chebyshev term in cos θ, α, β], from its samples."""
+    phases = np.array([1j if c.odd else 1 for c in basis.components])
+    cosines = chebyshev.chebpts1(ANGULAR_DEGREE + 1)
+    samples = np.empty((len(MONOMIALS), len(cosines), len(phases), len(phases)))
+    for j, cos in enumerate(cosines):
+        n = np.array([np.sqrt(1 - cos**2), 0, cos])
+        source = np.stack([basis.matrices(n, axis) for axis in AXES], axis=1)
+        # The points (p, k, ω) = MONOMIALS themselves determine a quadratic.
+        for i, (p, k, omega) in enumerate(MONOMIALS):
+            image = structure(np.append(p * AXES[2] - k * n, 1j * omega), source)
+            overlap = np.einsum("aeij,beij->ab", basis.samples.conj(), image) / (3 * basis.trace)
+            samples[i, j] = (overlap * phases / phases[:, None]).real
+    points = np.array(MONOMIALS)
+    from_points = np.linalg.inv((points[:, None, :] ** points).prod(axis=-1))
+    from_cosines = np.linalg.inv(chebyshev.chebvander(cosines, ANGULAR_DEGREE))
+    tensor = np.einsum("mi,tj,ijab->mtab", from_points, from_cosines, samples)
+    return np.where(np.abs(tensor) > 1e-12 * np.abs(tensor).max(), tensor, 0)

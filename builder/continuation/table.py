@@ -1,0 +1,114 @@
+"""Tabulate the continued vertex, and measure its error against a second, coarser continuation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsatlas.builder.continuation.integral import Rule, continued
+from bsatlas.builder.continuation.spectral import PoleSum, pole_places
+from bsatlas.builder.engine.bound import BoundState
+from bsatlas.builder.engine.exchanges import Yukawa
+from bsatlas.builder.engine.refine import NORM_ERROR, Converged
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.harmonics import Component
+from bsatlas.tables.minkowski import Cut, Layout, MinkowskiTable
+from bsatlas.tables.panels import Panels
+from bsatlas.tables.propagators import FreePair
+
+SAFETY = 2.0
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Every choice that limits the continuation's accuracy."""
+
+    order: int
+    """Nodes in each panel of |p|."""
+    spacing: float
+    """Between the nodes in ln σ."""
+    step: float
+    """Between the fitted poles."""
+    noise: float
+    """What the fit takes for noise, as a multiple of the Euclidean vertex's reported error."""
+    reach: float
+    """Of the integral over k, in units of the hard scale."""
+    rule: Rule
+
+
+FINE = Effort(11, 0.22, 0.7, 0.003, 300, Rule(5.0, 16, 1e-4))
+COARSE = Effort(9, 0.26, 0.8, 0.01, 100, Rule(4.0, 12, 2e-4))
+ROUGH = Effort(8, 0.32, 0.8, 0.01, 30, Rule(3.0, 10, 2e-4))
+
+
+def cut_of(state: BoundState) -> Cut:
+    potentials = [term.potential for term in state.ladder.exchanges if term.strength]
+    masses = sorted({x.mass for v in potentials if isinstance(v, Yukawa) for x in v.poles})
+    m = _pair(state).m
+    return Cut(m + masses[0], state.ladder.mass / 2, m, tuple(masses))
+
+
+def shape_for(components: tuple[Component, ...], cut: Cut, effort: Effort) -> tuple[int, int, int]:
+    """As many panels, nodes and terms as the cut's scales call for."""
+    plain = Layout.regular(components, cut, cut.radial_scale, (1, 1, 2))
+    panels = max(3, math.ceil(plain.panels.edges[-1] / 1.05))
+    terms = math.ceil(math.log(plain.sigmas[1] / plain.sigmas[0]) / effort.spacing) + 1
+    return panels, effort.order + components[0].l // 2, terms
+
+
+def layout_for(state: BoundState, effort: Effort) -> Layout:
+    components, cut = state.vertex.components, cut_of(state)
+    return Layout.regular(components, cut, cut.radial_scale, shape_for(components, cut, effort))
+
+
+def tabulate(
+    state: BoundState,
+    layout: Layout,
+    effort: Effort,
+    error: float,
+    earlier: MinkowskiTable | None = None,
+) -> MinkowskiTable:
+    """The table without its errors. `error` is the Euclidean vertex's, relative to its peak."""
+    scales, cut = state.ladder.scales, layout.cut
+    reach = effort.reach * max(scales.hard, 2.0) * (effort.reach if scales.scale_free else 1)
+    soft = math.sqrt(scales.soft) / 2
+    knee, end = math.asinh(layout.p_max / soft), math.asinh(reach / soft)
+    inner = np.linspace(0, knee, math.ceil(knee / 0.9) + 1)
+    outer = np.linspace(knee, end, math.ceil((end - knee) / 1.2) + 1)
+    amplitude = PoleSum(
+        state,
+        _pair(state),
+        cut,
+        pole_places(reach / (cut.heavy - cut.half_mass), effort.step),
+        max(effort.noise * error, 1e-11),
+        Panels((*inner.tolist(), *outer[1:].tolist()), effort.order + 3, soft),
+        earlier,
+    )
+    points = zip(layout.panels.nodes, layout.p0, strict=True)
+    values = np.stack([continued(amplitude, effort.rule, p, p0) for p, p0 in points], axis=1)
+    return MinkowskiTable.through(layout, values)
+
+
+def minkowski_table(found: Converged, layout: Layout | None = None) -> MinkowskiTable:
+    """Three passes, each of which improves on the timelike values of the one before.
+
+    The equation gives the vertex nearer to the cut than it asks for it, so the passes converge.
+    The last is finer in every respect, and its change is the measure of the error.
+    """
+    error, coarse = found.vertex_error, None
+    for effort in (ROUGH, COARSE):
+        coarse = tabulate(found.coarse, layout_for(found.coarse, effort), effort, error, coarse)
+    assert coarse is not None
+    fine = tabulate(found.fine, layout or layout_for(found.fine, FINE), FINE, error, coarse)
+
+    def miss(p: Array, sigma: Array) -> Array:
+        series = fine.series(p, sigma)
+        change = np.abs(series - coarse.series(p, sigma))
+        return SAFETY * change + (found.vertex_error + NORM_ERROR) * np.abs(series)
+
+    return fine.measured(miss)
+
+
+def _pair(state: BoundState) -> FreePair:
+    assert isinstance(state.ladder.propagator, FreePair)
+    return state.ladder.propagator
