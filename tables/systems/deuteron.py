@@ -56,9 +56,7 @@ class Deuteron(System):
         Key("kernel", str),
         Key("mesons", str),
     )
-    aliases: ClassVar[Mapping[str, Parameters]] = {
-        "deuteron-fitted": {"fitted": True, "binding": MEASURED["binding"].value}
-    }
+    aliases: ClassVar[Mapping[str, Parameters]] = {"deuteron-fitted": {"fitted": True}}
     bases = tuple(_NAMES)
     curve_sections = ("waves",)
 
@@ -71,6 +69,8 @@ class Deuteron(System):
         if values.pop("fitted", False):
             _refuse(values, ("mesons", "cutoff", "calibrate"), "the fit chooses the kernel")
             values["fitted"], defaults["binding"] = True, MEASURED["binding"].value
+            if values.get("binding", defaults["binding"]) != defaults["binding"]:
+                raise InputError(f"the fit is to the measured binding, {defaults['binding']} GeV")
             del defaults["cutoff"], defaults["calibrate"]
         if "mesons" in values:
             _refuse(values, ("cutoff",), "each meson of a kernel file has its own")
@@ -179,7 +179,7 @@ def kernel_in_use(record: Record) -> Kernel:
             meson,
             **{  # type: ignore[arg-type]
                 field: found[name].value
-                for field in ("coupling", "cutoff", "tensor")
+                for field in ("mass", "coupling", "tensor")
                 if (name := f"{meson.name}_{field}") in found
             },
         )
