@@ -97,6 +97,7 @@ def build(
                 yield task
 
     with store.database.write() as connection:
+        writer.tidy(connection)
         if recipe.edition:
             writer.label(connection, "edition", recipe.edition)
         if missing:

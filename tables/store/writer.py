@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, delete, exists, insert, select
 
 from bsatlas.tables.errors import StoreError
 from bsatlas.tables.spec import Spec
@@ -32,6 +32,13 @@ def put(store: Store, parcel: Parcel) -> None:
             rows = [dict(zip(names, (*added, *r), strict=True)) for r in parcel.parts[table.name]]
             if rows:
                 connection.execute(insert(table), rows)
+
+
+def tidy(connection: Connection) -> None:
+    """Remove the rows that stay behind when a user deletes a state by hand in SQLite."""
+    for table in schema.PARTS:
+        owned = exists().where(states.c.id == table.c.state_id)
+        connection.execute(delete(table).where(~owned))
 
 
 def label(connection: Connection, name: str, value: str) -> None:
