@@ -1,1 +1,5 @@
-"""Reactions on the deuteron."""
+"""Reactions on the deuteron by one-nucleon exchange."""
+
+from bsatlas.builder.reactions.tabulate import section
+
+__all__ = ["section"]
