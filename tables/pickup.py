@@ -73,7 +73,7 @@ class Couplings(NamedTuple):
         gap = 4 * cls.static(m, mass, p).positive / (2 * energy + mass)
         scale = mass / (2 * np.sqrt((mass - energy) ** 2 - p * p))
         left = mass - energy
-        return cls(scale * gap * left, -scale * gap * mass * p / m, -scale * mass * left)
+        return cls(scale * gap * left, -scale * gap * mass * p / m, scale * mass * left)
 
     def between(self, first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
         mixed = first[0] * second[1] + first[1] * second[0]
