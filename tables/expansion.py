@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from bsatlas.tables.arrays import Array
+from bsatlas.tables.arrays import Array, IntArray
 from bsatlas.tables.harmonics import Component
 from bsatlas.tables.panels import Panels, chebyshev_terms
 
@@ -61,19 +62,29 @@ class Expansion:
 
     def at(self, radius: Array, cos: Array, sin: Array) -> Array:
         """g_α [component, point] at real radii. The angle may be complex."""
-        panel, local = self.panels.locate(radius)
-        order = np.argsort(panel.astype(np.uint8), kind="stable")
-        stops = np.cumsum(np.bincount(panel, minlength=self.panels.count))
-        out = np.empty((len(self.components), len(radius)), dtype=np.result_type(cos, sin))
-        for index, (start, stop) in enumerate(zip([0, *stops[:-1]], stops, strict=True)):
+        panel = self.panel_of(radius)
+        order = np.argsort(panel, kind="stable")
+        stops = np.cumsum(np.bincount(panel, minlength=self.panels.count))[: self.panels.count]
+        out = np.zeros((len(self.components), len(radius)), dtype=np.result_type(cos, sin))
+        for index, (start, stop) in enumerate(pairwise([0, *stops])):
             for first in range(start, stop, BLOCK):
                 here = order[first : min(first + BLOCK, stop)]
-                out[:, here] = self._in_panel(index, local[here], cos[here], sin[here])
-        out[:, radius > self.panels.bounds[-1]] = 0
+                sums = self._in_panel(index, radius[here], cos[here], sin[here])
+                for row, values in zip(out, sums, strict=True):
+                    row[here] = values
         out[:, radius == 0] = self._origin[:, None]
         return out
 
-    def _in_panel(self, panel: int, local: Array, cos: Array, sin: Array) -> list[Array]:
+    def panel_of(self, radius: Array) -> IntArray:
+        """The panel of each radius, or their count beyond the last. It includes its upper bound."""
+        panel = np.zeros(radius.shape, dtype=np.min_scalar_type(self.panels.count))
+        # On scattered radii this is several times faster than a binary search.
+        for bound in self.panels.bounds[1:]:
+            panel += radius > bound
+        return panel
+
+    def _in_panel(self, panel: int, radius: Array, cos: Array, sin: Array) -> list[Array]:
+        local = (self.panels.to_u(radius) - self.panels.middles[panel]) / self.panels.halves[panel]
         terms = chebyshev_terms(local, self.panels.order)
         kinds = {(c.l, c.odd): c for c in self.components}
         angular = {kind: c.harmonics(self.count, cos, sin) for kind, c in kinds.items()}

@@ -1,0 +1,275 @@
+/* The lookups. The formulae stand in the comments of the state's text file. */
+#include "arithmetic.h"
+#include "tables.h"
+
+#define LARGEST_MOMENTUM 1e12
+
+/* The components at one point. */
+typedef struct {
+    Complex value[BSATLAS_MAX_COMPONENTS];
+    double error[BSATLAS_MAX_COMPONENTS];
+} Field;
+
+/* The interval of x among count + 1 edges. An edge belongs to the interval below it. */
+static size_t interval(const double *edges, int count, double x)
+{
+    size_t below = 0;
+    int i;
+    for (i = 1; i < count; i++) below += edges[i] < x;
+    return below;
+}
+
+/* T_0 ... T_(order - 1) at the place of u in a panel. */
+static void chebyshev(const Panels *panels, size_t panel, double u, double *terms)
+{
+    double half = (panels->edges[panel + 1] - panels->edges[panel]) / 2;
+    double x = (u - (panels->edges[panel] + half)) / half, last = x, now = 1;
+    int k;
+    for (k = 0; k < panels->order; k++) {
+        double following = 2 * x * now - last;
+        terms[k] = last = now;
+        now = following;
+    }
+}
+
+/* sums = terms times a matrix [order][width]. Four sums at once keep the processor busy. */
+static void contract(const double *terms, int order, const double *matrix, int width, double *sums)
+{
+    const double *entry;
+    int j, k;
+    for (j = 0; j + 4 <= width; j += 4) {
+        double a = 0, b = 0, c = 0, d = 0;
+        for (k = 0; k < order; k++) {
+            entry = matrix + k * width + j;
+            a += terms[k] * entry[0];
+            b += terms[k] * entry[1];
+            c += terms[k] * entry[2];
+            d += terms[k] * entry[3];
+        }
+        sums[j] = a, sums[j + 1] = b, sums[j + 2] = c, sums[j + 3] = d;
+    }
+    for (; j < width; j++) {
+        double a = 0;
+        for (k = 0; k < order; k++) a += terms[k] * matrix[k * width + j];
+        sums[j] = a;
+    }
+}
+
+static void add_function(Field *field, const Function *function, Complex value, double error)
+{
+    Complex *sum = &field->value[function->component];
+    *sum = plus(*sum, function->imaginary ? pair_of(-value.im, value.re) : value);
+    field->error[function->component] += error;
+}
+
+/* The sum over j of radial[j] X_j / X_1, by the harmonics' recurrence. */
+static double angular_sum(const double *radial, int count, const double *step, double square)
+{
+    double last = 0, now = 1, sum = radial[0];
+    int j;
+    for (j = 1; j < count; j++, step += 3) {
+        double following = step[0] * (square - step[1]) * now - step[0] * step[2] * last;
+        last = now;
+        now = following;
+        sum += radial[j] * now;
+    }
+    return sum;
+}
+
+static void euclidean(const bsatlas_state *state, double p, double p4, Field *field)
+{
+    const Euclidean *table = &state->euclidean;
+    const Panels *panels = &table->panels;
+    double terms[MAX_ORDER], radial[MAX_TERMS], radius = hypot(p, p4), cosine = 0, sine = 1;
+    size_t panel = interval(panels->bounds, panels->count + 1, radius);
+    size_t f, functions = (size_t)state->functions, harmonics = (size_t)table->harmonics;
+    size_t size = (size_t)panels->order * harmonics;
+    int k, summed = radius > 0 && panel < (size_t)panels->count;
+    if (summed) {
+        chebyshev(panels, panel, asinh(radius / panels->scale), terms);
+        cosine = p4 / radius;
+        sine = p / radius;
+    }
+    for (f = 0; f < functions; f++) {
+        const Function *function = &state->function[f];
+        size_t row = panel * functions + f;
+        double value = radius > 0 ? 0 : table->origin[f];
+        if (summed) {
+            const double *steps = table->steps + 3 * (harmonics - 1) * f;
+            contract(terms, panels->order, table->coefficients + row * size, table->harmonics, radial);
+            value = function->odd ? table->first[f] * cosine : table->first[f];
+            for (k = 0; k < function->l; k++) value *= sine;
+            value *= angular_sum(radial, table->harmonics, steps, cosine * cosine);
+        }
+        add_function(field, function, pair_of(value, 0), table->errors[row]);
+    }
+}
+
+/* The errors of the functions in the cell of a point, or NULL if the point is refused. */
+static const double *cell_errors(const bsatlas_state *state, double p, Complex p0, Complex sigma)
+{
+    const Minkowski *table = &state->minkowski;
+    const double place[3] = {p, modulus(sigma), fabs(atan2(sigma.im, sigma.re))};
+    const double *errors;
+    size_t cell = 0;
+    int i;
+    if (!(p <= table->p_max && modulus(p0) <= table->p0_max && place[1] >= table->edges[1][0] &&
+          place[2] <= table->edges[2][table->cells[2]]))
+        return NULL;
+    for (i = 0; i < 3; i++)
+        cell = cell * (size_t)table->cells[i] + interval(table->edges[i], table->cells[i], place[i]);
+    errors = table->errors + cell * (size_t)state->functions;
+    for (i = 0; i < state->functions; i++)
+        if (!isfinite(errors[i])) return NULL;
+    return errors;
+}
+
+static int continued(const bsatlas_state *state, double p, Complex p0, Field *field)
+{
+    const Minkowski *table = &state->minkowski;
+    const Panels *panels = &table->panels;
+    double terms[MAX_ORDER], radial[MAX_TERMS], threshold, u, sine;
+    Complex series[MAX_TERMS], running = {1, 0}, share, sigma, odd;
+    size_t f, panel, functions = (size_t)state->functions;
+    size_t size = (size_t)panels->order * (size_t)table->terms;
+    const double *errors;
+    int n;
+    if (!table->terms) return BSATLAS_OUTSIDE;
+    threshold = (p * p + table->gap * table->gap) /
+                (sqrt(p * p + table->heavy * table->heavy) + table->half_mass);
+    share = pair_of(p0.re / threshold, p0.im / threshold);
+    sigma = root(shifted(scaled(product(share, share), -1), 1));
+    errors = cell_errors(state, p, p0, sigma);
+    if (!errors) return BSATLAS_OUTSIDE;
+    for (n = 0; n < table->terms; n++) {
+        running = quotient(running, shifted(sigma, table->sigmas[n]));
+        series[n] = scaled(running, 2 * table->sigmas[n]);
+        running = product(running, shifted(sigma, -table->sigmas[n]));
+    }
+    u = asinh(p / panels->scale);
+    sine = tanh(u);
+    odd = quotient(pair_of(-share.im, share.re), shifted(sigma, 1));
+    panel = interval(panels->bounds, panels->count, p);
+    chebyshev(panels, panel, u, terms);
+    for (f = 0; f < functions; f++) {
+        const Function *function = &state->function[f];
+        const double *matrix = table->coefficients + (panel * functions + f) * size;
+        Complex sum = {0, 0}, prefactor = function->odd ? odd : pair_of(1, 0);
+        for (n = 0; n < function->l && n < 2; n++) prefactor = scaled(prefactor, sine);
+        contract(terms, panels->order, matrix, table->terms, radial);
+        for (n = 0; n < table->terms; n++) sum = plus(sum, scaled(series[n], radial[n]));
+        add_function(field, function, product(prefactor, sum), modulus(prefactor) * errors[f]);
+    }
+    return BSATLAS_OK;
+}
+
+/* S G S for a state of the given mass, with the error that it takes from G. */
+static void propagate(const bsatlas_state *state, double mass, double p, Complex p4,
+                      const Field *vertex, Field *amplitude)
+{
+    const Propagators *pair = &state->propagators;
+    const double of_p[3] = {1, p, p * p}, of_mass[3] = {1, mass, mass * mass};
+    const Complex of_p4[3] = {{1, 0}, p4, product(p4, p4)}, cross = scaled(p4, mass);
+    double kappa2 = (pair->constituent - mass / 2) * (pair->constituent + mass / 2);
+    Complex sum = shifted(shifted(of_p4[2], p * p), kappa2);
+    Complex denominator = plus(product(sum, sum), product(cross, cross));
+    Complex numerator[BSATLAS_MAX_COMPONENTS][BSATLAS_MAX_COMPONENTS];
+    int a, b;
+    memset(numerator, 0, (size_t)state->components * sizeof numerator[0]);
+    memset(amplitude, 0, sizeof *amplitude);
+    for (a = 0; a < pair->terms; a++) {
+        const Monomial *term = &pair->numerator[a];
+        Complex *entry = &numerator[term->row][term->column];
+        double factor = term->factor * of_p[term->powers[0]] * of_mass[term->powers[2]];
+        *entry = plus(*entry, scaled(of_p4[term->powers[1]], factor));
+    }
+    for (b = 0; b < state->components; b++) {
+        double error = vertex->error[b] + 1e-14 * modulus(vertex->value[b]);
+        for (a = 0; a < state->components; a++) {
+            Complex entry = quotient(numerator[a][b], denominator);
+            amplitude->value[a] = plus(amplitude->value[a], product(entry, vertex->value[b]));
+            amplitude->error[a] += modulus(entry) * error;
+        }
+    }
+}
+
+/* Turn the vertex into the amplitude. A point is on a pole if the mass's error or rounding moves
+ * the amplitude by a tenth. */
+static int to_amplitude(const bsatlas_state *state, double p, Complex p4, int minkowski,
+                        Field *field)
+{
+    const Propagators *pair = &state->propagators;
+    Field vertex = *field, moved;
+    double largest = 0, largest_change = 0;
+    int a, uncertain = minkowski || pair->mass_error > 0;
+    propagate(state, pair->mass, p, p4, &vertex, field);
+    if (uncertain) propagate(state, pair->mass + pair->mass_error + 2e-15, p, p4, &vertex, &moved);
+    for (a = 0; a < state->components; a++) {
+        double size = modulus(field->value[a]);
+        double change = uncertain ? modulus(plus(moved.value[a], scaled(field->value[a], -1))) : 0;
+        field->error[a] += 1.2 * change;
+        if (!isfinite(size + field->error[a])) return BSATLAS_OUTSIDE;
+        largest = fmax(largest, size);
+        largest_change = fmax(largest_change, change);
+    }
+    return largest_change > 0.1 * largest ? BSATLAS_OUTSIDE : BSATLAS_OK;
+}
+
+enum { MINKOWSKI = 1, AMPLITUDE = 2 };
+
+static int evaluate(const bsatlas_state *state, double p, Complex p4, int kind, Field *field)
+{
+    int a, status = BSATLAS_OK;
+    double energy = p4.im == 0 ? fabs(p4.re) : modulus(p4);
+    if (!(p >= 0 && p <= LARGEST_MOMENTUM && energy <= LARGEST_MOMENTUM)) return BSATLAS_BAD_ARGUMENT;
+    if ((kind & AMPLITUDE) && !state->propagators.terms) return BSATLAS_UNAVAILABLE;
+    for (a = 0; a < state->components; a++) {
+        field->value[a] = pair_of(0, 0);
+        field->error[a] = 0;
+    }
+    /* An imaginary p0 is a Euclidean point, where the Euclidean table has no limits. */
+    if (p4.im == 0) euclidean(state, p, p4.re, field);
+    else status = continued(state, p, pair_of(p4.im, -p4.re), field);
+    if (status || !(kind & AMPLITUDE)) return status;
+    return to_amplitude(state, p, p4, kind & MINKOWSKI, field);
+}
+
+static int look_up(const bsatlas_state *state, double p, Complex p4, int kind,
+                   double *re, double *im, double *error)
+{
+    Field field;
+    int a, status = BSATLAS_BAD_ARGUMENT;
+    if (!state) return status;
+    if (re && (im || !(state->is_complex || (kind & MINKOWSKI))))
+        status = evaluate(state, p, p4, kind, &field);
+    for (a = 0; a < state->components; a++) {
+        if (re) re[a] = status ? (double)NAN : field.value[a].re;
+        if (im) im[a] = status ? (double)NAN : field.value[a].im;
+        if (error) error[a] = status ? (double)NAN : field.error[a];
+    }
+    return status;
+}
+
+int bsatlas_vertex(const bsatlas_state *state, double p, double p4,
+                   double *re, double *im, double *error)
+{
+    return look_up(state, p, pair_of(p4, 0), 0, re, im, error);
+}
+
+int bsatlas_vertex_minkowski(const bsatlas_state *state, double p, double p0_re, double p0_im,
+                             double *re, double *im, double *error)
+{
+    return look_up(state, p, pair_of(-p0_im, p0_re), MINKOWSKI, re, im, error);
+}
+
+int bsatlas_amplitude(const bsatlas_state *state, double p, double p4,
+                      double *re, double *im, double *error)
+{
+    return look_up(state, p, pair_of(p4, 0), AMPLITUDE, re, im, error);
+}
+
+int bsatlas_amplitude_minkowski(const bsatlas_state *state, double p, double p0_re, double p0_im,
+                                double *re, double *im, double *error)
+{
+    return look_up(state, p, pair_of(-p0_im, p0_re), MINKOWSKI | AMPLITUDE, re, im, error);
+}

@@ -1,0 +1,146 @@
+"""Write an export's files, each whole or not at all, and over nothing that is not its own."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from bsatlas.arguments import choice, flattened, moduli, numbers
+from bsatlas.export import formats
+from bsatlas.export.document import Document, document, heading
+from bsatlas.export.notes import conventions
+from bsatlas.export.sources import readers
+from bsatlas.reports import point_columns
+from bsatlas.state import Outside, State
+from bsatlas.tables.errors import InputError
+
+MOST_GRID_POINTS = 2_000_000
+
+
+@dataclass(frozen=True)
+class _File:
+    name: str
+    content: Iterable[str]
+    mark: str
+    """A file that starts with this is an earlier copy, and may be replaced."""
+
+
+def export(
+    state: State,
+    folder: str | os.PathLike[str],
+    *,
+    p: ArrayLike | None = None,
+    p4: ArrayLike | None = None,
+    p0: ArrayLike | None = None,
+    basis: str | None = None,
+    amplitude: bool = False,
+    outside: Outside = "raise",
+    name: str = "state",
+    force: bool = False,
+) -> list[Path]:
+    """Write NAME.txt, NAME.json and the readers into a folder, and return their paths.
+
+    `p` with `p4` or `p0` adds the vertex, or the amplitude, on that mesh; they broadcast as in
+    `State.vertex`. An export of the same state is replaced, and any other file only with `force`.
+    """
+    if not isinstance(state, State):
+        raise InputError(f"export takes a state, such as open().state(NAME), not {state!r:.40}")
+    if not re.fullmatch(r"\w[\w.,=+-]{0,99}", name):
+        raise InputError(f"name must be a plain file name without a folder, not {name!r}")
+    if not os.fspath(folder).strip() or "\0" in os.fspath(folder):
+        raise InputError(f"{os.fspath(folder)!r} is not the name of a folder")
+    files = []
+    if p is not None or p4 is not None or p0 is not None:
+        grid = _grid(state, p, p4, p0, basis, amplitude, outside)
+        stem = f"{name}_{grid['quantity']}_{'p4' if p0 is None else 'p0'}"
+        files += [
+            _File(f"{stem}.txt", formats.grid_text(grid), formats.grid_heading(grid)),
+            _File(f"{stem}.json", formats.as_json(grid), formats.json_heading(grid)),
+        ]
+    elif basis is not None or amplitude:
+        raise InputError("basis and amplitude apply to a mesh: give p with p4 or p0 as well")
+    data = document(state)
+    files = [
+        _File(f"{name}.txt", formats.state_text(data), formats.text_heading(data)),
+        _File(f"{name}.json", formats.as_json(data), formats.json_heading(data)),
+        *files,
+        *(_File(reader, [source], source) for reader, source in readers().items()),
+    ]
+    try:
+        return _write(Path(os.path.expanduser(folder)), files, force)
+    except OSError as error:
+        raise InputError(f"cannot export to {folder}: {error.strerror or error}") from None
+
+
+def _grid(
+    state: State,
+    p: ArrayLike | None,
+    p4: ArrayLike | None,
+    p0: ArrayLike | None,
+    basis: str | None,
+    amplitude: bool,
+    outside: Outside,
+) -> Document:
+    axis, given = ("p4", p4) if p0 is None else ("p0", p0)
+    if p is None or given is None or (p4 is not None and p0 is not None):
+        raise InputError("a mesh needs p and exactly one of p4 (Euclidean) and p0 (Minkowski)")
+    shape, momenta, energies = flattened(
+        moduli("p", p), numbers(axis, given, complex_too=axis == "p0")
+    )
+    if len(momenta) > MOST_GRID_POINTS:
+        raise InputError(f"the mesh has {len(momenta):,} points; {MOST_GRID_POINTS:,} at most")
+    look_up = state.amplitude if amplitude else state.vertex
+    found = look_up(momenta, **{axis: energies}, basis=basis, outside=outside)
+    return {
+        **heading(state),
+        "conventions": conventions(state),
+        "quantity": "amplitude" if amplitude else "vertex",
+        "basis": state.bases[0] if basis is None else choice("basis", basis, state.bases),
+        "unit": next(iter(found.values())).unit,
+        "shape": shape,
+        "columns": point_columns({"p": momenta, axis: energies}, found),
+    }
+
+
+def _write(folder: Path, files: list[_File], force: bool) -> list[Path]:
+    """All are written under other names first, so that a full disk changes nothing."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot export to {folder}: it is a file, not a folder")
+    paths = [folder / file.name for file in files]
+    for path, file in zip(paths, files, strict=True):
+        _require_replaceable(path, file, force)
+    folder.mkdir(parents=True, exist_ok=True)
+    drafts = [folder / f".{file.name}.{os.urandom(6).hex()}.part" for file in files]
+    try:
+        for draft, file in zip(drafts, files, strict=True):
+            with draft.open("x", encoding="utf-8", newline="\n") as stream:
+                stream.writelines(file.content)
+        for draft, path in zip(drafts, paths, strict=True):
+            draft.replace(path)
+    finally:
+        for draft in drafts:
+            draft.unlink(missing_ok=True)
+    return paths
+
+
+def _require_replaceable(path: Path, file: _File, force: bool) -> None:
+    if not os.path.lexists(path):
+        return
+    if not path.is_file():
+        raise InputError(f"{path} is in the way, and is not a file")
+    if force:
+        return
+    is_reader = path.suffix not in (".txt", ".json")
+    with path.open(encoding="utf-8-sig", errors="replace") as stream:
+        # A reader must match to its end: the user may have added to it.
+        if stream.read(len(file.mark) + is_reader) == file.mark:
+            return
+    cause, remedy = (
+        ("differs from this version's reader", "another folder")
+        if is_reader
+        else ("is not an export of this state", "another folder or --name")
+    )
+    raise InputError(f"{path} exists and {cause}; choose {remedy}, or replace it with --force")

@@ -1,0 +1,81 @@
+"""The prose that makes an export describe itself. It is ASCII, for any editor and compiler."""
+
+from bsatlas.state import State
+
+FRAME = (
+    "Momenta are in GeV, in the rest frame P = (0, iM), with the Euclidean metric and Hermitian "
+    "gamma matrices. p is the modulus of the relative three-momentum, n its direction, and p4 the "
+    "relative energy; the Minkowski one is p0, with p4 = i p0. The vertex G is amputated, and the "
+    "amplitude is S(k+) G S(k-). The norm is canonical: d/dM^2 of the integral of "
+    "Tr[Gbar S G S] d^4k/(2 pi)^4, at fixed G, is 1 (-1 for a ghost). Errors are absolute."
+)
+
+_MOMENTA = {
+    "scalar": "k+- = k +- P/2 and S(k) = 1/(k^2 + m^2).",
+    "meson": "k+ = k + share P and k- = k - (1 - share) P, and S is the dressed quark propagator.",
+}
+_FREE_FERMIONS = "k+- = k +- P/2 and S(k) = 1/(i gamma.k + m)."
+
+_SINGLET = "G = [g1 + g2 gamma4 + i g3 (gamma.n) gamma4 + g4 (gamma.n)] gamma5."
+_TRIPLET = (
+    "With the polarisation e, s = gamma.e, d = (s - 3 (n.e) gamma.n)/sqrt(2), "
+    "q = sqrt(3) n.e and r = sqrt(3/2) gamma5 gamma.(n x e), "
+    "G = a0 s + a2 d + i p1 q + i v1 r + gamma4 (t0 s + t2 d + a1 q + t1 r)."
+)
+_STRUCTURES = {
+    "scalar": "G = g sqrt(4 pi) Y_lm(n).",
+    "1s0": _SINGLET,
+    "deuteron": _TRIPLET + " It includes the charge-conjugation matrix.",
+    "meson pseudoscalar": _SINGLET,
+    "meson vector": _TRIPLET,
+    "meson scalar": "G = g1 + i g2 gamma4 + i g3 (gamma.n) gamma4 + i g4 (gamma.n).",
+}
+
+SECTIONS = {
+    "functions": (
+        "The tables hold functions, each of which is the real part (imaginary = 0) or i times the "
+        "imaginary part (1) of a component, counted from 0. A component without a function is "
+        "zero. l is the orbital momentum, and odd is 1 for a function that is odd in p4."
+    ),
+    "fits": (
+        "The harmonic j of a function, at the Euclidean square p2 = p^2 + p4^2, is near "
+        "t^(degree/2)/(p2 + b^2) sum_l a_l f_l, with t = p2/(p2 + b^2) and l = 0, 1, ... "
+        "The paper's fit has f_l = t^l, and the precise one f_l = T_l(2t - 1). It errs by at most "
+        "max_error times peak for 0 <= p2 <= p_max^2, and by 1% for timelike_limit <= p2 <= 0."
+    ),
+    "euclidean": (
+        "With r = sqrt(p^2 + p4^2), c = p4/r and s = p/r, a function is the sum over k and j of "
+        "coefficients[panel][function][k][j] T_k(x) X_j, counted from 0. The panel has "
+        "bounds[panel] < r <= bounds[panel + 1], and x maps u = asinh(r/scale) from its edges to "
+        "(-1, 1). The hyperspherical harmonics are X_0 = first[function] s^l c^odd and "
+        "X_(j+1) = A ((c^2 - B) X_j - C X_(j-1)), with (A, B, C) = steps[function][j]. At r = 0 "
+        "the function is origin[function], and past the last bound it is 0. Its error is "
+        "errors[panel][function], whose last row holds past the last bound."
+    ),
+    "minkowski": (
+        "The cut starts at T = sqrt(p^2 + heavy^2) - half_mass. With sigma = sqrt(1 - p0^2/T^2) "
+        "and s_n = sigmas[n], a function is F times the sum over k and n of "
+        "coefficients[panel][function][k][n] T_k(x) 2 s_n/(sigma + s_n) "
+        "prod_(i<n) (sigma - s_i)/(sigma + s_i). The panel and x are as in the Euclidean table, "
+        "with p for r. F = tanh(u)^min(l, 2) (i p0/(T (1 + sigma)))^odd. The error is |F| times "
+        "errors[cell in p][in |sigma|][in |arg sigma|][function]. A point is refused if "
+        "p > p_max, |p0| > p0_max, |sigma| is below the first cell, |arg sigma| is above the last, "
+        "or an error in its cell is not finite. An imaginary p0 takes the Euclidean table."
+    ),
+    "propagators": (
+        "The amplitude's component `row` is the sum of factor p^a p4^b M^c G[column] over the "
+        "numerator's terms (row, column, a, b, c, factor), divided by "
+        "(p^2 + p4^2 + m^2 - M^2/4)^2 + (p4 M)^2, where m is constituent and M is mass."
+    ),
+}
+
+
+def conventions(state: State) -> list[str]:
+    """The frame, the norm, the propagators and the Dirac structures, a paragraph each."""
+    structure = f"{state.system} {state.parameters.get('channel', '')}".strip()
+    return [
+        FRAME,
+        _MOMENTA.get(state.system, _FREE_FERMIONS),
+        *([_STRUCTURES[structure]] if structure in _STRUCTURES else []),
+        *state.notes(),
+    ]

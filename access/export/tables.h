@@ -1,0 +1,89 @@
+/* What an open state holds. */
+#include "bsatlas.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define FORMAT 1
+#define MAX_ORDER 128 /* Chebyshev terms in a panel */
+#define MAX_TERMS 512 /* harmonics of a component, or terms of a series */
+
+/* Piecewise Chebyshev series in u = asinh(x/scale). */
+typedef struct {
+    int count, order;
+    double scale;
+    const double *edges;  /* in u */
+    const double *bounds; /* in x */
+} Panels;
+
+/* A tabulated function, and the component to whose real or imaginary part it belongs. */
+typedef struct {
+    int component, imaginary, l, odd;
+} Function;
+
+typedef struct {
+    Panels panels;
+    int harmonics;
+    const double *first;        /* [function] */
+    const double *steps;        /* [function][harmonic - 1][3] */
+    const double *origin;       /* [function] */
+    const double *coefficients; /* [panel][function][term][harmonic] */
+    const double *errors;       /* [panel, and one for beyond][function] */
+} Euclidean;
+
+typedef struct {
+    Panels panels;
+    int terms; /* 0 if the state has no continuation */
+    int cells[3];
+    double heavy, half_mass, gap, p_max, p0_max;
+    const double *sigmas;
+    const double *edges[3];     /* of the cells in p, |sigma| and |arg sigma| */
+    const double *coefficients; /* [panel][function][term in u][term in sigma] */
+    const double *errors;       /* [cell][cell][cell][function] */
+} Minkowski;
+
+/* One term of the propagators' numerator: factor * p^a p4^b M^c. */
+typedef struct {
+    int row, column, powers[3];
+    double factor;
+} Monomial;
+
+typedef struct {
+    int terms; /* 0 if the constituents are not free */
+    double constituent, mass, mass_error;
+    const Monomial *numerator;
+} Propagators;
+
+typedef struct {
+    const char *component;
+    int j, precise, degree, terms;
+    double b, peak, max_error, p_max, timelike_limit;
+    const double *a;
+} Fit;
+
+typedef struct {
+    const char *name;
+    double value, error;
+} Observable;
+
+/* The allocations of a state form a chain, so that one loop frees them. */
+typedef union Block {
+    union Block *next;
+    double alignment;
+} Block;
+
+struct bsatlas_state {
+    Block *blocks;
+    const char *name;
+    int components, functions, observables, fits, is_complex;
+    const char *component[BSATLAS_MAX_COMPONENTS];
+    Function function[BSATLAS_MAX_COMPONENTS];
+    const Observable *observable;
+    const Fit *fit;
+    Euclidean euclidean;
+    Minkowski minkowski;
+    Propagators propagators;
+};
