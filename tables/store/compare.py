@@ -1,10 +1,11 @@
 """Whether two records of one spec agree within the sum of their errors."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bsatlas.tables.family import Family
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.store.pairs import pairs
 
@@ -28,11 +29,15 @@ class Difference:
 
 
 def differences(a: Record, b: Record) -> Iterator[Difference]:
+    """Families are compared by a few of the states that they give."""
     state = str(a.spec)
     first, second = _contents(a), _contents(b)
     for side, here, there in (("A", first, second), ("B", second, first)):
         yield from (Difference(state, f"{x} only in {side}") for x in here if x not in there)
-    for name, x, y in pairs(a, b):
+    if a.spec.kind == "family" and set(first) == set(second):
+        for probes in zip(Family(a).probes(), Family(b).probes(), strict=True):
+            yield from (replace(x, state=f"{state} at {x.state}") for x in differences(*probes))
+    for name, x, y in pairs(a, b) if a.spec.kind == "state" else ():
         if x.unit != y.unit:
             yield Difference(state, f"{name} is in {x.unit!r} against {y.unit!r}")
         elif worst := _worst(x, y):

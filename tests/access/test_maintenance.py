@@ -197,3 +197,16 @@ def test_migrate_says_where_the_backup_is(tmp_path, run):
     assert status == 0
     assert str(next(store.glob("*.backup"))) in err
     assert "already" in run("migrate", "--store", store)[2]
+
+
+def test_families_are_compared_by_the_states_that_they_give():
+    store = open_store()
+    family = store.find(store.entries("scalar", "family")[0].spec)
+    grids = family.sections["coupling"]
+    shifted = {
+        name: Grid({key: 1.0001 * column for key, column in grid.columns.items()}, grid.meta)
+        for name, grid in grids.items()
+    }
+    other = replace(family, sections={**family.sections, "coupling": shifted})
+    assert list(differences(family, family)) == []
+    assert sum(found.quantity == "g2" for found in differences(family, other)) == 3

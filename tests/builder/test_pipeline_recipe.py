@@ -113,3 +113,14 @@ def test_a_kernel_file_is_found_beside_the_recipe(load, tmp_path):
     wanted = [parse("deuteron", kernel=str(kernel))]
     assert list(load('states = ["deuteron:kernel=Mesons.toml"]').items) == wanted
     assert list(load('[[sweep]]\nsystem = "deuteron"\nkernel = ["Mesons.toml"]').items) == wanted
+
+
+def test_a_family_table_gives_one_family_for_each_listed_value(load):
+    table = '[[family]]\nsystem = "scalar"\nmu = [0.2, 0.6]\nbinding = [0.1, 1]\nl = [0, 2]\n'
+    found = load(f"{table}tol = 1e-7").items
+    assert [(s.kind, s.parameters["l"], how.tol) for s, how in found.items()] == [
+        ("family", 0, 1e-7),
+        ("family", 2, 1e-7),
+    ]
+    with pytest.raises(InputError, match=r"family 1: .*did you mean 'level'"):
+        load(f"{table}levl = 1")
