@@ -25,7 +25,7 @@ _ARGUMENTS = {
     "t": ("t", "tp", "tlab", "tkin", "elab", "ekin", "energy"),
 }
 _WAVES = re.compile(r"u|w|v[st]|g\d|h\d")
-_ERROR = re.compile(r".*(err|unc)\w*|(stat|sys|tot)\w*\.?|±|\+/?-|sd|std")
+_ERROR = re.compile(r".*(err|error|unc|uncertainty)\.?|(stat|sys|syst|tot|total)\.?|±|\+/?-|sd|std")
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def read_overlay(
     y = _value(table, axes, x) if column is None else table.column(column)
     if x is y:
         raise table.error(f"{y.label} cannot be both the argument and the value")
-    spread = _error(table, y) if error_column is None else _optional(table, error_column)
+    spread = _error(table, x, y) if error_column is None else _optional(table, error_column)
     values = table.numbers(y, axes.unit, gaps=True)
     kept = ~np.isnan(values)
     if not kept.any():
@@ -142,7 +142,12 @@ def _value(table: Table, axes: Axes, x: Column) -> Column:
             return found[0]
     errors = {error for column in others for error in _error_columns(table, column)}
     # A column that names another wave is not this one, even if it is the only one.
-    rest = [c for c in others if c not in errors and not _WAVES.fullmatch(_bare(c.name))]
+    rest = [
+        c
+        for c in others
+        if not (c in errors or np.isnan(c.values).all())
+        and not any(kind.fullmatch(_bare(c.name)) for kind in (_WAVES, _ERROR))
+    ]
     fitting = [c for c in rest if c.unit is not None and convertible(c.unit, axes.unit)]
     if len(found := fitting or rest) == 1:
         return found[0]
@@ -167,8 +172,12 @@ def _error_columns(table: Table, value: Column) -> list[Column]:
     return following
 
 
-def _error(table: Table, value: Column) -> Column | None:
+def _error(table: Table, x: Column, value: Column) -> Column | None:
     found = _error_columns(table, value)
+    rest = [c for c in table.columns if c not in (x, value) and not np.isnan(c.values).all()]
+    # With one value in the table, its error may stand anywhere but after the argument.
+    if not found and all(_ERROR.fullmatch(_bare(column.name)) for column in rest):
+        found = [column for column in rest if column not in _error_columns(table, x)]
     found = [column for column in found if _bare(column.name).startswith("tot")] or found
     if len(found) > 1:
         raise table.error(

@@ -10,7 +10,15 @@ import numpy as np
 
 from bsatlas.tables.arrays import Array, IntArray
 from bsatlas.tables.errors import InputError, unknown
-from bsatlas.tables.layout import SAMPLE, Layout, find_layout, is_row, read_headings, split
+from bsatlas.tables.layout import (
+    SAMPLE,
+    Layout,
+    find_layout,
+    is_row,
+    read_headings,
+    split,
+    split_lines,
+)
 from bsatlas.tables.text import FilePath, at_line, read_text
 from bsatlas.tables.units import conversion, convertible
 
@@ -22,6 +30,7 @@ _GAPS = frozenset({"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"})
 # Python would take 1_0 for ten.
 _SPELLING = str.maketrans(",dD_", ".ee?")
 _GROUPED = {mark: re.compile(rf"^ *[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}} *$", re.M) for mark in ",."}
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _STATED_UNIT = re.compile(
     r"\b(?:in|units?(?: of| are)?)[ :=]+(\S*(?:eV|fm|b/sr)\S*?)[.,;)]?(?!\S)", re.I
 )
@@ -161,6 +170,8 @@ class _Reader:
 
 def _number(cell: str) -> complex:
     """A float if the cell is real; NaN if it is no number."""
+    if grouped := _THOUSANDS.fullmatch(cell.strip()):
+        cell = cell.replace(grouped[1], "")
     text = cell.strip().translate(_SPELLING)
     # Fortran leaves out the letter before an exponent of three digits.
     text = re.sub(r"^([-+]?\d*\.\d+)([-+]\d{3})$", r"\1e\2", text)
@@ -179,7 +190,7 @@ def read_table(path: FilePath, most_rows: int = MOST_ROWS) -> Table:
     too_long = InputError(f"{path} has more than {most_rows:,} rows, which is the limit; split it")
     if text.count("\n") > 3 * most_rows + 1000:
         raise too_long
-    lines = text.split("\n")
+    lines = split_lines(text)
     del text
     is_data = np.fromiter(map(is_row, lines), bool, len(lines))
     layout = find_layout(path, lines, np.flatnonzero(is_data)[:SAMPLE].tolist())

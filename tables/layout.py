@@ -17,8 +17,9 @@ _SEPARATORS = (";", "\t", "|", ",", " ")
 _MARK = r"(?:#(?!N/A|[A-Z/0]+[!?])|!|//)"
 _COMMENT = re.compile(rf'\s*"?(?:{_MARK}|%)+')
 _REMARK = re.compile(rf"\s{_MARK}.*")
-_EMPTY = re.compile(r'[\s,;|"]*$|[\s|+:]*[-=_*]{3}[-=_*\s|+:]*$')
+_EMPTY = re.compile(r'```|[\s,;|"]*$|[\s|+:]*[-=_*]{3}[-=_*\s|+:]*$')
 _NUMBER = re.compile(r"\(?[-+]?[.,]?\d[\d.,]*+([ed]?[-+]?\d[\d.,]*+)*+[ij]?\)?|nan|-?inf", re.I)
+_OPEN_CELL = re.compile(r'(^|[,;\t])"[^"]*$')
 _BRACKET = r"\[[^\]]*\]|\([^)]*\)"
 _WORD = re.compile(rf'"[^"]*"|{_BRACKET}|(?:[^\s\[(]|{_BRACKET})+(?:\s+(?:{_BRACKET}))?')
 _BRACKETED = re.compile(r"(.*?)[\s,/]*\[(.*)\]")
@@ -41,6 +42,19 @@ class Layout:
     """One for each column, with empty names if there is no header."""
     header: int | None
     """The index of the header line."""
+
+
+def split_lines(text: str) -> list[str]:
+    """The lines. A quoted cell that runs over several moves to the first, and leaves them empty."""
+    lines = text.split("\n")
+    for index, line in enumerate(lines if '"' in text else ()):
+        if line.count('"') % 2 and _OPEN_CELL.search(line) and is_row(line):
+            rest = lines[index + 1 : index + 20]
+            count = next((n for n, more in enumerate(rest, 1) if more.count('"') % 2), 0)
+            # Rows of numbers between two stray quotes are no cell.
+            if not any(_share(more) >= 0.5 for more in rest[: max(count - 1, 0)]):
+                lines[index : index + count + 1] = [" ".join([line, *rest[:count]])] + [""] * count
+    return lines
 
 
 def is_row(line: str) -> bool:
@@ -72,6 +86,8 @@ def find_layout(path: FilePath, lines: Sequence[str], rows: Sequence[int]) -> La
     cells = [split(row, separator) for row in sample]
     width = len(cells[first])
     # A damaged first row is data to be refused, not a title to be skipped.
+    alike = (len(row) == width and _numbers(row) >= _numbers(cells[first]) for row in cells)
+    first = list(alike).index(True)
     while first and len(cells[first - 1]) == width and _numbers(cells[first - 1]):
         first -= 1
     filled = [any("".join(row[k : k + 1]).strip() for row in cells[first:]) for k in range(width)]
@@ -83,15 +99,16 @@ def _numbers(cells: Sequence[str]) -> int:
     return sum(bool(_NUMBER.fullmatch(cell.strip())) for cell in cells)
 
 
+def _share(line: str) -> float:
+    """The share of numbers among a line's cells, with the best separator. Four count as all."""
+    rows = ([cell for cell in split(line, s) if cell.strip()] for s in _SEPARATORS)
+    return max(_numbers(row) / min(len(row) or 1, 4) for row in rows)
+
+
 def _first_row(sample: Sequence[str]) -> int | None:
     """The first line that is rich in numbers, as a title may be too, and leads to more of them."""
-
-    def share(line: str) -> float:
-        rows = ([cell for cell in split(line, s) if cell.strip()] for s in _SEPARATORS)
-        return max(_numbers(row) / min(len(row) or 1, 4) for row in rows)
-
-    for index, line in enumerate(sample):
-        if share(line) >= 1 or (share(line) >= 0.5 and all(map(share, sample[index:][:3]))):
+    for index, share in enumerate(map(_share, sample)):
+        if share >= 1 or (share >= 0.5 and all(map(_share, sample[index : index + 3]))):
             return index
     return None
 

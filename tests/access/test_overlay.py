@@ -1,0 +1,115 @@
+import json
+
+import numpy as np
+import pytest
+
+import bsatlas
+from bsatlas import DomainError, InputError
+from bsatlas.cli import main
+from bsatlas.overlay import Axes, compare, read_overlay
+from bsatlas.tables.potentials import POTENTIALS
+
+SECTION = Axes("pd_backward", "ub/sr", "T", "GeV")
+D_WAVE = Axes("w_on_shell", "GeV^-3/2", "p", "GeV")
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(text):
+        (tmp_path / "table.txt").write_text(text, encoding="utf-8")
+        return tmp_path / "table.txt"
+
+    return save
+
+
+@pytest.fixture(scope="module")
+def deuteron():
+    return bsatlas.open().state("deuteron")
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("# Tp[GeV] angle[deg] dsigma/dOmega[ub/sr] stat flag\n0.6 0 150 3 1\n", {}),
+        ("T (MeV);σ (mb/sr);±\n600;0,15;0,003\n700;-;-\n", {}),
+        ("source,error[%],sigma[µb/sr],T_lab\nSaclay,2,150,0.6\n", {}),
+        ("T sigma dsigma\n0.6 150 3\n", {}),
+        ("T err sigma err\n0.6 0.01 150 3\n", {}),
+        ("T a stat total b stat total\n0.6 150 1 3 140 2 4\n", {"column": "A"}),
+        ("T a stat total b stat total\n0.6 140 2 4 150 1 3\n", {"column": 5}),
+        ("T sigma stat sys\n0.6 150 1 3\n", {"error_column": "sys"}),
+        ("3 150 0.6\n", {"x_column": 3, "column": "2", "error_column": 1}),
+    ],
+)
+def test_columns_are_found_and_converted(save, text, columns):
+    found = read_overlay(save(text), SECTION, **columns)
+    np.testing.assert_allclose([found.x, found.value, found.error], [[0.6], [150], [3]])
+
+
+def test_a_wave_is_found_by_name_and_a_missing_error_is_unknown(save):
+    found = read_overlay(save("k[1/fm] U(k)[fm^3/2] W(k)[fm^3/2] du\n1 2 3 0.1\n"), D_WAVE)
+    np.testing.assert_allclose([found.x, found.value], [[0.19732698], [3 / 0.19732698**1.5]])
+    assert np.isnan(found.error).all()
+
+
+def test_an_assumed_unit_is_reported(save):
+    assert "column 2 taken to be in ub/sr" in read_overlay(save("0.6 150\n"), SECTION).reading
+
+
+@pytest.mark.parametrize(
+    ("text", "axes", "message"),
+    [
+        ("0.6 150 3\n", SECTION, "line 1: .*--column"),
+        ("# data\n# T a[mb/sr] b[ub/sr]\n0.6 1 2\n", SECTION, "line 2: .*--column"),
+        ("P_lab[GeV/c] sigma\n0.3 150\n", SECTION, "--x-column"),
+        ("T sigma stat sys\n0.6 150 1 3\n", SECTION, "--error-column"),
+        ("T sigma err\n0.6 150 -3\n", SECTION, "line 2: .*negative"),
+        ("T sigma[mb]\n0.6 150\n", SECTION, "mb cannot be converted to ub/sr"),
+        ("# cross sections in mb/sr\nT sigma\n0.6 0.15\n", SECTION, "line 1: .*speaks of mb/sr"),
+        ("T,sigma\n0.6,150\n,140\n", SECTION, "line 3: .*no number"),
+        ("p[GeV] u[GeV^-3/2]\n0.1 20\n", D_WAVE, "cannot tell which column is w_on_shell"),
+        ("0.1\n0.2\n", D_WAVE, "two columns"),
+    ],
+)
+def test_what_is_ambiguous_is_refused(save, text, axes, message):
+    with pytest.raises(InputError, match=message):
+        read_overlay(save(text), axes)
+
+
+def test_twice_the_curve_in_other_units_has_the_ratio_two(save, deuteron):
+    p = np.array([0.1, 0.3])
+    doubled = 2 * deuteron.curve("w_on_shell", p).value / 1e3**1.5
+    rows = [f"{1e3 * x} {y} {y / 10}" for x, y in zip(p, doubled, strict=True)]
+    path = save("\n".join(["p[MeV] w[MeV^-3/2] dw", *rows, "9e4 1 1", "0 0 0"]))
+    found = compare(deuteron, "w_on_shell", path)
+    np.testing.assert_allclose(found["ratio"], [2, 2, np.nan, np.nan], rtol=1e-12)
+    np.testing.assert_allclose(found["ratio_error"][:2], 0.2, rtol=1e-3)
+
+
+def test_a_table_wholly_outside_the_domain_is_refused(save, deuteron):
+    with pytest.raises(DomainError, match="taken to be in GeV"):
+        compare(deuteron, "u_on_shell", save("100 20\n200 4\n"))
+
+
+def test_the_command_compares_with_a_table_and_with_a_model(save, deuteron, capsys):
+    paris = POTENTIALS["paris"].coordinate(np.array([2.0]))[1, 0]
+    for other in (["--wave", "paris", "--at", "2"], ["--table", str(save(f"r w\n2 {paris}\n"))]):
+        assert main(["compare", "deuteron", "w_r", *other, "--format", "json"]) == 0
+        [row] = json.loads(capsys.readouterr().out)
+        assert row["ratio"] == pytest.approx(paris / deuteron.curve("w_r", 2).value)
+        assert row["table_error"] is None
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("u", "give --table or --wave"),
+        ("v_s --wave paris", "only the waves u and w"),
+        ("u --wave pariss", "did you mean 'paris'"),
+        ("u --wave paris --on-shell", "u_on_shell"),
+        ("paris --column 2", "need --table"),
+    ],
+)
+def test_the_command_refuses_options_that_do_not_go_together(capsys, words, message):
+    assert main(["compare", "deuteron", *words.split()]) == 1
+    assert message in capsys.readouterr().err
