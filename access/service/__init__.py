@@ -1,1 +1,1 @@
-"""The read-only HTTP service."""
+"""The read-only HTTP service. `bsatlas.service.app.create_app` needs the extra `serve`."""

@@ -1,0 +1,159 @@
+// The page is a client of /api like any other. All that it shows goes in as text, never as markup.
+
+const SHOWN_STATES = 500;
+const FIELDS = ["vertex", "amplitude"];
+
+const $ = (id) => document.getElementById(id);
+const choices = $("choices").elements;
+const address = (route, query) => `api/${route}?${new URLSearchParams(query)}`;
+const link = (state) => `#${new URLSearchParams({ state })}`;
+
+let names = [];
+let total = 0;
+let current = null;
+// Answers may arrive out of order, so each checks that it is still the latest of its kind.
+const latest = { state: 0, plot: 0 };
+
+async function ask(route, query = {}) {
+  const response = await fetch(address(route, query));
+  if (response.ok) return response;
+  const body = await response.json().catch(() => ({}));
+  throw new Error(body.error ?? `the service answered ${response.status}`);
+}
+
+const askJson = async (route, query) => (await ask(route, query)).json();
+
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+const row = (cells) => element("tr", ...cells.map((cell) => element("td", cell)));
+
+function complain(id, error) {
+  $(id).textContent = error?.message ?? "";
+  $(id).hidden = !error;
+}
+
+function offer(select, values) {
+  const chosen = select.value;
+  select.replaceChildren(...values.map((value) => new Option(value, value)));
+  if (values.includes(chosen)) select.value = chosen;
+}
+
+// A value down to the second digit of its error.
+function rounded({ value, error }) {
+  if (!value || !error) return String(value ?? "");
+  const digits = Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(error)) + 2;
+  return value.toPrecision(Math.min(Math.max(digits, 1), 15));
+}
+
+function errorText({ error }) {
+  if (error === null) return "unknown";
+  return error === 0 ? "input" : error.toExponential(1);
+}
+
+function listStates() {
+  const words = $("name").value.toLowerCase().split(/[\s,:]+/);
+  const found = names.filter((name) => words.every((word) => name.toLowerCase().includes(word)));
+  const items = found.slice(0, SHOWN_STATES).map((name) => {
+    const anchor = element("a", name.length > 120 ? `${name.slice(0, 119)}…` : name);
+    anchor.href = link(name);
+    anchor.setAttribute("aria-current", name === current?.name);
+    return element("li", anchor);
+  });
+  $("states").replaceChildren(...items);
+  $("count").textContent = `${items.length} of ${total} stored states`;
+}
+
+function showState(state, contents) {
+  $("title").textContent = state.name;
+  $("json").href = address("show", { state: state.name });
+  $("export").href = address("export", { state: state.name });
+  $("measured").hidden = !state.measured;
+  const rows = Object.entries(state.observables).map(([name, quantity]) => {
+    const cells = [name, rounded(quantity), errorText(quantity), quantity.unit];
+    const known = state.measured?.[name];
+    const measured = known ? known.value + (known.error ? ` ± ${known.error}` : "") : "";
+    return row(state.measured ? [...cells, measured] : cells);
+  });
+  $("observables").replaceChildren(...rows);
+  $("notes").replaceChildren(...(state.notes ?? []).map((note) => element("li", note)));
+  $("provenance").replaceChildren(...Object.entries(state.provenance).map(row));
+  offer(choices.what, [...FIELDS, "harmonics", ...contents.curves.map((curve) => curve.curve)]);
+  offer(choices.basis, contents.bases);
+  offer(choices.component, contents.components);
+}
+
+async function openState() {
+  const turn = ++latest.state;
+  const wanted = new URLSearchParams(location.hash.slice(1)).get("state") ?? names[0];
+  try {
+    if (wanted === undefined) throw new Error("This store lists no states.");
+    const query = { state: wanted };
+    const [state, contents] = await Promise.all([askJson("show", query), askJson("contents", query)]);
+    if (turn !== latest.state) return;
+    current = { name: state.name, curves: contents.curves };
+    complain("error", null);
+    showState(state, contents);
+    $("plot").hidden = true;
+    draw();
+  } catch (error) {
+    if (turn !== latest.state) return;
+    current = null;
+    complain("error", error);
+  }
+  $("state").hidden = !current;
+  listStates();
+}
+
+async function draw() {
+  const turn = ++latest.plot;
+  const what = choices.what.value;
+  const kind = FIELDS.includes(what) ? "field" : what;
+  for (const label of document.querySelectorAll("[data-for]")) {
+    label.hidden = label.dataset.for !== kind;
+  }
+  const query = { state: current.name, what };
+  if (choices.log.value) query.log = choices.log.value;
+  if (kind === "harmonics") query.component = choices.component.value;
+  if (kind === "field") query[choices.kind.value] = choices.energy.value;
+  if (kind === "field" && choices.basis.length > 1) query.basis = choices.basis.value;
+  $("caption").textContent = current.curves.find((c) => c.curve === what)?.description ?? "";
+  const image = $("plot");
+  image.setAttribute("aria-busy", true);
+  const answer = await ask("plot", query).then((response) => response.blob(), (error) => error);
+  if (turn !== latest.plot) return;
+  const failed = answer instanceof Error;
+  complain("plot-error", failed ? answer : null);
+  if (!failed) {
+    URL.revokeObjectURL(image.src);
+    image.src = URL.createObjectURL(answer);
+    image.alt = `${what} of ${query.state}`;
+  }
+  image.hidden = failed;
+  image.setAttribute("aria-busy", false);
+}
+
+async function start() {
+  const store = await askJson("store");
+  $("edition").textContent = `Edition: ${store.edition}.`;
+  let page;
+  do {
+    page = await askJson("states", { offset: names.length, limit: 10000 });
+    names = names.concat(page.states.map((state) => state.name));
+    total = page.total;
+  } while (page.states.length && names.length < total);
+  await openState();
+}
+
+$("name").addEventListener("input", listStates);
+$("search").addEventListener("submit", (event) => {
+  event.preventDefault();
+  if ($("name").value.trim()) location.hash = link($("name").value.trim());
+});
+$("choices").addEventListener("change", draw);
+$("choices").addEventListener("submit", (event) => event.preventDefault());
+window.addEventListener("hashchange", openState);
+start().catch((error) => complain("error", error));

@@ -1,0 +1,133 @@
+"""The parameters of each request. They also make the OpenAPI description."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, StrictFloat
+
+from bsatlas.arguments import flattened
+from bsatlas.console import read_values
+from bsatlas.service.guards import MOST_POINTS, built_in_wave, refuse_too_many
+from bsatlas.state import Outside
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import InputError
+
+_GRAMMAR = "a number, a list 0.1,0.2 or a range START:STOP:COUNT"
+
+Momentum = Annotated[str, Field(description=f"In GeV: {_GRAMMAR}.", examples=["0:1:11"])]
+Energy = Annotated[str | None, Field(description=f"In GeV: {_GRAMMAR}. p0 may be 0.1+0.2j.")]
+BasisName = Annotated[str | None, Field(description="dirac, spin-angular or covariant.")]
+Beyond = Annotated[Outside, Field(description="nan gives null for points outside the domain.")]
+Wave = Annotated[str | None, Field(description="paris, bonn or cd-bonn, for a reaction.")]
+Numbers = Annotated[list[StrictFloat], Field(min_length=1, max_length=MOST_POINTS, fail_fast=True)]
+
+
+def values(name: str, text: str) -> Array:
+    """Numbers in the command line's grammar. In a URL, the + of 0.1+0.2j arrives as a space."""
+    if name == "p0":
+        text = ",".join("+".join(item.split()) for item in text.split(","))
+    found = read_values(name, text, complex_too=name == "p0")
+    refuse_too_many(len(found))
+    return found
+
+
+class Strict(BaseModel):
+    """A misspelt parameter is an error, not a default."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Failure(BaseModel):
+    error: str = Field(description="The cause, in one line.")
+
+
+class Listing(Strict):
+    system: str | None = Field(None, description="A system, and keys to filter by: scalar:mu=0.5.")
+    offset: int = Field(0, ge=0)
+    limit: int = Field(1000, ge=1, le=10_000)
+
+
+class OfState(Strict):
+    state: str = Field(description="SYSTEM:key=value,… or a short name.", examples=["deuteron"])
+
+
+class Grid(OfState):
+    """Every p with every energy."""
+
+    p: Momentum
+    p4: Energy = None
+    p0: Energy = None
+    basis: BasisName = None
+    outside: Beyond = "raise"
+
+    def points(self) -> dict[str, Array]:
+        if (self.p4 is None) == (self.p0 is None):
+            raise InputError("give exactly one of p4 (Euclidean) and p0 (Minkowski)")
+        kind = "p4" if self.p0 is None else "p0"
+        p, energy = values("p", self.p), values(kind, getattr(self, kind))
+        refuse_too_many(len(p) * len(energy))
+        return {"p": p[:, None], kind: energy}
+
+
+class Scatter(OfState):
+    """Points in GeV, as lists of one length. A list of one number goes with every point."""
+
+    p: Numbers
+    p4: Numbers | None = None
+    p0: Numbers | None = None
+    p0_im: Numbers | None = Field(None, description="The imaginary part of p0.")
+    basis: BasisName = None
+    outside: Beyond = "raise"
+
+    def points(self) -> dict[str, Array]:
+        if (self.p4 is None) == (self.p0 is None) or (self.p4 and self.p0_im):
+            raise InputError("give exactly one of p4 (Euclidean) and p0, or p0 with p0_im")
+        energy = np.array(self.p4 or self.p0)
+        if self.p0_im:
+            _, real, imaginary = flattened(energy, np.array(self.p0_im))
+            energy = real + 1j * imaginary
+        return {"p": np.array(self.p), "p4" if self.p4 else "p0": energy}
+
+
+class Harmonic(OfState):
+    component: str
+    j: int
+    p: Momentum
+
+
+class Fits(OfState):
+    component: str | None = None
+    j: int | None = Field(None, description="Else j = 1 to 4.")
+    precise: bool = False
+
+
+class CurveAt(OfState):
+    name: str = Field(examples=["u"])
+    at: str = Field(description=f"In the curve's own unit: {_GRAMMAR}.", examples=["0.1,0.2"])
+    variant: str | None = None
+    wave: Wave = None
+    outside: Beyond = "raise"
+
+
+class Plot(OfState):
+    what: str = Field("vertex", description="vertex, amplitude, harmonics or a curve's name.")
+    p: Energy = None
+    p4: Energy = None
+    p0: Energy = None
+    at: str | None = Field(None, description="The range of a curve.")
+    basis: BasisName = None
+    components: list[str] = Field([], alias="component")
+    orders: list[int] = Field([], alias="j")
+    precise: bool = False
+    variants: list[str] = Field([], alias="variant")
+    wave: Wave = None
+    log: bool | None = None
+
+    def options(self) -> dict[str, Any]:
+        """Those that were given, as `plots.picture` takes them."""
+        given = self.model_dump(exclude={"state", "what"}, exclude_defaults=True)
+        for name in given.keys() & {"p", "p4", "p0", "at"}:
+            given[name] = values(name, given[name])
+        if "wave" in given:
+            given["wave"] = built_in_wave(self.wave)
+        return given

@@ -1,0 +1,185 @@
+"""The lookups over HTTP. Each is a call of the Python API, reported as the command line does."""
+
+import io
+import re
+import tempfile
+import zipfile
+from collections import Counter
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.responses import JSONResponse
+
+from bsatlas import plots, reports
+from bsatlas.atlas import Atlas
+from bsatlas.export import export as write_export
+from bsatlas.service import queries
+from bsatlas.service.guards import built_in_wave, without_files
+from bsatlas.state import State
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import DomainError, InputError
+from bsatlas.tables.record import Estimate
+
+CACHED_STATES = 64
+PAGE_DPI = 110
+
+
+class Shelf:
+    """An atlas, with its most recently used states kept in memory."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self.atlas = atlas
+        self._cached = lru_cache(CACHED_STATES)(atlas.state)
+
+    def state(self, name: str) -> State:
+        try:
+            return self._cached(without_files(name))
+        except DomainError as error:
+            raise HTTPException(404, str(error)) from None
+
+
+async def _shelf(request: Request) -> Shelf:
+    return request.app.state.shelf
+
+
+async def _each_once(request: Request) -> None:
+    """Of `p=0.1&p=0.2`, the framework would silently keep the last."""
+    lists = ("component", "j", "variant") if request.url.path.endswith("/plot") else ()
+    for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
+        if count > 1 and name not in lists:
+            raise InputError(f"{name} is given twice; write a list of numbers as 0.1,0.2")
+
+
+Served = Annotated[Shelf, Depends(_shelf)]
+
+router = APIRouter(
+    prefix="/api",
+    dependencies=[Depends(_each_once)],
+    responses={"4XX": {"model": queries.Failure, "description": "A bad request, and its cause."}},
+    generate_unique_id_function=lambda route: route.name,
+)
+
+
+def _binary(media_type: str) -> dict[str, Any]:
+    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
+
+
+def _json(data: Any) -> Response:
+    return JSONResponse(reports.jsonable(data))
+
+
+def _table(state: State, points: Mapping[str, Array], found: Mapping[str, Estimate]) -> Response:
+    units = {name: estimate.unit for name, estimate in found.items()}
+    columns = reports.point_columns(points, found)
+    return _json({"state": state.name, "units": units, "columns": columns})
+
+
+def _field(shelf: Shelf, query: queries.Grid | queries.Scatter, amplitude: bool) -> Response:
+    points, state = query.points(), shelf.state(query.state)
+    found = (state.amplitude if amplitude else state.vertex)(
+        points["p"], points.get("p4"), p0=points.get("p0"), basis=query.basis, outside=query.outside
+    )
+    return _table(state, points, found)
+
+
+@router.get("/store")
+def store(shelf: Served) -> Response:
+    """The edition, the versions and the number of states."""
+    return _json({k: v for k, v in shelf.atlas.describe().items() if k != "location"})
+
+
+@router.get("/states")
+def states(shelf: Served, query: Annotated[queries.Listing, Query()]) -> Response:
+    """The `total` of stored states, and one page of `states` with their keys and observables."""
+    found = shelf.atlas.entries(without_files(query.system) if query.system else None)
+    page = found[query.offset : query.offset + query.limit]
+    return _json({"total": len(found), "states": reports.entry_rows(page)})
+
+
+@router.get("/show")
+def show(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
+    """A stored or interpolated state, as `bsatlas show` prints it."""
+    return _json(reports.state_report(shelf.state(query.state)))
+
+
+@router.get("/contents")
+def contents(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
+    """The `bases`, `components` and `curves` that the other lookups take for a state."""
+    state = shelf.state(query.state)
+    curves = reports.curve_rows(state)
+    return _json({"bases": state.bases, "components": state.components, "curves": curves})
+
+
+@router.get("/vertex")
+def vertex(shelf: Served, query: Annotated[queries.Grid, Query()]) -> Response:
+    """The vertex at every p with every energy: `columns` as in `bsatlas eval`, and `units`."""
+    return _field(shelf, query, amplitude=False)
+
+
+@router.post("/vertex")
+def vertex_at_points(shelf: Served, body: queries.Scatter) -> Response:
+    """The vertex at a list of points: `columns` as in `bsatlas eval`, and `units`."""
+    return _field(shelf, body, amplitude=False)
+
+
+@router.get("/amplitude")
+def amplitude(shelf: Served, query: Annotated[queries.Grid, Query()]) -> Response:
+    """The amplitude, with the propagators, in the form of the vertex."""
+    return _field(shelf, query, amplitude=True)
+
+
+@router.post("/amplitude")
+def amplitude_at_points(shelf: Served, body: queries.Scatter) -> Response:
+    """The amplitude at a list of points, in the form of the vertex."""
+    return _field(shelf, body, amplitude=True)
+
+
+@router.get("/harmonic")
+def harmonic(shelf: Served, query: Annotated[queries.Harmonic, Query()]) -> Response:
+    """One harmonic at four-dimensional radii, in the form of the vertex."""
+    p, state = queries.values("p", query.p), shelf.state(query.state)
+    return _table(state, {"p": p}, {query.component: state.harmonic(query.component, query.j, p)})
+
+
+@router.get("/fit")
+def fit(shelf: Served, query: Annotated[queries.Fits, Query()]) -> Response:
+    """The rational fits, as `bsatlas fit` prints them."""
+    state = shelf.state(query.state)
+    names = state.components if query.component is None else [query.component]
+    orders = state.fitted_orders if query.j is None else [query.j]
+    fits = [state.fit(name, j, precise=query.precise) for name in names for j in orders]
+    return _json([reports.fit_report(found) for found in fits])
+
+
+@router.get("/curve")
+def curve(shelf: Served, query: Annotated[queries.CurveAt, Query()]) -> Response:
+    """A wave function, a cross section or another curve, in the form of the vertex."""
+    options = {"variant": query.variant, "wave": built_in_wave(query.wave)}
+    x, state = queries.values("at", query.at), shelf.state(query.state)
+    found = state.curve(query.name, x, outside=query.outside, **options)
+    return _table(state, {state.tabulated(query.name).argument: x}, {query.name: found})
+
+
+@router.get("/plot", **_binary("image/png"))
+def plot(shelf: Served, query: Annotated[queries.Plot, Query()]) -> Response:
+    """A picture, as `bsatlas plot` draws it."""
+    picture = plots.picture(shelf.state(query.state), query.what, **query.options())
+    return Response(plots.encode(picture, "png", PAGE_DPI), media_type="image/png")
+
+
+@router.get("/export", **_binary("application/zip"))
+def export(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
+    """The files of `bsatlas export`, in a zip archive."""
+    state = shelf.state(query.state)
+    stem = re.sub(r"[^A-Za-z0-9.]+", "-", plots.short_name(state)).strip("-.")
+    archive = io.BytesIO()
+    with tempfile.TemporaryDirectory() as scratch:
+        write_export(state, Path(scratch, stem))
+        with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as zipped:
+            for path in sorted(Path(scratch, stem).rglob("*")):
+                zipped.write(path, path.relative_to(scratch))
+    headers = {"Content-Disposition": f'attachment; filename="{stem}.zip"'}
+    return Response(archive.getvalue(), media_type="application/zip", headers=headers)

@@ -1,0 +1,21 @@
+"""A real `bsatlas serve` on a free loopback port."""
+
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+
+
+@contextmanager
+def serving(*options):
+    """Yields the service's URL. It must have logged nothing by the time that it is stopped."""
+    command = [sys.executable, "-m", "bsatlas", "serve", "--port", "0", *options]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            announced = process.stderr.readline()
+            assert announced.startswith("serving on http://127.0.0.1:"), announced
+            yield re.search(r"http://\S+", announced)[0]
+        finally:
+            process.terminate()
+            log = process.communicate(timeout=30)[1]
+    assert log == ""
