@@ -1,6 +1,6 @@
 """`python -m bsatlas`."""
 
-from bsatlas.cli import main
+from bsatlas.cli import run
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(run())

@@ -1,12 +1,18 @@
 """A store opened for lookups, and the solver behind the same names."""
 
+import shlex
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from bsatlas.reports import entry_rows
 from bsatlas.state import State, state_of
-from bsatlas.tables.errors import DomainError
+from bsatlas.tables.errors import DomainError, InputError
+from bsatlas.tables.family import Family
+from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems import parse, split_name
+from bsatlas.tables.systems import parse, split_name, system_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +25,10 @@ class Atlas:
 
     def __init__(self, store: "Store") -> None:
         self.store = store
+        self._families: dict[Spec, Family] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Atlas, (self.store,)
 
     def __repr__(self) -> str:
         return f"<Atlas {self.describe().get('location', '')}>"
@@ -39,9 +49,62 @@ class Atlas:
     def state(self, name: str, /, **keys: object) -> State:
         """The state `SYSTEM:key=value,…`, as stored or interpolated. It is never solved."""
         spec = parse(name, **keys)
-        if record := self.store.find(spec):
-            return state_of(record)
-        raise DomainError(f"{spec} is not in this store; {_how_to_solve(spec)}")
+        return state_of(self.store.find(spec) or self._interpolated(spec))
+
+    def _interpolated(self, spec: Spec) -> Record:
+        reasons = []
+        # A build may have added families since they were last listed.
+        for known in (self._families.copy, self._listed_families):
+            reasons = []
+            for family in known().values():
+                try:
+                    if family.matches(spec):
+                        return family.state(spec)
+                except DomainError as refusal:
+                    reasons.append(f" ({refusal})")
+        raise DomainError(
+            f"{spec} is not in this store{''.join(reasons)}; solve it with: "
+            f"bsatlas solve {shlex.quote(str(spec))}"
+        )
+
+    def _listed_families(self) -> dict[Spec, Family]:
+        families = self._families.copy()
+        for entry in self.store.entries(kind="family"):
+            if entry.spec not in families and (record := self.store.find(entry.spec)):
+                families[entry.spec] = Family(record)
+        self._families = families
+        return families
+
+    def families(self, system: str | None = None) -> list[Spec]:
+        """The ranges within which `state` interpolates."""
+        name = system and system_named(system).name
+        return [entry.spec for entry in self.store.entries(name, kind="family")]
+
+    def bound_states(self, name: str, /, **keys: object) -> list[State]:
+        """Every tabulated level that is bound at a coupling, lightest first.
+
+        Give the keys of a state by `g2`. Those of `l` and `level` that are left out range freely.
+        A level whose binding at this coupling lies outside its family is not among the results.
+        """
+        system, given = split_name(name, keys)
+        if "g2" not in given:
+            raise InputError("a spectrum is asked for by its coupling: give g2")
+        asked = system.spec(given)
+        free = [key for key in ("l", "level") if key not in given and key in asked.parameters]
+        kinds = (entry.spec.parameters for entry in self.store.entries(system.name, kind=None))
+        states, covered = [], False
+        for numbers in sorted({tuple(kind[key] for key in free) for kind in kinds}):
+            spec = system.spec({**given, **dict(zip(free, numbers, strict=True))})
+            with suppress(DomainError):
+                states.append(self.state(str(spec)))
+            covered |= any(family.covers_mu(spec) for family in self._families.values())
+        if not states and not covered:
+            self._interpolated(asked)
+        return sorted(states, key=lambda state: state.observables["mass"].value)
+
+    def spectrum(self, name: str, /, **keys: object) -> "pd.DataFrame":
+        """`bound_states` as a table like that of `states`."""
+        return _frame(state.record for state in self.bound_states(name, **keys))
 
     def entries(self, system: str | None = None, **keys: object) -> list["Entry"]:
         """The stored states, or those of one system that have the given keys."""
@@ -62,12 +125,7 @@ class Atlas:
 
     def states(self, system: str | None = None, **keys: object) -> "pd.DataFrame":
         """`entries` as a table: the name, the keys, and each observable with its error."""
-        import pandas as pd
-
-        from bsatlas.reports import entry_rows
-
-        rows = entry_rows(self.entries(system, **keys))
-        return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["name", "system"])
+        return _frame(self.entries(system, **keys))
 
 
 def open(store: str | Path | None = None, *, grids: str | Path | None = None) -> Atlas:
@@ -99,8 +157,11 @@ def solve(
     return state_of(records.solve(spec, Settings(tol, method, eigensolver)))
 
 
-def _how_to_solve(spec: Spec) -> str:
-    return f"solve it with: bsatlas solve {spec}"
+def _frame(entries: Iterable["Entry | Record"]) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = entry_rows(entries)
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["name", "system", "mass"])
 
 
 def _has_keys(system: str, keys: dict[str, object]) -> bool:

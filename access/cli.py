@@ -1,5 +1,6 @@
 """The command line. Every module of `bsatlas.commands` is a command."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -61,6 +62,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         return _fail(words, error.format_message(), 2)
     return status if isinstance(status, int) else 0
+
+
+def run() -> int:
+    """The program's entry point."""
+    # A lookup ends in half a second, of which the collector would spend a quarter on imports.
+    if sys.argv[1:2] in (["show"], ["list"], ["fit"], ["cite"]):
+        gc.disable()
+    status = main()
+    gc.freeze()
+    return status
 
 
 def _fail(words: list[str], message: str, status: int) -> int:

@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from bsatlas.tables.errors import InputError
 from bsatlas.tables.spec import read_number, spell
 
 MOST_RANGE_POINTS = 5_000_000
+
+Values = list[str] | None
 
 
 class Format(StrEnum):
@@ -119,6 +122,24 @@ def read_values(name: str, texts: str | Sequence[str], *, complex_too: bool = Fa
             raise InputError(f"{name} may have at most {MOST_RANGE_POINTS:,} points")
         parts.append(np.linspace(fields[0], fields[1], int(count)))
     return np.concatenate(parts)
+
+
+def read_mesh(p: Values, p4: Values, p0: Values, file: Path | None) -> dict[str, Array]:
+    """The points that --p with --p4 or --p0, or else --points, stand for."""
+    if file is not None:
+        if p or p4 or p0:
+            raise InputError("--points cannot be combined with --p, --p4 or --p0")
+        from bsatlas.points import read_points
+
+        return read_points(file)
+    if not p or bool(p4) == bool(p0):
+        raise InputError("give --p with exactly one of --p4 and --p0, or give --points")
+    name = "p4" if p4 else "p0"
+    momenta = read_values("p", p)
+    energies = read_values(name, p4 or p0 or [], complex_too=name == "p0")
+    if (count := len(momenta) * len(energies)) > MOST_RANGE_POINTS:
+        raise InputError(f"the grid has {count:,} points; {MOST_RANGE_POINTS:,} at most")
+    return {"p": momenta[:, None], name: energies}
 
 
 def _number(name: str, text: str, complex_too: bool) -> complex:

@@ -10,7 +10,7 @@ import numpy as np
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.rational import Fit
-from bsatlas.tables.record import Estimate
+from bsatlas.tables.record import Estimate, Record
 
 if TYPE_CHECKING:
     from bsatlas.tables.store import Entry
@@ -53,7 +53,7 @@ def observable_rows(state: State) -> list[Row]:
     return rows
 
 
-def entry_rows(entries: Iterable["Entry"]) -> list[Row]:
+def entry_rows(entries: Iterable["Entry | Record"]) -> list[Row]:
     rows = []
     for entry in entries:
         row: Row = {"name": str(entry.spec), "system": entry.spec.system, **entry.spec.parameters}

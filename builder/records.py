@@ -3,12 +3,14 @@
 import platform
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from types import ModuleType
 
 from bsatlas.builder.continuation.harmonics import timelike_harmonics
 from bsatlas.builder.continuation.table import minkowski_table
+from bsatlas.builder.families import family_sections
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.tables.errors import SolverError
@@ -39,6 +41,8 @@ def solve(spec: Spec, settings: Settings) -> Record:
 
 def build(spec: Spec, settings: Settings) -> Record:
     """A complete record, fit to be stored."""
+    if spec.kind == "family":
+        return _family(spec, settings)
     found = solution(spec, settings)
     record = _record(spec, settings, found)
     sections = dict(record.sections)
@@ -69,19 +73,35 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
         sections["timelike"] = lambda: timelike_harmonics(converged).to_section(unit)
     sections |= found.sections
     provenance = {
-        "code": version("bsatlas"),
-        "revision": revision(spec),
-        "method": settings.method,
-        "eigensolver": settings.eigensolver,
-        "tol": f"{converged.level.settings.tolerance:g}",
+        **_provenance(spec, converged.level.settings),
         "eigenvalue_error": f"{converged.error:.1e}",
         "vertex_error": f"{converged.vertex_error:.1e}",
         "norm_sign": str(converged.fine.norm_sign),
-        "python": platform.python_version(),
-        "numpy": version("numpy"),
-        "scipy": version("scipy"),
     }
     return Record(spec, found.observables, Deferred(sections), provenance=provenance)
+
+
+def _provenance(spec: Spec, settings: Settings) -> dict[str, str]:
+    return {
+        "revision": revision(spec),
+        "method": settings.method,
+        "eigensolver": settings.eigensolver,
+        "tol": f"{settings.tolerance:g}",
+        **_versions(),
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy")}
+    return {"code": version("bsatlas"), "python": platform.python_version(), **libraries}
+
+
+def _family(spec: Spec, settings: Settings) -> Record:
+    # The family's tolerances are its own, and a looser solve could not meet them.
+    settings = replace(settings, tol=min(settings.tolerance, Settings().tolerance))
+    sections, measured = family_sections(spec, lambda at: solution(at, settings).converged)
+    return Record(spec, {}, sections, provenance=_provenance(spec, settings) | measured)
 
 
 def _norm_mismatch(found: Solution) -> float:

@@ -37,8 +37,6 @@ class Basis:
     components: tuple[Component, ...]
     matrices: Callable[[Array, Array], Array]
     """(n, ε) → Γ[α, 4, 4] for one direction and polarisation. Scalars have 1 × 1 matrices."""
-    parity: int = -1
-    """The state's parity under space inversion, which sets the sign of its norm."""
     leading: tuple[int, ...] = (0,)
     """The components whose sum is positive at the origin, which fixes a state's overall sign."""
 
@@ -54,11 +52,11 @@ class Basis:
 
     @cached_property
     def metric(self) -> Array:
-        """The signs η_α in Tr[Ḡ Ψ] = Σ η_α g_α ψ_α · trace, where Ḡ(p4) = ∓γ4 G†(−p4) γ4."""
+        """The signs η_α in Tr[Ḡ Ψ] = Σ η_α g_α ψ_α · trace, where Ḡ(p4) = −γ4 G†(−p4) γ4."""
         if self.samples.shape[-1] == 1:
             return np.ones(1)
         flipped = np.diag(self.represent(lambda x: GAMMA4 @ x @ GAMMA4)).real.round()
-        return self.parity * flipped * [-1 if c.odd else 1 for c in self.components]
+        return -flipped * [-1 if c.odd else 1 for c in self.components]
 
     @property
     def trace(self) -> int:

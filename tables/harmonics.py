@@ -26,7 +26,7 @@ class Component:
 
     def harmonics(self, count: int, cos: Array, sin: Array) -> Array:
         """X_nl for j = 1 … count, along a new first axis. The angle may be complex."""
-        first, steps = _double_steps(self.l, self.odd, count)
+        first, steps = double_steps(self.l, self.odd, count)
         square = cos * cos
         out = np.empty((count, *square.shape), dtype=np.result_type(cos, sin, float))
         out[0] = first * sin**self.l * cos if self.odd else first * sin**self.l
@@ -48,7 +48,7 @@ def harmonic(n: int, l: int, cos: Array, sin: Array) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _double_steps(l: int, odd: bool, count: int) -> tuple[float, list[tuple[float, float, float]]]:
+def double_steps(l: int, odd: bool, count: int) -> tuple[float, list[tuple[float, float, float]]]:
     """The first harmonic's constant, and the recurrence from degrees n − 2 and n to n + 2."""
 
     def link(n: int) -> float:

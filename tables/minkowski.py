@@ -181,9 +181,15 @@ class MinkowskiTable:
 
     @classmethod
     def through(cls, layout: Layout, values: Array) -> "MinkowskiTable":
-        """The table through the vertex at `layout.p0`. Every cell is refused until `measured`."""
-        shape = (len(layout.components), *(len(edges) - 1 for edges in layout.cell_edges))
-        return cls(layout, layout.coefficients(values), np.full(shape, np.inf))
+        """The table through the vertex at `layout.p0`, as yet `unmeasured`."""
+        return cls.unmeasured(layout, layout.coefficients(values))
+
+    @classmethod
+    def unmeasured(cls, layout: Layout, coefficients: Array) -> "MinkowskiTable":
+        """A table that refuses every cell until it is given errors."""
+        count = len(layout.components)
+        errors = np.full((count, *(len(edges) - 1 for edges in layout.cell_edges)), np.inf)
+        return cls(layout, coefficients.reshape(count, layout.terms, -1), errors)
 
     def series(self, p: Array, sigma: Array) -> Array:
         """The series [component, |p|, σ] on a product grid."""
@@ -196,16 +202,16 @@ class MinkowskiTable:
         return self.with_errors(errors)
 
     def with_errors(self, errors: Array) -> "MinkowskiTable":
-        sizes = self.sizes.max(axis=0)
-        useful = errors.max(axis=0) <= USELESS_ERROR * np.maximum(sizes, 1e-3 * sizes.max())
+        useful = errors.max(axis=0) <= USELESS_ERROR * self.scales
         mantissa, exponent = np.frexp(errors)
         rounded = np.ldexp(np.ceil(8 * mantissa) / 8, exponent)
         return replace(self, errors=np.where(useful, rounded, np.inf))
 
     @cached_property
-    def sizes(self) -> Array:
-        """The series' largest modulus in each cell."""
-        return self.layout.cell_maxima(np.abs(self.series(*self.layout.samples)))
+    def scales(self) -> Array:
+        """The largest modulus of any series in each cell, but a thousandth of the peak at least."""
+        sizes = self.layout.cell_maxima(np.abs(self.series(*self.layout.samples))).max(axis=0)
+        return np.maximum(sizes, 1e-3 * sizes.max())
 
     def __call__(self, p: Array, p0: Array) -> tuple[Array, Array]:
         """Values and errors [component, point]. Both are NaN outside the domain."""

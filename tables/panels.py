@@ -97,7 +97,7 @@ class Panels:
     def locate(self, x: Array) -> tuple[IntArray, Array]:
         """The panel of each x, and its coordinate there. Beyond the ends, the end itself."""
         u = self.to_u(np.clip(x, self.bounds[0], self.bounds[-1]))
-        panel = np.searchsorted(self.edges[1:-1], u)
+        panel = np.searchsorted(self.bounds[1:-1], x)
         return panel, (u - self.middles[panel]) / self.halves[panel]
 
     def coefficients(self, values: Array) -> Array:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bsatlas.tables.arrays import Array, IntArray
+from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, unknown
 from bsatlas.tables.expansion import Expansion, polar
 from bsatlas.tables.harmonics import Component
@@ -31,7 +31,9 @@ class VertexTable:
     def __call__(self, p: Array, p4: Array) -> tuple[Array, Array]:
         """Values and errors [component, point] at one-dimensional arrays of points."""
         radius, cos, sin = polar(p, p4)
-        return self.expansion.at(radius, cos, sin), self.errors.take(self._panel(radius), axis=1)
+        return self.expansion.at(radius, cos, sin), self.errors.take(
+            self.expansion.panel_of(radius), axis=1
+        )
 
     def index(self, component: str, j: int) -> tuple[int, int]:
         """Where the harmonic g_component^j stands in the arrays."""
@@ -50,10 +52,9 @@ class VertexTable:
         alone[radius > whole.panels.bounds[-1]] = 0
         if whole.components[a].degree(j):
             alone[radius == 0] = 0
-        return Estimate(alone, self.harmonic_errors[a, b, self._panel(radius)], self.unit)
-
-    def _panel(self, radius: Array) -> IntArray:
-        return np.searchsorted(self.expansion.panels.bounds[1:], radius)
+        return Estimate(
+            alone, self.harmonic_errors[a, b, self.expansion.panel_of(radius)], self.unit
+        )
 
     def to_section(self) -> Section:
         expansion, panels = self.expansion, self.expansion.panels

@@ -6,11 +6,8 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.commands.eval import _points
-from bsatlas.console import OutsideOption, StateArgument, StoreOption, remark
+from bsatlas.console import OutsideOption, StateArgument, StoreOption, Values, read_mesh, remark
 from bsatlas.state import Outside
-
-Values = list[str] | None
 
 
 def command(
@@ -34,7 +31,7 @@ def command(
     """Write a state as plain text and JSON, with readers for C and Fortran."""
     from bsatlas.export import export
 
-    mesh = _points(p, p4, p0, points) if p or p4 or p0 or points else {}
+    mesh = read_mesh(p, p4, p0, points) if p or p4 or p0 or points else {}
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         paths = export(

@@ -16,6 +16,9 @@ def command(
         str | None, typer.Argument(help="A system, with keys to filter by: scalar:mu=0.5.")
     ] = None,
     system: Annotated[str | None, typer.Option(help="The same, as an option.")] = None,
+    families: Annotated[
+        bool, typer.Option("--families", help="List the ranges that are interpolated instead.")
+    ] = False,
     store: StoreOption = None,
     format: FormatOption = Format.table,
 ) -> None:
@@ -23,6 +26,10 @@ def command(
     if pattern and system:
         raise bsatlas.InputError("give the system once, as the argument or as --system")
     with bsatlas.open(store) as atlas:
+        if families:
+            specs = atlas.families(pattern or system)
+            emit([{"system": spec.system, **spec.parameters} for spec in specs], format)
+            return
         rows = entry_rows(atlas.entries(pattern or system))
     if format == Format.table:
         rows = [{key: row.get(key) for key in BRIEF} for row in rows]

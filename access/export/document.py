@@ -10,7 +10,7 @@ from bsatlas.export.notes import SECTIONS, conventions
 from bsatlas.reports import fit_report, state_report
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.harmonics import _double_steps
+from bsatlas.tables.harmonics import double_steps
 from bsatlas.tables.minkowski import MinkowskiTable
 from bsatlas.tables.panels import Panels
 from bsatlas.tables.propagators import denominator
@@ -82,7 +82,7 @@ def _panels(panels: Panels) -> Document:
 
 def _euclidean(table: VertexTable) -> Document:
     expansion = table.expansion
-    recurrences = [_double_steps(c.l, c.odd, expansion.count) for c in expansion.components]
+    recurrences = [double_steps(c.l, c.odd, expansion.count) for c in expansion.components]
     return {
         "harmonics": expansion.count,
         **_panels(expansion.panels),

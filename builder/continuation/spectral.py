@@ -84,7 +84,7 @@ class PoleSum:
         return np.array(out)
 
     def __call__(self, k: Array) -> tuple[Array, Array]:
-        """Poles a[k, j] and residues r[k, component, j] of Ψ = Σ_j r_j/(a_j − k0) + mirror image."""
+        """Poles a[k, j] and residues r[k, component, j] of Ψ = Σ r_j/(a_j − k0) + its mirror."""
         mass, threshold = self.state.ladder.mass, self.cut(k)[:, None]
         weights = self.panels.interpolate(self._weights, k).transpose(2, 0, 1)
         odd = (self.phases.imag != 0)[:, None]

@@ -89,16 +89,19 @@ def tabulate(
     return MinkowskiTable.through(layout, values)
 
 
+def two_passes(state: BoundState, error: float, layout: Layout) -> MinkowskiTable:
+    first = tabulate(state, layout_for(state, ROUGH), ROUGH, error)
+    return tabulate(state, layout, COARSE, error, first)
+
+
 def minkowski_table(found: Converged, layout: Layout | None = None) -> MinkowskiTable:
     """Three passes, each of which improves on the timelike values of the one before.
 
     The equation gives the vertex nearer to the cut than it asks for it, so the passes converge.
     The last is finer in every respect, and its change is the measure of the error.
     """
-    error, coarse = found.vertex_error, None
-    for effort in (ROUGH, COARSE):
-        coarse = tabulate(found.coarse, layout_for(found.coarse, effort), effort, error, coarse)
-    assert coarse is not None
+    error = found.vertex_error
+    coarse = two_passes(found.coarse, error, layout_for(found.coarse, COARSE))
     fine = tabulate(found.fine, layout or layout_for(found.fine, FINE), FINE, error, coarse)
 
     def miss(p: Array, sigma: Array) -> Array:

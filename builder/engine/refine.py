@@ -19,7 +19,7 @@ from bsatlas.builder.engine.operator import Operator
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.expansion import Expansion
-from bsatlas.tables.panels import gauss
+from bsatlas.tables.panels import Panels
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.vertex import VertexTable
 
@@ -76,7 +76,7 @@ class Converged:
 
     @cached_property
     def _sizes(self) -> tuple[Array, Array]:
-        return _panel_maxima(self.fine.vertex, self.fine.vertex.harmonics(self._radii))
+        return panel_maxima(self.fine.vertex, self.fine.vertex.harmonics(self._radii))
 
     @property
     def _noise(self) -> float:
@@ -84,9 +84,7 @@ class Converged:
 
     @cached_property
     def _radii(self) -> Array:
-        panels = self.fine.vertex.panels
-        local = np.concatenate([[-1 + 1e-9], gauss(panels.order)[0], [1 - 1e-9]])
-        return panels.from_u(panels.spread(local)).ravel()
+        return panel_samples(self.fine.vertex.panels)
 
     @cached_property
     def _vertex_errors(self) -> tuple[Array, Array]:
@@ -97,12 +95,18 @@ class Converged:
             np.concatenate(
                 [1.5 * moved + (self.error + NORM_ERROR) * size, size[..., -1:]], axis=-1
             )
-            for moved, size in zip(_panel_maxima(fine, change), self._sizes, strict=True)
+            for moved, size in zip(panel_maxima(fine, change), self._sizes, strict=True)
         )
         return components + self._noise, harmonics + self._noise
 
 
-def _panel_maxima(like: Expansion, harmonics: Array) -> tuple[Array, Array]:
+def panel_samples(panels: Panels) -> Array:
+    """Radii at which to look for an error: the ends of each panel, and between its nodes."""
+    local = (1 - 1e-9) * np.cos(np.linspace(np.pi, 0, panels.order + 1))
+    return panels.from_u(panels.spread(local)).ravel()
+
+
+def panel_maxima(like: Expansion, harmonics: Array) -> tuple[Array, Array]:
     """The largest modulus in each panel: of each component at any angle, and of each harmonic."""
     chi = np.linspace(0, np.pi / 2, 2 * like.count + like.components[0].l + 5)
     summed = like.angular(np.cos(chi), np.sin(chi)).transpose(0, 2, 1) @ harmonics

@@ -11,10 +11,11 @@ from bsatlas.builder.engine.bound import Level, TuneMass
 from bsatlas.builder.engine.ladder import Ladder
 from bsatlas.builder.engine.refine import Converged, converge, rough
 from bsatlas.builder.settings import Settings
+from bsatlas.builder.solution import Solution
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems.model import CONSTITUENT_MASS, WEAKEST_BINDING
+from bsatlas.tables.systems.model import CONSTITUENT_MASS, WEAKEST_BINDING, ModelSystem
 
 THRESHOLD = 2 * CONSTITUENT_MASS
 
@@ -22,24 +23,17 @@ LadderAt = Callable[[float], Ladder]
 """binding → the equation with g² = 1."""
 
 
-def solve_model(
-    spec: Spec, settings: Settings, ladder_at: LadderAt, unit: str
-) -> tuple[Converged, dict[str, Quantity]]:
-    """The state, and its g² (in `unit`), mass and binding."""
+def solve_model(system: ModelSystem, spec: Spec, settings: Settings, ladder: LadderAt) -> Solution:
     level = Level(spec.integer("level"), settings)
     if "binding" in spec.parameters:
-        binding, mass_error = spec.number("binding"), 0.0
-        found = converge(ladder_at(binding), level)
-        g2 = Quantity(1 / found.fine.eigenvalue, found.error / found.fine.eigenvalue, unit)
+        binding = Quantity(spec.number("binding"), 0.0)
+        found = converge(ladder(binding.value), level)
+        g2 = Quantity(1 / found.fine.eigenvalue, found.error / found.fine.eigenvalue)
     else:
-        g2 = Quantity(spec.number("g2"), 0.0, unit)
-        found = _at_coupling(g2.value, ladder_at, level)
-        binding, mass_error = THRESHOLD - found.fine.ladder.mass, found.mass_error
-    return found, {
-        "g2": g2,
-        "mass": Quantity(found.fine.ladder.mass, mass_error, "GeV"),
-        "binding": Quantity(binding, mass_error, "GeV"),
-    }
+        g2 = Quantity(spec.number("g2"), 0.0)
+        found = _at_coupling(g2.value, ladder, level)
+        binding = Quantity(THRESHOLD - found.fine.ladder.mass, found.mass_error)
+    return Solution(found, system.observables(g2, binding))
 
 
 def _at_coupling(g2: float, ladder_at: LadderAt, level: Level) -> Converged:

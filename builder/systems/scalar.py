@@ -1,6 +1,5 @@
 """G(p) = g² ∫d⁴k/(2π)⁴ G(k) / [(q² + μ²)(k₊² + m²)(k₋² + m²)]."""
 
-import math
 from functools import partial
 
 from bsatlas.builder.engine.exchanges import Yukawa, scalar
@@ -10,9 +9,9 @@ from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.model import THRESHOLD, solve_model
 from bsatlas.tables.dirac import scalar_basis
 from bsatlas.tables.propagators import ScalarPair
-from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M
+from bsatlas.tables.systems.scalar import SYSTEM
 
 REVISION = 1
 
@@ -29,7 +28,4 @@ def ladder(spec: Spec, binding: float) -> Ladder:
 
 
 def solve(spec: Spec, settings: Settings) -> Solution:
-    found, observables = solve_model(spec, settings, partial(ladder, spec), "GeV^2")
-    g2, area = observables["g2"], 16 * math.pi * M**2
-    alpha = Quantity(g2.value / area, (g2.error or 0) / area)
-    return Solution(found, {"g2": g2, "alpha": alpha, **observables})
+    return solve_model(SYSTEM, spec, settings, partial(ladder, spec))

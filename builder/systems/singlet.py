@@ -19,6 +19,7 @@ from bsatlas.tables.errors import SolverError
 from bsatlas.tables.propagators import FermionPair
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M
+from bsatlas.tables.systems.singlet import SYSTEM
 
 REVISION = 1
 
@@ -76,4 +77,4 @@ def _refuse_supercritical(spec: Spec, settings: Settings) -> None:
 def solve(spec: Spec, settings: Settings) -> Solution:
     if math.isinf(spec.number("cutoff")):
         _refuse_supercritical(spec, settings)
-    return Solution(*solve_model(spec, settings, partial(ladder, spec), ""))
+    return solve_model(SYSTEM, spec, settings, partial(ladder, spec))

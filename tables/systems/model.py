@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from bsatlas.tables.errors import InputError
+from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Key, Value
 from bsatlas.tables.system import System
 
@@ -16,6 +17,14 @@ MASS = Key("mass", float, unit="GeV", limits=(0, 2 * CONSTITUENT_MASS))
 
 
 class ModelSystem(System):
+    def observables(self, g2: Quantity, binding: Quantity) -> dict[str, Quantity]:
+        """Every observable with its unit, from the coupling and the binding."""
+        return {
+            "g2": Quantity(g2.value, g2.error, self.key("g2").unit),
+            "mass": Quantity(2 * CONSTITUENT_MASS - binding.value, binding.error, "GeV"),
+            "binding": Quantity(binding.value, binding.error, "GeV"),
+        }
+
     def complete(self, values: dict[str, Value]) -> dict[str, Value]:
         self.require(values, "mu")
         given = [name for name in ("binding", "mass", "g2") if name in values]

@@ -1,9 +1,11 @@
 """Two scalars that exchange a third."""
 
+import math
+
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.dirac import Basis, scalar_basis
 from bsatlas.tables.propagators import ScalarPair
-from bsatlas.tables.record import Record
+from bsatlas.tables.record import Quantity, Record
 from bsatlas.tables.spec import Key, Spec
 from bsatlas.tables.systems.model import BINDING, CONSTITUENT_MASS, LEVEL, MASS, MU, ModelSystem
 
@@ -20,6 +22,11 @@ class Scalar(ModelSystem):
     )
     vertex_unit = "GeV"
     amplitude_unit = "GeV^-3"
+
+    def observables(self, g2: Quantity, binding: Quantity) -> dict[str, Quantity]:
+        area = 16 * math.pi * CONSTITUENT_MASS**2
+        alpha = Quantity(g2.value / area, g2.error and g2.error / area)
+        return {**super().observables(g2, binding), "alpha": alpha}
 
     def basis(self, spec: Spec) -> Basis:
         return scalar_basis(spec.integer("l"))

@@ -1,0 +1,228 @@
+"""Build a family: solve at Chebyshev nodes, interpolate, and measure the errors elsewhere."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from bsatlas.builder.continuation import table as continuation
+from bsatlas.builder.continuation.harmonics import timelike_harmonics
+from bsatlas.builder.engine.refine import Converged, panel_maxima, panel_samples
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.expansion import Expansion
+from bsatlas.tables.family import Point
+from bsatlas.tables.minkowski import MinkowskiTable
+from bsatlas.tables.record import Grid, Section
+from bsatlas.tables.region import Region
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.surface import Surface, nodes
+
+COUPLING_TOLERANCE = 1e-6
+VERTEX_TOLERANCE = 1e-5
+SAFETY = 2.5
+"""The errors that are served, over the largest that were measured."""
+MOST_NODES = 1200
+
+Solver = Callable[[Spec], Converged]
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    point: Point
+    found: Converged
+
+    @cached_property
+    def size(self) -> float:
+        """The vertex's root mean square on a mesh that follows it: smooth, unlike its peak."""
+        radii = self.point.region.panels(self.point.mu, self.point.binding, 10, 12).nodes
+        return float(np.linalg.norm(self.found.fine.vertex.harmonics(radii)) / len(radii) ** 0.5)
+
+    @property
+    def logarithms(self) -> Array:
+        return np.log([1 / self.found.fine.eigenvalue, self.size])
+
+    def shape(self, mesh: dict[str, int]) -> Array:
+        like = self.point.region.panels(
+            self.point.mu, self.point.binding, mesh["panels"], mesh["order"]
+        )
+        return self.found.fine.vertex.harmonics(like.nodes, mesh["count"]).ravel() / self.size
+
+
+def family_sections(spec: Spec, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
+    """The sections of a family's record, and what its provenance should say of them."""
+    region = Region.of(spec)
+
+    def sample(x: float, y: float) -> Sample:
+        at = region.spec_at(x, y)
+        return Sample(Point(region, at.number("mu"), at.number("binding")), solve(at))
+
+    def lattice(counts: tuple[int, int]) -> list[list[Sample]]:
+        return [[sample(x, y) for y in nodes(counts[1])] for x in nodes(counts[0])]
+
+    density = 1.0
+    while True:
+        counts = _counts(region, density)
+        if math.prod(counts) > MOST_NODES:
+            raise SolverError(
+                f"no convergence: {spec} is not smooth enough to interpolate, as happens where "
+                "levels cross; declare it in smaller pieces"
+            )
+        checks = [sample(x, y) for x, y in _check_points(counts)]
+        coupling, vertex, errors = _euclidean(lattice(counts), checks)
+        if errors[0] <= COUPLING_TOLERANCE and errors[1] <= VERTEX_TOLERANCE:
+            break
+        density *= 1.35
+    sparse = _counts(region, 0.7 * density)
+    sizes, samples = Surface.from_section(coupling), lattice(sparse)
+    far_checks = [sample(x, y) for x, y in _check_points(sparse)]
+    sections = {
+        "coupling": coupling,
+        "vertex": vertex,
+        "minkowski": _minkowski(samples, far_checks, sizes),
+        "timelike": _timelike(samples, far_checks),
+    }
+    return sections, {
+        "nodes": "{} x {}".format(*counts),
+        "check_points": str(len(checks)),
+        "eigenvalue_error": f"{errors[0]:.1e}",
+        "vertex_error": f"{errors[1]:.1e}",
+        "norm_sign": str(checks[0].found.fine.norm_sign),
+    }
+
+
+def _counts(region: Region, density: float) -> tuple[int, int]:
+    along_mu, along_binding = region.spans
+    return math.ceil(density * (5 + 2.5 * along_mu)), math.ceil(density * (6 + 1.8 * along_binding))
+
+
+def _check_points(counts: tuple[int, int]) -> list[tuple[float, float]]:
+    """Points midway between nodes, where interpolation errs most: the corners and edges too."""
+    xs, ys = (
+        np.cos(np.pi * np.round(np.linspace(0, n, picks)) / n)
+        for n, picks in zip(counts, (4, 5), strict=True)
+    )
+    return list(product(xs.tolist(), ys.tolist()))
+
+
+def _surface(
+    samples: list[list[Sample]], value: Callable[[Sample], Array], resolution: float
+) -> Surface:
+    return Surface.through(
+        np.array([[value(s).ravel() for s in row] for row in samples]), resolution
+    )
+
+
+def _section(surface: Surface, what: str, errors: Array, meaning: str, mesh: object) -> Section:
+    grid = Grid({"error": errors.ravel()}, {"description": meaning, "mesh": mesh})
+    return {**surface.to_grids(what), "errors": grid}
+
+
+def _euclidean(
+    samples: list[list[Sample]], checks: list[Sample]
+) -> tuple[Section, Section, tuple[float, float]]:
+    """The coupling and the vertex, and the largest relative error that is served for each."""
+    logarithms = np.array([[s.logarithms for s in row] for row in samples])
+    if np.any(np.diff(logarithms[..., 0], axis=1) <= 0):
+        raise SolverError("the coupling does not rise with the binding, so it names no one state")
+    coupling = Surface.through(logarithms, 1e-13)
+    misses = (abs(coupling(*s.point.place)[0] - s.logarithms[0]) + s.found.error for s in checks)
+    coupling_error = SAFETY * max(misses)
+
+    mesh = _mesh(checks)
+    shapes = _surface(samples, lambda s: s.shape(mesh), 4e-8)
+    measured, peaks = [], []
+    for check in checks:
+        size = math.exp(coupling(*check.point.place)[1])
+        served = check.point.expansion(size * shapes(*check.point.place), mesh)
+        errors, peak = _vertex_errors(served, check.found)
+        measured.append(errors / size)
+        peaks.append(peak / size)
+    errors = SAFETY * np.max(measured, axis=0)
+    meaning = "Absolute errors over the size: [component, all harmonics and then each, panel]."
+    return (
+        _section(coupling, "ln g2 and ln size", np.array([coupling_error]), "Of ln g2.", None),
+        _section(shapes, "g[component, j, node]/size", errors, meaning, mesh),
+        (coupling_error, float(errors[:, 0].max() / min(peaks))),
+    )
+
+
+def _mesh(checks: list[Sample]) -> dict[str, int]:
+    """Enough harmonics and panels for the most demanding of the states."""
+    count, panels = 4, 1
+    for check in checks:
+        point, values = check.point, check.found.fine.vertex.values
+        sizes = np.abs(values).max(axis=(0, 2)) * (2 * np.arange(values.shape[1]) + 1)
+        count = max(count, 1 + int(np.flatnonzero(sizes > 5e-8 * sizes.max()).max()))
+        span = point.region.panels(point.mu, point.binding, 1, 1).edges[1]
+        panels = max(panels, math.ceil(span / 1.2))
+    first = checks[0].point
+    order = 12 + (first.components[0].l + int(first.region.fixed["level"])) // 2
+    return {"panels": panels, "order": order, "count": count}
+
+
+def _vertex_errors(served: Expansion, found: Converged) -> tuple[Array, float]:
+    """Errors [component, whole or harmonic, panel or beyond] against a solve, and its peak."""
+    exact = found.fine.vertex
+    count, radii = max(served.count, exact.count), panel_samples(served.panels)
+    wide = replace(served, values=served.harmonics(served.panels.nodes, count))
+    true = exact.harmonics(radii, count)
+    whole, each = panel_maxima(wide, served.harmonics(radii, count) - true)
+    sizes, size_each = panel_maxima(wide, true)
+    moved = np.concatenate([whole[:, None], each[:, : served.count]], axis=1)
+    local = np.concatenate([sizes[:, None], size_each[:, : served.count]], axis=1)
+    last = exact.harmonics(radii[-1:], served.count)
+    beyond = np.abs(np.concatenate([2 * np.abs(last).sum(axis=1, keepdims=True), last], axis=1))
+    errors = np.concatenate([moved + found.vertex_error * local, beyond], axis=-1)
+    return errors + 1e-9 * sizes.max(), float(sizes.max())
+
+
+def _minkowski(samples: list[list[Sample]], checks: list[Sample], sizes: Surface) -> Section:
+    points = [check.point for check in checks]
+    cuts = [point.region.cut(point.mu, point.binding) for point in points]
+    effort = continuation.COARSE
+    needs = [continuation.shape_for(points[0].components, cut, effort) for cut in cuts]
+    panels, order, terms = (max(column) for column in zip(*needs, strict=True))
+    shape = panels, order, terms
+
+    def shape_of(sample: Sample) -> Array:
+        table = continuation.two_passes(
+            sample.found.fine, sample.found.vertex_error, sample.point.layout(shape)
+        )
+        return table.coefficients / sample.size
+
+    surface = _surface(samples, shape_of, 3e-7)
+    relative = []
+    for check in checks:
+        layout, place = check.point.layout(shape), check.point.place
+        served = MinkowskiTable.unmeasured(layout, math.exp(sizes(*place)[1]) * surface(*place))
+        finer = check.point.layout((panels, order + 2, terms + 4))
+        exact = continuation.minkowski_table(check.found, finer)
+        miss = np.abs(served.series(*layout.samples) - exact.series(*layout.samples))
+        relative.append((SAFETY * layout.cell_maxima(miss) + exact.errors) / served.scales)
+    meaning = "Errors over the series' scale in each cell: [component, p, |sigma|, |arg sigma|]."
+    return _section(surface, "c[component, n, node]/size", np.max(relative, axis=0), meaning, shape)
+
+
+def _timelike(samples: list[list[Sample]], checks: list[Sample]) -> Section:
+    def shape_of(sample: Sample) -> tuple[Array, Array]:
+        table = timelike_harmonics(sample.found)
+        scales = sample.size * sample.point.timelike_scales(table.values.shape[1])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return table.values / scales, table.errors / scales
+
+    surface = _surface(samples, lambda sample: shape_of(sample)[0], 1e-9)
+    relative = []
+    for check in checks:
+        exact, own = shape_of(check)
+        served = surface(*check.point.place).reshape(exact.shape)
+        errors = (SAFETY * np.abs(served - exact) + own) / np.abs(served).max(-1, keepdims=True)
+        # At M = 0 the higher harmonics vanish, and so there is nothing to compare.
+        if check.found.fine.ladder.mass > 1e-3:
+            relative.append(errors)
+    meaning = "Errors over each harmonic's largest value: [component, j, fraction]."
+    what = "timelike harmonics [component, j, fraction] over their natural sizes"
+    return _section(surface, what, np.max(relative, axis=0), meaning, None)
