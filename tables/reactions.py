@@ -35,7 +35,6 @@ ELASTIC_VARIANTS = {
     "boost": "++ waves with the Lorentz boost",
     "positive": "++ waves alone",
     "nonrelativistic": "non-relativistic",
-    "one-iteration": "with the boost and one-iteration P waves",
 }
 BREAKUP_VARIANTS = {
     "full": "with the pair's one-iteration P wave, with form factors",
@@ -145,7 +144,7 @@ def curve(record: Record, name: str, **options: str) -> Curve:
     if grid_name(name, variant) not in section:
         raise DomainError(
             f"{name} is not tabulated for this state: its vertex is not known well enough with "
-            "a nucleon on shell, which takes a weak binding and a small tol"
+            "a nucleon on shell; a smaller tol or a weaker binding may help"
         )
     return Curve.from_grid(section[grid_name(name, variant)])
 
@@ -168,7 +167,7 @@ def _choices(name: str, reaction: Reaction, options: dict[str, str]) -> tuple[st
     if variant is None:
         raise unknown(f"variant of {name}", given, reaction.variants)
     if wave is not None and variant not in with_wave:
-        others = f"; {' and '.join(with_wave)} would" if with_wave else ""
+        others = f"; {with_wave[0]} does" if with_wave else ""
         raise InputError(f"the variant {variant} of {name} takes no wave{others}")
     if wave == "":
         raise InputError("wave is empty; name a potential model or a file")
@@ -186,7 +185,7 @@ def _of_a_wave(record: Record, name: str, reaction: Reaction, variant: str, wave
         )
     elif reaction.axis is ELASTIC:
         panels = _covered(ELASTIC, versions[0], lambda x: _collision(x).spectator)
-        fine, coarse = (_closed_elastic(name, variant, trial, panels.nodes) for trial in versions)
+        fine, coarse = (_closed_elastic(name, trial, panels.nodes) for trial in versions)
     else:
         panels = MOMENTUM.panels()
         field = name.removesuffix("_on_shell")
@@ -215,17 +214,14 @@ def _iterated(trial: Trial, p: Array) -> pickup.Waves:
     return iterated(pion, NUCLEON_MASS, DEUTERON_MASS, p, trial.momentum(p), trial.sources(pion, p))
 
 
-def _closed_elastic(name: str, variant: str, trial: Trial, energy: Array) -> Array:
+def _closed_elastic(name: str, trial: Trial, energy: Array) -> Array:
     collision = _collision(energy)
     p = collision.spectator
     if name == "pd_delta_a":
         return pickup.delta_a(_iterated(trial, p), NUCLEON_MASS, DEUTERON_MASS, p)
-    if variant == "nonrelativistic":
-        waves, couplings = pickup.Waves.positive(*trial.momentum(p)), pickup.Couplings.static
-    else:
-        waves, couplings = _iterated(trial, p), pickup.Couplings.boosted
-    found = pickup.amplitudes(waves, couplings(NUCLEON_MASS, DEUTERON_MASS, p))
-    return pickup.observables(found, collision)[name]
+    waves = pickup.Waves.positive(*trial.momentum(p))
+    couplings = pickup.Couplings.static(NUCLEON_MASS, DEUTERON_MASS, p)
+    return pickup.observables(pickup.amplitudes(waves, couplings), collision)[name]
 
 
 def _static_breakup(name: str, trial: Trial, pair: HalfShell, energy: Array) -> Array:

@@ -139,7 +139,8 @@ def _from_radii(title: str, x: Array, waves: Array, kappa: float, fine: bool) ->
     r = rule.nodes
 
     def tail(distance: Array) -> Array:
-        y = kappa / HBAR_C * distance
+        # Models differ in κ by a few parts in 10⁴, through their nucleon mass.
+        y = kappa / HBAR_C * distance * (1 if fine else 1.001)
         return np.exp(-y) * np.array([np.ones_like(y), 1 + 3 / y + 3 / y**2])
 
     inside, end = partial(interpolate, x, waves, 6 if fine else 4), np.array([join])
