@@ -103,6 +103,8 @@ def _checked(entries: Iterable[Mapping[str, object]]) -> Kernel:
     mesons = [_meson(entry, place) for place, entry in enumerate(entries, start=1)]
     if not 1 <= len(mesons) <= MOST_MESONS:
         raise InputError(f"a kernel has 1 to {MOST_MESONS} [[meson]] tables, not {len(mesons)}")
+    if not any(meson.coupling for meson in mesons):
+        raise InputError("every coupling is zero; one to be calibrated needs a starting value")
     names = [meson.name for meson in mesons]
     for name in names:
         if names.count(name) > 1:

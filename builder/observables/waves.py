@@ -90,7 +90,7 @@ def on_shell(state: BoundState, p: Array) -> Array:
     return waves
 
 
-def in_space(momentum_waves: Callable[[Array], Array], r: Array) -> Array:
+def transform(momentum_waves: Callable[[Array], Array], r: Array) -> Array:
     """√(2/π) r ∫p²dp j_L(pr) f(p), in fm^-1/2 at r in fm.
 
     A smooth window ends the integral in x = pr. The waves vary slowly there, so what it removes
@@ -111,11 +111,11 @@ def _graded(scale: float, end: float, width: float, order: int = ORDER) -> Panel
     return Panels(tuple(np.linspace(0, top, math.ceil(top / width) + 1).tolist()), order, scale)
 
 
-def _transformed(state: BoundState, r: Array) -> Array:
-    """`in_space` of `equal_time`, through a table that is refined with the state's mesh."""
+def in_space(state: BoundState, r: Array) -> Array:
+    """`transform` of `equal_time`, through a table that is refined with the state's mesh."""
     panels = _graded(kappa(state), state.vertex.panels.bounds[-1], 0.9, state.vertex.panels.order)
     table = equal_time(state, panels.nodes)
-    return in_space(lambda p: panels.interpolate(table, p) * (p < panels.bounds[-1]), r)
+    return transform(lambda p: panels.interpolate(table, p) * (p < panels.bounds[-1]), r)
 
 
 def _estimates(
@@ -123,8 +123,9 @@ def _estimates(
 ) -> tuple[Array, Array]:
     """Values and errors [wave, node]. A difference has zeros, so each panel takes its largest."""
     fine, coarse = (function(state, panels.nodes) for state in (found.fine, found.coarse))
-    errors = 2 * np.abs(fine - coarse) + (found.error + 2 * NORM_ERROR) * np.abs(fine)
-    errors += found.vertex_error * np.abs(fine)
+    floor = found.error + found.vertex_error + 2 * NORM_ERROR
+    # On shell the series converges slowly, and its remainder can exceed the last step.
+    errors = 3 * np.abs(fine - coarse) + floor * np.abs(fine)
     largest = errors.reshape(len(fine), panels.count, -1).max(axis=-1)
     return fine, largest.repeat(panels.order, axis=-1)
 
@@ -147,7 +148,7 @@ def section(found: Converged) -> Section:
     kinds = {
         "": (momenta, *_estimates(found, equal_time, momenta)),
         "_on_shell": _on_shell_estimates(found),
-        "_r": (distances, *_estimates(found, _transformed, distances)),
+        "_r": (distances, *_estimates(found, in_space, distances)),
     }
     labels = {
         "": ("GeV^-3/2", "p", "GeV", "at equal times"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import cache, partial
 
 from scipy.optimize import brentq
@@ -15,11 +16,11 @@ from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.nucleons import coupling_of, nucleon_ladder
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.mesons import Kernel
-from bsatlas.tables.record import Deferred, Quantity
+from bsatlas.tables.record import Deferred, Quantity, Section
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.deuteron import BINDINGS, NUCLEON_MASS, calibrated, listed_kernel
 
-REVISION = 2
+REVISION = 4
 THRESHOLD = 2 * NUCLEON_MASS
 
 Makers = dict[str, Callable[[], Quantity]]
@@ -42,13 +43,25 @@ def solve(spec: Spec, settings: Settings) -> Solution:
     if found.fine.norm_sign < 0:
         raise SolverError("no physical bound state: this kernel's lowest level has a negative norm")
     makers |= _known(fitted) | _properties(found)
-    return Solution(found, Deferred(makers), {"waves": partial(waves.section, found)})
+    sections = {"waves": partial(waves.section, found), "reactions": partial(_reactions, found)}
+    return Solution(found, Deferred(makers), sections)
+
+
+def _reactions(found: Converged) -> Section:
+    from bsatlas.builder.reactions import section
+
+    return section(found)
 
 
 def _calibrate(spec: Spec, kernel: Kernel, name: str, level: Level) -> tuple[Converged, Makers]:
     index, binding = [meson.name for meson in kernel].index(name), spec.number("binding")
     listed = nucleon_ladder(spec, kernel, binding)
-    found = converge(listed, level, TuneStrength(index))
+    try:
+        start, found = listed, converge(listed, level, TuneStrength(index))
+    except SolverError as failure:
+        if (stronger := _stronger(spec, kernel, index, level)) is None:
+            raise SolverError(f"{failure}; this was with {name} calibrated") from None
+        start, found = stronger, converge(stronger, level, TuneStrength(index))
 
     def on_fine_mesh() -> dict[str, Quantity]:
         operator = found.discretise(found.fine.ladder)
@@ -57,7 +70,7 @@ def _calibrate(spec: Spec, kernel: Kernel, name: str, level: Level) -> tuple[Con
         without = operator.retuned(operator.ladder.with_strength(index, 0.0)).apply(vector)
         # The less the meson adds to the eigenvalue, the less that pins its coupling down.
         share = abs(1 - left @ without / (left @ vector))
-        value = level.find(operator.retuned(listed), vector).value
+        value = level.find(operator.retuned(start), vector).value
         return {
             "eigenvalue": Quantity(value.real, 2 * found.error * abs(value) + abs(value.imag)),
             f"{name}_coupling": found.estimate(
@@ -74,7 +87,21 @@ def _calibrate(spec: Spec, kernel: Kernel, name: str, level: Level) -> tuple[Con
         "mass": Quantity(listed.mass, 0.0, "GeV"),
         "binding": Quantity(binding, 0.0, "GeV"),
     }
-    return found, _known(masses) | _together(("eigenvalue", f"{name}_coupling"), on_fine_mesh)
+    as_listed = start is listed and "fitted" not in spec.parameters
+    names = ["eigenvalue"] * as_listed + [f"{name}_coupling"]
+    return found, _known(masses) | _together(names, on_fine_mesh)
+
+
+def _stronger(spec: Spec, kernel: Kernel, index: int, level: Level) -> Ladder | None:
+    """A start for the calibration, if the listed couplings give no real, positive eigenvalue."""
+    meson = kernel[index]
+    for coupling in (meson.coupling, *(max(meson.coupling, 1) * 2**n for n in range(1, 7))):
+        mesons = (*kernel[:index], replace(meson, coupling=coupling), *kernel[index + 1 :])
+        trial = nucleon_ladder(spec, mesons, spec.number("binding"))
+        value = rough(trial, level)
+        if value.real > 0 and abs(value.imag) < 1e-9 * value.real:
+            return None if coupling == meson.coupling else trial
+    return None
 
 
 def _bind(spec: Spec, kernel: Kernel, level: Level) -> tuple[Converged, Makers]:

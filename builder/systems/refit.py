@@ -68,7 +68,7 @@ def refit(spec: Spec) -> tuple[Kernel, dict[str, Quantity]]:
         bounds=(low, high),
         method="dogbox",
         x_scale=high - low,
-        diff_step=1e-3,
+        diff_step=[1e-3] * len(start),
         ftol=1e-5,
         max_nfev=20,
     )
@@ -97,4 +97,6 @@ def _misses(spec: Spec, kernel: Kernel) -> Array:
     static = moments(state)
     found = asymptotics(state)
     found |= {"quadrupole_moment": static.quadrupole, "magnetic_moment": static.magnetic}
-    return np.array([(found[k] - MEASURED[k].value) / (size or 0) for k, size in ALLOWANCES.items()])
+    return np.array(
+        [(found[k] - MEASURED[k].value) / (size or 0) for k, size in ALLOWANCES.items()]
+    )

@@ -8,8 +8,9 @@ import numpy as np
 
 from bsatlas.tables import mesons
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.curves import Curve
 from bsatlas.tables.dirac import TRIPLET, Basis
-from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.errors import DomainError, InputError, unknown
 from bsatlas.tables.expansion import BLOCK
 from bsatlas.tables.mesons import NO_MESON, Kernel
 from bsatlas.tables.propagators import FermionPair
@@ -134,6 +135,24 @@ class Deuteron(System):
         values = np.concatenate([part.values for part in parts], axis=1)
         errors = np.concatenate([part.errors for part in parts], axis=1)
         return Field(vertex.p, vertex.p4, _NAMES[basis], values, errors, unit)
+
+    def curves(self, record: Record) -> list[str]:
+        # That module imports this one.
+        from bsatlas.tables import reactions
+
+        return [*super().curves(record), *reactions.names(record)]
+
+    def curve(self, record: Record, name: str, **options: str) -> Curve:
+        from bsatlas.tables import reactions
+
+        if name in reactions.REACTIONS or name in reactions.P_WAVES:
+            return reactions.curve(record, name, **options)
+        if name in ("u_on_shell", "w_on_shell") and name not in super().curves(record):
+            raise DomainError(
+                f"{name} is not tabulated for this state: its vertex is not known well enough "
+                "with a nucleon on shell, which takes a weak binding and a small tol"
+            )
+        return super().curve(record, name, **options)
 
     def undefined(self, basis: str) -> str:
         return "the covariant basis degenerates at p = 0: it needs p > 0, unlike the other two"
