@@ -69,7 +69,7 @@ def _calibrate(spec: Spec, kernel: Kernel, name: str, level: Level) -> tuple[Con
         left = operator.dual(vector)
         without = operator.retuned(operator.ladder.with_strength(index, 0.0)).apply(vector)
         # The less the meson adds to the eigenvalue, the less that pins its coupling down.
-        share = abs(1 - left @ without / (left @ vector))
+        share = abs(1 - float(left @ without / (left @ vector)))
         value = level.find(operator.retuned(start), vector).value
         return {
             "eigenvalue": Quantity(value.real, 2 * found.error * abs(value) + abs(value.imag)),
