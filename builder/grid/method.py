@@ -34,7 +34,7 @@ class GridMethod:
             )
         self._wanted = self.vertex_tolerance(tol)
         extra = (level.index + max(c.l for c in ladder.basis.components) + 1) // 3
-        order = max(round(-math.log10(tol)) + 1, 6) + extra
+        order = max(round(-math.log10(tol)) + 1, 5) + extra
         size = GridSize(order, 0.6 if ladder.scales.scale_free else 0.95, 8 + extra)
         if not _fits(ladder, _finer(ladder, size)):
             raise InputError(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.engine.ladder import Exchange, Ladder
 from bsatlas.tables.arrays import Array, IntArray, Mask
 from bsatlas.tables.panels import Panels, chebyshev_terms, gauss, to_chebyshev
 
@@ -42,6 +42,12 @@ class Axes:
     transfer: Panels
     """|q4|"""
     lightest: float
+    hard: float
+    steepness: int
+
+    def envelope(self, x: Array) -> Array:
+        """Roughly how the kernel and the vertex fall. Interpolation divides it out."""
+        return (1 + (x / self.hard) ** 2) ** -self.steepness
 
 
 def axes(ladder: Ladder, size: GridSize) -> Axes:
@@ -62,7 +68,15 @@ def axes(ladder: Ladder, size: GridSize) -> Axes:
         panels(scales.soft, reach),
         panels(rounding, 2 * reach),
         lightest,
+        scales.hard,
+        steepness=1 if min(_falloff(term, scales.hard) for term in ladder.exchanges) < 2 else 2,
     )
+
+
+def _falloff(term: Exchange, hard: float) -> float:
+    """The power of q² with which an exchange falls, far above the hard scale."""
+    near, far = term.potential(np.array([1e4, 1e5]) * hard**2)
+    return math.log10(near / far)
 
 
 def _edges(knee: float, end: float) -> tuple[float, ...]:
@@ -90,7 +104,7 @@ def _lagrange(panels: Panels, x: Array) -> tuple[IntArray, Array]:
     return panel, np.tensordot(terms, to_chebyshev(panels.order), axes=(0, 1))
 
 
-def space_rule(grid: Axes) -> tuple[Array, Array, IntArray, Mask]:
+def space_rule(grid: Axes) -> tuple[Array, Array, Mask]:
     """For ∫k²dk over the panel of each p and its neighbours, on nodes that crowd towards p.
 
     Returns the nodes [p, point], the weights [p, point, k] of the amplitude's values on the grid,
@@ -126,13 +140,15 @@ def time_rule(grid: Axes) -> Array:
         breaks = np.sort(np.clip(breaks, low, high), axis=1)
         row, piece = np.nonzero(np.diff(breaks, axis=1) > 1e-12 * breaks[:, 1:])
         k4, dk4 = _gauss(breaks[row, piece], breaks[row, piece + 1], order)
-        q_panel, table = _lagrange(transfer, np.abs(p4[row] - k_sign * k4))
+        q4 = np.abs(p4[row] - k_sign * k4)
+        q_panel, table = _lagrange(transfer, q4)
         k_panel, amplitude = _lagrange(time, k4)
         # What is interpolated is ψ·dk4/du.
-        amplitude *= (dk4 / time.jacobian(time.to_u(k4)))[..., None]
+        amplitude *= (dk4 * grid.envelope(q4) / time.jacobian(time.to_u(k4)))[..., None]
         where = (row, q_panel[:, order // 2], k_panel[:, order // 2])
         np.add.at(out[int(k_sign < 0), int(q_sign < 0)], where, table.mT @ amplitude)
-    return out.swapaxes(4, 5).reshape(2, 2, len(p4), -1, len(p4)) * time.jacobian(time.u)
+    factors = time.jacobian(time.u) / grid.envelope(transfer.nodes)[:, None]
+    return out.swapaxes(4, 5).reshape(2, 2, len(p4), -1, len(p4)) * factors
 
 
 def _halved(panels: Panels) -> Array:
