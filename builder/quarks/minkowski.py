@@ -66,7 +66,9 @@ def minkowski_table(system: Quarkonium, found: Converged) -> MinkowskiTable:
     data = (reduced(fine, layout.panels.nodes) * weights)[..., ::2]
     inverse = np.linalg.pinv(np.concatenate([terms.real, terms.imag]), rcond=1e-12)
     coefficients = inverse @ np.concatenate([data.real, data.imag], axis=-1).transpose(0, 2, 1)
-    table = MinkowskiTable(layout, coefficients, np.empty(0))
+    # Digits far below the error are dropped, which lets the table be compressed.
+    quantum = 2.0 ** math.floor(math.log2(1e-9 * np.abs(data).max()))
+    table = MinkowskiTable(layout, quantum * np.round(coefficients / quantum), np.empty(0))
     shared = found.vertex_error + NORM_ERROR + 10 * found.error
 
     def miss(p: Array, inside: Array) -> Array:

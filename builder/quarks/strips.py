@@ -62,7 +62,7 @@ class Flavour:
         if not found:
             raise SolverError(
                 f"no convergence: the quark of mass {self.m:g} GeV could not be continued to "
-                "complex momenta; it has a pole too close to the real axis"
+                f"complex momenta within an error of {WORST_ERROR:g}"
             )
         return found
 

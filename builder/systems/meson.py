@@ -3,21 +3,24 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from bsatlas.builder.engine.bound import LIGHTEST_FOR_NORM, Level, TuneMass
 from bsatlas.builder.engine.refine import Converged, converge
 from bsatlas.builder.quarks import currents, tabulate
 from bsatlas.builder.quarks.gluon import Gluon
 from bsatlas.builder.quarks.ladder import Quarkonium, Refinement
 from bsatlas.builder.quarks.minkowski import line_height, minkowski_table
-from bsatlas.builder.quarks.spectrum import PoleInDomainError, matching_index, rough_mass
+from bsatlas.builder.quarks.spectrum import Located, locate, reshared
 from bsatlas.builder.quarks.strips import Flavour
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
-from bsatlas.tables.channels import CHANNELS
+from bsatlas.tables.channels import CHANNELS, doubled
 from bsatlas.tables.errors import InputError, SolverError
 from bsatlas.tables.record import Quantity, Section
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM, is_symmetric
+from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM
+from bsatlas.tables.vertex import VertexTable
 
 REVISION = 1
 
@@ -31,8 +34,8 @@ SENSITIVITY = 3
 def solve(spec: Spec, settings: Settings) -> Solution:
     if settings.method != "hyperspherical":
         raise InputError(f"mesons are solved by the hyperspherical method, not {settings.method}")
-    system, index, mass = _located(spec)
-    found = _converged(system, index, mass, settings, _is_goldstone(spec))
+    rough = _located(spec)
+    system, found = rough.system, _converged(rough, settings, _is_goldstone(spec))
     named = dict(zip(CONSTITUENTS, system.flavours, strict=True))
 
     def quarks() -> Section:
@@ -53,8 +56,18 @@ def solve(spec: Spec, settings: Settings) -> Solution:
             for part, curve in tabulate.curves(flavour).items()
         }
 
-    sections = {"quarks": quarks, "dressing": dressing, "minkowski": minkowski}
+    def vertex() -> Section:
+        return _compressible(found.table(SYSTEM.vertex_unit)).to_section()
+
+    sections = {"vertex": vertex, "quarks": quarks, "dressing": dressing, "minkowski": minkowski}
     return Solution(found, _observables(spec, system, found), sections)
+
+
+def _compressible(table: VertexTable) -> VertexTable:
+    """The table with 32 bits of each value, which moves it by far less than its error."""
+    mantissa, exponent = np.frexp(table.expansion.values)
+    values = np.ldexp(np.round(mantissa * 2.0**32), exponent - 32)
+    return replace(table, expansion=replace(table.expansion, values=values))
 
 
 def _is_goldstone(spec: Spec) -> bool:
@@ -62,33 +75,22 @@ def _is_goldstone(spec: Spec) -> bool:
     return massless and (spec.parameters["channel"], spec.integer("level")) == ("pseudoscalar", 0)
 
 
-def _located(spec: Spec) -> tuple[Quarkonium, int, float]:
-    """The system with its momentum share, the eigenvalue to follow in it, and the rough mass."""
+def _located(spec: Spec) -> Located:
     gluon = Gluon(str(spec.parameters["model"]), spec.number("omega"), spec.number("strength"))
     flavours = Flavour(gluon, spec.number("m1")), Flavour(gluon, spec.number("m2"))
-    system = Quarkonium(SYSTEM.basis(spec), flavours, float(spec.parameters.get("share", 0.5)))
-    index = spec.integer("level")
-    if _is_goldstone(spec):
-        return system, index, 0.0
-    if flavours[0] == flavours[1] and not is_symmetric(spec):
-        # The doubled basis also holds the states of the other charge conjugation: skip them.
-        plain = CHANNELS[str(spec.parameters["channel"])]
-        mass = rough_mass(Quarkonium(plain, flavours, 0.5), index)
-        return system, matching_index(system, index, mass), mass
-    try:
-        return system, index, rough_mass(system, index)
-    except PoleInDomainError:
-        if is_symmetric(spec) or "share" in spec.parameters:
-            raise
-    first, second = (flavour.near_pole().pole.imag for flavour in flavours)
-    system = replace(system, share=round(first / (first + second), 3))
-    return system, index, rough_mass(system, index)
+    plain = CHANNELS[str(spec.parameters["channel"])]
+    system = Quarkonium(plain if flavours[0] == flavours[1] else doubled(plain), flavours, 0.5)
+    state = (
+        Located(system, 0, 0.0) if _is_goldstone(spec) else locate(system, spec.integer("level"))
+    )
+    if "share" in spec.parameters:
+        return reshared(state, spec.number("share"), SYSTEM.basis(spec))
+    return state
 
 
-def _converged(
-    system: Quarkonium, index: int, mass: float, settings: Settings, goldstone: bool
-) -> Converged:
+def _converged(rough: Located, settings: Settings, goldstone: bool) -> Converged:
     """The state, with the quarks' errors added to that of the mesh."""
+    system, index, mass = rough.system, rough.index, rough.mass
     upto = mass + ROUGH_ERROR
     renormalised = system.gluon.renormalised
     level = Level(

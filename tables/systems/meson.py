@@ -70,7 +70,7 @@ class Meson(System):
         model = self.key("model")
         usual = MODELS[str(model.read(given.get("model", model.default)))]
         named = {"light": usual.light, "strange": usual.strange, "charm": usual.charm}
-        masses = {
+        masses: dict[str, object] = {
             name: named.get(str(given[name]).strip().lower(), given[name])
             for name in ("m1", "m2")
             if name in given

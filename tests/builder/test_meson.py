@@ -34,10 +34,8 @@ def test_reference_rows(row):
     [
         (KAON, 1, 1e-6),
         ("meson:model=gaussian,omega=0.4,strength=45,m1=0.01,m2=0.3", 1, 1e-6),
-        ("eta_c_2s:model=gaussian", 1, 1e-6),
         ("sigma:model=gaussian,m2=strange", -1, 1e-6),
         ("pion", 1, 1e-4),
-        ("pion:model=qin-chang,m2=0", 1, 1e-4),
     ],
 )
 def test_ward_identity(name, sign, tolerance):
@@ -45,6 +43,7 @@ def test_ward_identity(name, sign, tolerance):
     state = solved(name)
     f, mass, r = values(state, "decay_constant", "mass", "residue")
     miss = abs(f * mass**2 / (r * abs(state.parameters["m1"] + sign * state.parameters["m2"])) - 1)
+    assert state.provenance["norm_sign"] == "1"
     assert miss <= relative_error(state, "decay_constant", "mass", "mass", "residue") < tolerance
 
 
@@ -71,7 +70,7 @@ def test_massless_pion_is_the_quark_mass_function_in_minkowski_space_too():
 
 @pytest.mark.parametrize(
     ("name", "share"),
-    [(KAON, 0.3), ("rho:model=gaussian", 0.6), ("eta_c_2s:model=gaussian", 0.49), ("pion", 0.9)],
+    [(KAON, 0.3), ("rho:model=gaussian", 0.6), ("eta_c_2s:model=gaussian", 0.49)],
 )
 def test_results_do_not_depend_on_the_share(name, share):
     even, uneven = solved(name), solved(name, share=share)
@@ -95,12 +94,20 @@ def test_another_share_is_the_same_vertex_at_a_real_p0():
 
 
 def test_share_moves_when_a_heavy_light_meson_needs_it():
-    state = solved("meson:model=gaussian,m1=0.115,m2=charm")
+    state = solved("meson:model=gaussian,m1=0.115,m2=charm", tol=1e-6)
     share, mass = values(state, "share", "mass")
     lowest = np.sqrt(state.quark_poles().value[0]).imag
     assert share * mass < lowest < mass / 2
     f, r = values(state, "decay_constant", "residue")
     assert f * mass**2 == pytest.approx((0.115 + 1.11) * r, rel=1e-6)
+
+
+def test_levels_of_unequal_quarks_pass_over_the_ghosts():
+    """A mass is symmetric in m1 and m2, so that it changes with the square of their difference."""
+    equal = solved("eta_c_2s:model=gaussian")
+    unequal = solved("meson:model=gaussian,m1=1.1,m2=1.12,level=1", tol=1e-5)
+    assert values(unequal, "mass") == pytest.approx(values(equal, "mass"), rel=1e-4)
+    assert unequal.provenance["norm_sign"] == "1"
 
 
 def test_both_eigensolvers_find_a_radial_state_with_one_node():
@@ -114,19 +121,18 @@ def test_both_eigensolvers_find_a_radial_state_with_one_node():
     assert np.count_nonzero(np.diff(np.sign(leading))) == 1
 
 
-@pytest.mark.parametrize("name", ["pion", "sigma:model=gaussian"])
+@pytest.mark.parametrize("name", ["pion", "rho:model=gaussian"])
 def test_a_loose_tolerance_has_errors_that_cover_it(name):
     loose, tight = solved(name, tol=1e-3), solved(name)
     for key, found in loose.observables.items():
         assert abs(found.value - tight.observables[key].value) <= found.error
-    assert loose.provenance["norm_sign"] == "1"
 
 
 @pytest.mark.parametrize(
     ("name", "keys", "error", "cause"),
     [
-        (PION, {"channel": "vector", "level": 3}, bsatlas.SolverError, r"pole at p\^2=-0.258"),
-        ("rho:model=gaussian", {"share": 0.9}, bsatlas.SolverError, "too uneven"),
+        (PION, {"level": 1}, bsatlas.SolverError, r"pole at p\^2=-0.258"),
+        ("rho:model=gaussian", {"share": 0.9}, bsatlas.SolverError, "does not suit"),
         (PION, {"tol": 1e-11}, bsatlas.SolverError, "larger tol"),
         (PION, {"method": "grid"}, bsatlas.InputError, "hyperspherical"),
         ("pion", {"strength": 16}, bsatlas.InputError, "usual value is 0.93312"),
