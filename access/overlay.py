@@ -153,8 +153,9 @@ def _value(table: Table, axes: Axes, x: Column) -> Column:
         return found[0]
     if not others:
         raise table.error("a table needs two columns, the argument and the value")
+    choices = _listed(found or others)
     raise table.error(
-        f"cannot tell which column is {axes.name}; choose with --column from {_listed(others)}"
+        f"cannot tell which column is {axes.name}; choose with --column from {choices}"
     )
 
 

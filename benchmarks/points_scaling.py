@@ -1,15 +1,16 @@
 """Time and peak memory of a points file at 1e5 and at 1e6 rows. Both must grow linearly."""
 
 import os
+import random
 import sys
+import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stderr, redirect_stdout
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-from measure import cost
+from measure import Cost
 
 from bsatlas import cli
 from bsatlas.points import read_points
@@ -21,11 +22,11 @@ STATE = "scalar:mu=0.5,binding=0.1"
 
 
 def write_points(path: Path, count: int, spreadsheet: bool) -> None:
-    points = np.random.default_rng(0).uniform(0, 2, (count, 2))
-    text = "p,p4\n" + "".join(f"{p:.10f},{p4:.10f}\n" for p, p4 in points.tolist())
-    if spreadsheet:
-        text = text.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
-    path.write_bytes(text.encode("utf-16" if spreadsheet else "utf-8"))
+    draw = random.Random(0).random
+    dialect = str.maketrans({",": ";", ".": ",", "\n": "\r\n"} if spreadsheet else {})
+    with path.open("w", encoding="utf-16" if spreadsheet else "utf-8", newline="") as file:
+        file.write("p,p4\n".translate(dialect))
+        file.writelines(f"{draw():.10f},{draw():.10f}\n".translate(dialect) for _ in range(count))
 
 
 def evaluate(path: Path) -> None:
@@ -35,25 +36,38 @@ def evaluate(path: Path) -> None:
         sys.exit(f"bsatlas eval {STATE} failed")
 
 
+def resident(field: str) -> float:
+    """In MB, from Linux's /proc. tracemalloc would slow a million rows tenfold."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) / 1e3 for line in lines if line.startswith(field))
+
+
+def measured(work: Callable[[Path], object], count: int, spreadsheet: bool) -> Cost:
+    """CPU time and the growth of the process, after one row has loaded all that it needs."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "points.csv")
+        write_points(path, 1, spreadsheet)
+        work(path)
+        write_points(path, count, spreadsheet)
+        before, start = resident("VmRSS"), time.process_time()
+        work(path)
+        return Cost(time.process_time() - start, resident("VmHWM") - before)
+
+
 def main() -> None:
     jobs: list[tuple[str, Callable[[Path], object], bool]] = [
         ("read a plain CSV", read_points, False),
         ("read UTF-16 with decimal commas", read_points, True),
         ("bsatlas eval --points, to CSV", evaluate, False),
     ]
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "points.csv")
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
         for title, work, spreadsheet in jobs:
-            costs = []
-            for size in SIZES:
-                write_points(path, size, spreadsheet)
-                costs.append(cost(partial(work, path), repeat=2))
-            small, large = costs
-            time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
-            verdict = "holds" if max(time, memory) <= LINEAR * SIZES[1] / SIZES[0] else "MISSED"
+            small, large = (fresh.submit(measured, work, n, spreadsheet).result() for n in SIZES)
+            slower, larger = large.seconds / small.seconds, large.megabytes / small.megabytes
+            verdict = "holds" if max(slower, larger) <= LINEAR * SIZES[1] / SIZES[0] else "MISSED"
             print(
                 f"{title}: {small} at 1e5, {large} at 1e6;"
-                f" {time:.1f}x the time, {memory:.1f}x the memory; linear: {verdict}"
+                f" {slower:.1f}x the time, {larger:.1f}x the memory; linear: {verdict}"
             )
 
 

@@ -4,6 +4,8 @@ import codecs
 import os
 import re
 import tomllib
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ FilePath = str | os.PathLike[str]
 MOST_BYTES = 256 * 2**20
 MOST_TOML_BYTES = 4 * 2**20
 
+_BLOCK = 2**20
 # The UTF-32 marks come first: one of them begins like a UTF-16 mark.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -62,7 +65,9 @@ def _read_bytes(path: FilePath, most: int) -> bytes:
     try:
         with Path(path).expanduser().open("rb") as file:
             large = os.fstat(file.fileno()).st_size > most
-            data = b"" if large else file.read(most + 1)
+            # A pipe has no size, and one read(most) would reserve that much memory at once.
+            blocks = islice(iter(partial(file.read, _BLOCK), b""), most // _BLOCK + 1)
+            data = b"" if large else b"".join(blocks)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
     if large or len(data) > most:

@@ -25,6 +25,7 @@ DPI = 150
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
+_MARKER_SIZES = {"points": 4.5, "dots": 2.5}
 _DECADES = 8
 # matplotlib shares its fonts and its formula parser between threads.
 _DRAWING = RLock()
@@ -105,8 +106,8 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
 def _draw_series(axes: "Axes", series: Series, log: bool) -> "Artist":
     colour = _PALETTE[series.colour % len(_PALETTE)]
     value = np.abs(series.value) if log else series.value
-    if series.style == "points":
-        return axes.errorbar(series.x, value, series.error, fmt="o", ms=4, color=colour)[0]
+    if size := _MARKER_SIZES.get(series.style):
+        return axes.errorbar(series.x, value, series.error, fmt="o", ms=size, color=colour)[0]
     if series.error is not None:
         low, high = value - series.error, value + series.error
         axes.fill_between(series.x, low, high, color=colour, alpha=0.25, linewidth=0)

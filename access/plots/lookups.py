@@ -111,7 +111,7 @@ def field(
     overlays = tables.read(Axes(names[0], unit, along, "GeV"))
     at = f"{fixed} = {points[fixed][0]:g} GeV" + (f", {basis} basis" if basis else "")
     panel = Panel(f"{along} [GeV]", with_unit(what, unit), series, overlays, log)
-    return Picture(f"{short_name(state)}; {at}", [panel])
+    return Picture(f"{short_name(state.record.spec)}; {at}", [panel])
 
 
 def harmonics(
@@ -156,7 +156,9 @@ def harmonics(
         Panel(x_label, "(fit − harmonic) / peak", lower),
     ]
     kind = "precise" if precise else "four-term"
-    return Picture(f"{short_name(state)}; harmonics (points) and {kind} fits (lines)", panels)
+    return Picture(
+        f"{short_name(state.record.spec)}; harmonics (points) and {kind} fits (lines)", panels
+    )
 
 
 def curves(
@@ -197,7 +199,7 @@ def curves(
         tables.read(axes),
         axes.unit.endswith("/sr") if log is None else log,
     )
-    return Picture(short_name(state), [panel])
+    return Picture(short_name(state.record.spec), [panel])
 
 
 def _abscissa(name: str, given: ArrayLike) -> Array:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from bsatlas.overlay import Overlay
-from bsatlas.state import State
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.spec import spell
+from bsatlas.tables.spec import Parameters, Spec, spell
 from bsatlas.tables.systems import system_named
 
-Style = Literal["solid", "dashed", "dotted", "dashdot", "points"]
+Style = Literal["solid", "dashed", "dotted", "dashdot", "points", "dots"]
 
 LONGEST_TITLE = 90
 
@@ -56,13 +55,19 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if unit else name
 
 
-def short_name(state: State) -> str:
-    """A state's name without the keys that have their default value, cut to fit a title."""
-    system = system_named(state.system)
-    pairs = [
-        f"{key}={spell(value)}"
-        for key, value in state.parameters.items()
-        if value != system.key(key).default
-    ]
-    name = f"{state.system}: {', '.join(pairs)}" if pairs else state.system
-    return name if len(name) <= LONGEST_TITLE else name[: LONGEST_TITLE - 1] + "…"
+def short_name(spec: Spec) -> str:
+    """A title for a state: its short name if it has one, and no key at its default value."""
+    system = system_named(spec.system)
+    keys = {k: v for k, v in spec.parameters.items() if v != system.key(k).default}
+    titles = [_title(spec.system, keys)]
+    for alias, fixed in system.aliases.items():
+        rest = {k: v for k, v in keys.items() if system.key(k).choices and k not in fixed}
+        if system.spec({**fixed, **rest}) == spec:
+            titles.append(_title(alias, rest))
+    title = min(titles, key=len)
+    return title if len(title) <= LONGEST_TITLE else title[: LONGEST_TITLE - 1] + "…"
+
+
+def _title(head: str, keys: Parameters) -> str:
+    pairs = ", ".join(f"{key}={spell(value)}" for key, value in keys.items())
+    return f"{head}: {pairs}" if pairs else head

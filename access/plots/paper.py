@@ -56,7 +56,7 @@ def waves(state: State, tables: Tables = NO_TABLES) -> Picture:
             series.append(Series(model.title, p, model.momentum(p)[index], None, style, colour))
         label = with_unit(f"{title} {name}", axes.unit)
         panels.append(Panel("p [GeV]", label, series, tables.read(axes), log=name == "u"))
-    return Picture(f"{short_name(state)}; wave functions", panels)
+    return Picture(f"{short_name(state.record.spec)}; wave functions", panels)
 
 
 def pd_backward(state: State, tables: Tables = NO_TABLES) -> Picture:
@@ -76,23 +76,26 @@ def pd_backward(state: State, tables: Tables = NO_TABLES) -> Picture:
         panel("pd_backward", "dσ/dΩ [ub/sr]", data, log=True),
         panel("pd_t20", "$T_{20}$", [], log=False),
     ]
-    return Picture(f"{short_name(state)}; backward pd scattering by one-nucleon exchange", panels)
+    return Picture(
+        f"{short_name(state.record.spec)}; backward pd scattering by one-nucleon exchange", panels
+    )
 
 
 def pd_breakup(state: State, tables: Tables = NO_TABLES) -> Picture:
-    """The cross section in four approximations, and its S- and D-wave parts."""
+    """The cross section in four approximations, and the parts of the deuteron's waves."""
     energy = np.linspace(*state.tabulated("pd_breakup").domain, POINTS)
     data = tables.read(curve_axes(state, "pd_breakup"))
     parts = [
         _curve(state, "pd_breakup", energy, "total", "solid", 0),
         _curve(state, "pd_breakup_s", energy, "S wave", "dotted", 4),
         _curve(state, "pd_breakup_d", energy, "D wave", "dashed", 5),
+        _curve(state, "pd_breakup_p", energy, "P waves and interference", "dashdot", 7),
     ]
     panels = [
         Panel("beam energy T [GeV]", "dσ/dΩ [ub/sr]", series, data, log=True)
         for series in (_variants(state, "pd_breakup", energy, _BREAKUP), parts)
     ]
-    return Picture(f"{short_name(state)}; pd → (pp)n by one-nucleon exchange", panels)
+    return Picture(f"{short_name(state.record.spec)}; pd → (pp)n by one-nucleon exchange", panels)
 
 
 def spectrum(atlas: Atlas) -> Picture:
@@ -111,7 +114,8 @@ def spectrum(atlas: Atlas) -> Picture:
         if crossing.any():
             label += f": M = {mass[crossing][0]:.3f} GeV"
             marks.append(Series("", mass[crossing], g[crossing], None, "points", colour))
-        lines.append(Series(label, mass, g, error, "dashed" if level else "solid", colour))
+        lines.append(Series(label, *_joined(mass, g), None, "dashed" if level else "solid", colour))
+        marks.append(Series("", mass, g, error, "dots", colour))
     span = np.array([1.6, 2.0])
     rule = Series(f"g = {SPECTRUM_G:g} GeV", span, np.full(2, SPECTRUM_G), None, "dotted", 7)
     panel = Panel(
@@ -121,7 +125,16 @@ def spectrum(atlas: Atlas) -> Picture:
         x_range=(span[0], span[1]),
         y_range=(0, 3 * SPECTRUM_G),
     )
-    return Picture(f"scalar: m = 1 GeV, μ = {SPECTRUM_MU} GeV; the spectrum", [panel])
+    return Picture(
+        f"scalar: m = 1 GeV, μ = {SPECTRUM_MU} GeV; the spectrum (dots are solved states)", [panel]
+    )
+
+
+def _joined(mass: Array, g: Array) -> tuple[Array, Array]:
+    """A line to guide the eye. For a light exchange g² is nearly linear in √B."""
+    root = np.sqrt(2 - mass[::-1])
+    fine = np.union1d(root, np.linspace(root[0], root[-1], POINTS))
+    return (2 - fine**2)[::-1], np.sqrt(np.interp(fine, root, g[::-1] ** 2))[::-1]
 
 
 def _mass_and_g(observables: Mapping[str, Quantity]) -> tuple[float, float, float]:

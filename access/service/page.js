@@ -8,7 +8,7 @@ const choices = $("choices").elements;
 const address = (route, query) => `api/${route}?${new URLSearchParams(query)}`;
 const link = (state) => `#${new URLSearchParams({ state })}`;
 
-let names = [];
+let states = [];
 let total = 0;
 let current = null;
 // Answers may arrive out of order, so each checks that it is still the latest of its kind.
@@ -56,9 +56,9 @@ function errorText({ error }) {
 
 function listStates() {
   const words = $("name").value.toLowerCase().split(/[\s,:]+/);
-  const found = names.filter((name) => words.every((word) => name.toLowerCase().includes(word)));
-  const items = found.slice(0, SHOWN_STATES).map((name) => {
-    const anchor = element("a", name.length > 120 ? `${name.slice(0, 119)}…` : name);
+  const matches = ({ title, name }) => words.every((word) => `${title} ${name}`.includes(word));
+  const items = states.filter(matches).slice(0, SHOWN_STATES).map(({ title, name }) => {
+    const anchor = element("a", title);
     anchor.href = link(name);
     anchor.setAttribute("aria-current", name === current?.name);
     return element("li", anchor);
@@ -68,7 +68,8 @@ function listStates() {
 }
 
 function showState(state, contents) {
-  $("title").textContent = state.name;
+  $("title").textContent = contents.title;
+  $("full-name").textContent = state.name;
   $("json").href = address("show", { state: state.name });
   $("export").href = address("export", { state: state.name });
   $("measured").hidden = !state.measured;
@@ -88,7 +89,7 @@ function showState(state, contents) {
 
 async function openState() {
   const turn = ++latest.state;
-  const wanted = new URLSearchParams(location.hash.slice(1)).get("state") ?? names[0];
+  const wanted = new URLSearchParams(location.hash.slice(1)).get("state") ?? states[0]?.name;
   try {
     if (wanted === undefined) throw new Error("This store lists no states.");
     const query = { state: wanted };
@@ -115,12 +116,15 @@ async function draw() {
   for (const label of document.querySelectorAll("[data-for]")) {
     label.hidden = label.dataset.for !== kind;
   }
-  const query = { state: current.name, what };
-  if (choices.log.value) query.log = choices.log.value;
-  if (kind === "harmonics") query.component = choices.component.value;
-  if (kind === "field") query[choices.kind.value] = choices.energy.value;
-  if (kind === "field" && choices.basis.length > 1) query.basis = choices.basis.value;
-  $("caption").textContent = current.curves.find((c) => c.curve === what)?.description ?? "";
+  const curve = current.curves.find((known) => known.curve === what);
+  const query = new URLSearchParams({ state: current.name, what });
+  if (choices.log.value) query.set("log", choices.log.value);
+  if (kind === "harmonics") query.set("component", choices.component.value);
+  if (kind === "field") query.set(choices.kind.value, choices.energy.value);
+  if (kind === "field" && choices.basis.length > 1) query.set("basis", choices.basis.value);
+  for (const variant of curve?.variants ?? []) query.append("variant", variant);
+  const usual = curve?.variants.length > 1 ? ` (the variant ${curve.variants[0]})` : "";
+  $("caption").textContent = curve ? curve.description + usual : "";
   const image = $("plot");
   image.setAttribute("aria-busy", true);
   const answer = await ask("plot", query).then((response) => response.blob(), (error) => error);
@@ -130,7 +134,7 @@ async function draw() {
   if (!failed) {
     URL.revokeObjectURL(image.src);
     image.src = URL.createObjectURL(answer);
-    image.alt = `${what} of ${query.state}`;
+    image.alt = `${what} of ${query.get("state")}`;
   }
   image.hidden = failed;
   image.setAttribute("aria-busy", false);
@@ -141,10 +145,13 @@ async function start() {
   $("edition").textContent = `Edition: ${store.edition}.`;
   let page;
   do {
-    page = await askJson("states", { offset: names.length, limit: 10000 });
-    names = names.concat(page.states.map((state) => state.name));
+    page = await askJson("states", { offset: states.length, limit: 10000 });
+    states = states.concat(page.states);
     total = page.total;
-  } while (page.states.length && names.length < total);
+  } while (page.states.length && states.length < total);
+  const families = await askJson("families");
+  $("families").replaceChildren(...families.map((name) => element("li", name)));
+  $("ranges").hidden = !families.length;
   await openState();
 }
 

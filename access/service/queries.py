@@ -51,10 +51,17 @@ class OfState(Strict):
     state: str = Field(description="SYSTEM:key=value,… or a short name.", examples=["deuteron"])
 
 
-class Grid(OfState):
+class Coupling(Strict):
+    state: str = Field(description="A system's keys, with g2.", examples=["scalar:mu=0.3,g2=400"])
+
+
+class Momenta(OfState):
+    p: Momentum
+
+
+class Grid(Momenta):
     """Every p with every energy."""
 
-    p: Momentum
     p4: Energy = None
     p0: Energy = None
     basis: BasisName = None
@@ -89,10 +96,9 @@ class Scatter(OfState):
         return {"p": np.array(self.p), "p4" if self.p4 else "p0": energy}
 
 
-class Harmonic(OfState):
+class Harmonic(Momenta):
     component: str
     j: int
-    p: Momentum
 
 
 class Fits(OfState):

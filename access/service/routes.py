@@ -21,6 +21,7 @@ from bsatlas.service.guards import built_in_wave, without_files
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError
+from bsatlas.tables.reactions import variants
 from bsatlas.tables.record import Estimate
 
 CACHED_STATES = 64
@@ -96,7 +97,22 @@ def states(shelf: Served, query: Annotated[queries.Listing, Query()]) -> Respons
     """The `total` of stored states, and one page of `states` with their keys and observables."""
     found = shelf.atlas.entries(without_files(query.system) if query.system else None)
     page = found[query.offset : query.offset + query.limit]
-    return _json({"total": len(found), "states": reports.entry_rows(page)})
+    pairs = zip(page, reports.entry_rows(page), strict=True)
+    rows = [{"title": plots.short_name(entry.spec), **row} for entry, row in pairs]
+    return _json({"total": len(found), "states": rows})
+
+
+@router.get("/families")
+def families(shelf: Served) -> Response:
+    """The ranges within which any state can be named, and is interpolated."""
+    return _json([str(spec) for spec in shelf.atlas.families()])
+
+
+@router.get("/spectrum")
+def spectrum(shelf: Served, query: Annotated[queries.Coupling, Query()]) -> Response:
+    """Every tabulated level that is bound at a coupling, as `bsatlas spectrum` prints them."""
+    found = shelf.atlas.bound_states(without_files(query.state))
+    return _json(reports.entry_rows(state.record for state in found))
 
 
 @router.get("/show")
@@ -109,8 +125,16 @@ def show(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
 def contents(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
     """The `bases`, `components` and `curves` that the other lookups take for a state."""
     state = shelf.state(query.state)
-    curves = reports.curve_rows(state)
-    return _json({"bases": state.bases, "components": state.components, "curves": curves})
+    curves = [{**row, "variants": variants(row["curve"])} for row in reports.curve_rows(state)]
+    found = {"bases": state.bases, "components": state.components, "curves": curves}
+    return _json({"title": plots.short_name(state.record.spec), **found})
+
+
+@router.get("/domain")
+def domain(shelf: Served, query: Annotated[queries.Momenta, Query()]) -> Response:
+    """How far in p0 the Minkowski lookups reach, as `bsatlas domain` prints it."""
+    momenta = queries.values("p", query.p).tolist()
+    return _json(reports.domain_rows(shelf.state(query.state), momenta))
 
 
 @router.get("/vertex")
@@ -174,7 +198,7 @@ def plot(shelf: Served, query: Annotated[queries.Plot, Query()]) -> Response:
 def export(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
     """The files of `bsatlas export`, in a zip archive."""
     state = shelf.state(query.state)
-    stem = re.sub(r"[^A-Za-z0-9.]+", "-", plots.short_name(state)).strip("-.")
+    stem = re.sub(r"[^A-Za-z0-9.]+", "-", plots.short_name(state.record.spec)).strip("-.")
     archive = io.BytesIO()
     with tempfile.TemporaryDirectory() as scratch:
         write_export(state, Path(scratch, stem))

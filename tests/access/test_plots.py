@@ -58,7 +58,7 @@ def test_the_spectrum_marks_the_reference_masses(atlas):
     marked = sorted(s.x[0] for s in series if s.style == "points")
     expected = sorted(row["mass"] for row in REFERENCE["scalar_mass"] if row["mu"] == 0.01)
     np.testing.assert_allclose(marked, expected, rtol=1e-7)
-    assert all((np.diff(s.value) < 0).all() for s in series[:4])
+    assert all((np.diff(s.value) < 0).all() for s in series if s.style == "dots")
 
 
 def test_the_waves_take_a_table_in_both_panels(atlas, tmp_path):

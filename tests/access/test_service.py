@@ -5,11 +5,12 @@ import subprocess
 import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from threading import Barrier
 
 import numpy as np
 import pytest
-from serving import serving
+from serving import InProcess, serving
 
 import bsatlas
 from bsatlas.cli import main
@@ -54,11 +55,17 @@ def printed(capsys, command):
     return json.loads(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("route", ["show", "fit"])
-def test_reports_are_those_of_the_command_line(client, capsys, route):
-    assert client.get(f"api/{route}?state={SINGLET}").json() == printed(
-        capsys, f"{route} {SINGLET}"
-    )
+@pytest.mark.parametrize(
+    ("request_", "command"),
+    [
+        (f"show?state={SINGLET}", f"show {SINGLET}"),
+        (f"fit?state={SINGLET}", f"fit {SINGLET}"),
+        (f"domain?state={SINGLET}&p=0,1", f"domain {SINGLET} --p 0,1"),
+        ("spectrum?state=scalar:mu=0.01,g2=100", "spectrum scalar:mu=0.01,g2=100"),
+    ],
+)
+def test_reports_are_those_of_the_command_line(client, capsys, request_, command):
+    assert client.get(f"api/{request_}").json() == printed(capsys, command)
 
 
 @pytest.mark.parametrize(
@@ -108,6 +115,8 @@ def test_listing_pages_and_filters(client, atlas):
 
 def test_a_short_name_with_its_own_kernel_is_served(client):
     assert client.get("api/show?state=deuteron-fitted").json()["parameters"]["fitted"] is True
+    titles = {state["title"] for state in client.get("api/states?system=deuteron").json()["states"]}
+    assert {"deuteron", "deuteron-fitted"} <= titles
 
 
 def test_the_export_is_that_of_the_command_line(client, tmp_path):
@@ -172,10 +181,7 @@ def test_a_large_body_is_refused_with_or_without_a_stated_length(client):
         assert client.post("api/vertex", content=content).status_code == 413
 
 
-@pytest.mark.filterwarnings("ignore:.*httpx")
 def test_no_path_in_a_request_is_opened(atlas, tmp_path, monkeypatch):
-    from fastapi.testclient import TestClient
-
     opened = []
     path = tmp_path / "kernel.toml"
     path.write_text(atlas.state("deuteron").kernel_file())
@@ -184,13 +190,13 @@ def test_no_path_in_a_request_is_opened(atlas, tmp_path, monkeypatch):
         atlas.state(f"deuteron:kernel={path}")
     assert opened.pop()
 
-    client = TestClient(create_app(atlas))
+    client = InProcess(create_app(atlas))
     answers = []
     for key in ("kernel", " KERNEL ", "binding=0.002,\tKernel", "\N{KELVIN SIGN}ernel"):
         name = f"Deuteron:{key}={path}"
         answers += [
             client.get(f"/api/{route}", params={"state": name})
-            for route in ("show", "contents", "fit", "plot", "export")
+            for route in ("show", "contents", "fit", "plot", "export", "spectrum")
         ]
         answers += [
             client.get("/api/states", params={"system": name}),
@@ -209,9 +215,10 @@ def test_no_path_in_a_request_is_opened(atlas, tmp_path, monkeypatch):
 def test_the_service_loads_no_solver():
     script = f"""
 import sys, bsatlas
-from fastapi.testclient import TestClient
+sys.path.append({str(Path(__file__).parents[1] / "support")!r})
+from serving import InProcess
 from bsatlas.service.app import create_app
-client = TestClient(create_app(bsatlas.open()))
+client = InProcess(create_app(bsatlas.open()))
 print(client.get("/api/show?state=deuteron:cutoff=1.3").status_code)
 print(client.get("/api/fit?state={SCALAR}&j=5").status_code)
 print(client.get("/api/export?state={SCALAR}").status_code)

@@ -61,7 +61,7 @@ def test_browse_to_a_state_see_its_plots_and_download_it(page):
     state = bsatlas.open().state("scalar:mu=0.5,binding=0.1")
     page.get_by_role("searchbox").fill("scalar mu=0.5")
     expect(page.get_by_role("link", name="deuteron")).to_have_count(0)
-    page.get_by_role("link", name=state.name, exact=True).click()
+    page.get_by_role("link", name="scalar: mu=0.5, binding=0.1", exact=True).click()
     expect_picture(page, f"vertex of {state.name}")
     shown = page.locator("#observables tr", has_text="g2").locator("td").nth(1).inner_text()
     assert abs(float(shown) - state.observables["g2"].value) <= state.observables["g2"].error

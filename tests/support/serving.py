@@ -1,9 +1,11 @@
-"""A real `bsatlas serve` on a free loopback port."""
+"""The service for tests: a real `bsatlas serve` on a free loopback port, or in this process."""
 
+import asyncio
 import re
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import partialmethod
 
 
 @contextmanager
@@ -19,3 +21,19 @@ def serving(*options):
             process.terminate()
             log = process.communicate(timeout=30)[1]
     assert log == ""
+
+
+class InProcess:
+    """A client that calls an ASGI application directly."""
+
+    def __init__(self, app):
+        self.app = app
+
+    def request(self, method, url, **options):
+        import httpx
+
+        client = httpx.AsyncClient(transport=httpx.ASGITransport(self.app), trust_env=False)
+        return asyncio.run(client.request(method, f"http://127.0.0.1{url}", **options))
+
+    get = partialmethod(request, "GET")
+    post = partialmethod(request, "POST")
