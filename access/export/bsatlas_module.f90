@@ -278,7 +278,8 @@ contains
     found = cmplx(re, im, dp)
   end subroutine bsatlas_fit
 
-  recursive subroutine bsatlas_fit_range(state, component, j, precise, p2_min, p2_max, error, status)
+  recursive subroutine bsatlas_fit_range(state, component, j, precise, p2_min, p2_max, error, &
+      status)
     type(bsatlas_state), intent(in) :: state
     character(len=*), intent(in) :: component
     integer, intent(in) :: j

@@ -19,39 +19,50 @@ static size_t interval(const double *edges, int count, double x)
     return below;
 }
 
-/* T_0 ... T_(order - 1) at the place of u in a panel. */
-static void chebyshev(const Panels *panels, size_t panel, double u, double *terms)
+/* u = asinh(x/scale). Only its absolute error counts, and this is faster than asinh. */
+static double to_u(const Panels *panels, double x)
+{
+    double ratio = x / panels->scale;
+    return log(ratio + sqrt(ratio * ratio + 1));
+}
+
+/* T_0 ... T_(order - 1) at the place of u in a panel. The even and the odd ones recur apart, so
+ * that neither waits for the other. */
+static void chebyshev(const Panels *panels, size_t panel, double u, double terms[MAX_ORDER])
 {
     double half = (panels->edges[panel + 1] - panels->edges[panel]) / 2;
-    double x = (u - (panels->edges[panel] + half)) / half, last = x, now = 1;
+    double x = (u - (panels->edges[panel] + half)) / half, second = 2 * x * x - 1;
+    double even = 1, odd = x, last_even = second, last_odd = x;
     int k;
-    for (k = 0; k < panels->order; k++) {
-        double following = 2 * x * now - last;
-        terms[k] = last = now;
-        now = following;
+    for (k = 0; k < panels->order; k += 2) {
+        double next_even = 2 * second * even - last_even, next_odd = 2 * second * odd - last_odd;
+        terms[k] = last_even = even;
+        terms[k + 1] = last_odd = odd;
+        even = next_even;
+        odd = next_odd;
     }
 }
 
-/* sums = terms times a matrix [order][width]. Four sums at once keep the processor busy. */
+/* sums = terms times a matrix [order][width]. Eight sums at once keep the processor busy; the
+ * last eight may overlap those before them. */
 static void contract(const double *terms, int order, const double *matrix, int width, double *sums)
 {
-    const double *entry;
-    int j, k;
-    for (j = 0; j + 4 <= width; j += 4) {
-        double a = 0, b = 0, c = 0, d = 0;
+    int j = 0, k;
+    for (; width >= 8 && j + 1 < width; j += 8) {
+        double a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0;
+        if (j + 8 > width) j = width - 8;
         for (k = 0; k < order; k++) {
-            entry = matrix + k * width + j;
-            a += terms[k] * entry[0];
-            b += terms[k] * entry[1];
-            c += terms[k] * entry[2];
-            d += terms[k] * entry[3];
+            const double term = terms[k], *row = matrix + k * width + j;
+            a += term * row[0], b += term * row[1], c += term * row[2], d += term * row[3];
+            e += term * row[4], f += term * row[5], g += term * row[6], h += term * row[7];
         }
         sums[j] = a, sums[j + 1] = b, sums[j + 2] = c, sums[j + 3] = d;
+        sums[j + 4] = e, sums[j + 5] = f, sums[j + 6] = g, sums[j + 7] = h;
     }
     for (; j < width; j++) {
-        double a = 0;
-        for (k = 0; k < order; k++) a += terms[k] * matrix[k * width + j];
-        sums[j] = a;
+        double sum = 0;
+        for (k = 0; k < order; k++) sum += terms[k] * matrix[k * width + j];
+        sums[j] = sum;
     }
 }
 
@@ -80,13 +91,13 @@ static void euclidean(const bsatlas_state *state, double p, double p4, Field *fi
 {
     const Euclidean *table = &state->euclidean;
     const Panels *panels = &table->panels;
-    double terms[MAX_ORDER], radial[MAX_TERMS], radius = hypot(p, p4), cosine = 0, sine = 1;
+    double terms[MAX_ORDER], radial[MAX_HARMONICS], radius = hypot(p, p4), cosine = 0, sine = 1;
     size_t panel = interval(panels->bounds, panels->count + 1, radius);
     size_t f, functions = (size_t)state->functions, harmonics = (size_t)table->harmonics;
     size_t size = (size_t)panels->order * harmonics;
     int k, summed = radius > 0 && panel < (size_t)panels->count;
     if (summed) {
-        chebyshev(panels, panel, asinh(radius / panels->scale), terms);
+        chebyshev(panels, panel, to_u(panels, radius), terms);
         cosine = p4 / radius;
         sine = p / radius;
     }
@@ -96,7 +107,8 @@ static void euclidean(const bsatlas_state *state, double p, double p4, Field *fi
         double value = radius > 0 ? 0 : table->origin[f];
         if (summed) {
             const double *steps = table->steps + 3 * (harmonics - 1) * f;
-            contract(terms, panels->order, table->coefficients + row * size, table->harmonics, radial);
+            const double *matrix = table->coefficients + row * size;
+            contract(terms, panels->order, matrix, table->harmonics, radial);
             value = function->odd ? table->first[f] * cosine : table->first[f];
             for (k = 0; k < function->l; k++) value *= sine;
             value *= angular_sum(radial, table->harmonics, steps, cosine * cosine);
@@ -116,8 +128,10 @@ static const double *cell_errors(const bsatlas_state *state, double p, Complex p
     if (!(p <= table->p_max && modulus(p0) <= table->p0_max && place[1] >= table->edges[1][0] &&
           place[2] <= table->edges[2][table->cells[2]]))
         return NULL;
-    for (i = 0; i < 3; i++)
-        cell = cell * (size_t)table->cells[i] + interval(table->edges[i], table->cells[i], place[i]);
+    for (i = 0; i < 3; i++) {
+        cell *= (size_t)table->cells[i];
+        cell += interval(table->edges[i], table->cells[i], place[i]);
+    }
     errors = table->errors + cell * (size_t)state->functions;
     for (i = 0; i < state->functions; i++)
         if (!isfinite(errors[i])) return NULL;
@@ -221,7 +235,8 @@ static int evaluate(const bsatlas_state *state, double p, Complex p4, int kind, 
 {
     int a, status = BSATLAS_OK;
     double energy = p4.im == 0 ? fabs(p4.re) : modulus(p4);
-    if (!(p >= 0 && p <= LARGEST_MOMENTUM && energy <= LARGEST_MOMENTUM)) return BSATLAS_BAD_ARGUMENT;
+    if (!(p >= 0 && p <= LARGEST_MOMENTUM && energy <= LARGEST_MOMENTUM))
+        return BSATLAS_BAD_ARGUMENT;
     if ((kind & AMPLITUDE) && !state->propagators.terms) return BSATLAS_UNAVAILABLE;
     for (a = 0; a < state->components; a++) {
         field->value[a] = pair_of(0, 0);

@@ -80,7 +80,7 @@ static double number(Cursor *in)
     if (!require(in, length <= MAX_DIGITS && strspn(in->at, "0123456789+-.e") == length)) return 0;
     for (i = 0; i < length && in->at[i] != 'e'; i++) {
         decimals += after_point;
-        if (in->at[i] == '.' && !after_point) after_point = 1;
+        if (in->at[i] == '.') require(in, !after_point++);
         else plain[kept++] = in->at[i];
     }
     if (i < length) {
@@ -190,7 +190,7 @@ static void read_panels(Cursor *in, Panels *panels)
 static void read_euclidean(Cursor *in, Euclidean *table, double functions)
 {
     const Panels *panels = &table->panels;
-    table->harmonics = count_of(in, "euclidean", 1, MAX_TERMS);
+    table->harmonics = count_of(in, "euclidean", 1, MAX_HARMONICS);
     read_panels(in, &table->panels);
     table->first = array_of(in, "first", functions);
     table->steps = array_of(in, "steps", functions * (table->harmonics - 1) * 3);
@@ -202,7 +202,7 @@ static void read_euclidean(Cursor *in, Euclidean *table, double functions)
 
 static void read_minkowski(Cursor *in, Minkowski *table, double functions)
 {
-    static const char *const axes[3] = {"p_cells", "sigma_cells", "angle_cells"};
+    static const char axes[3][12] = {"p_cells", "sigma_cells", "angle_cells"};
     const Panels *panels = &table->panels;
     double cells = 1;
     int axis;

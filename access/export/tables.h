@@ -7,9 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "bsatlas.c refuses points by NaN and infinity: add -fno-finite-math-only after -ffast-math"
+#endif
+
 #define FORMAT 1
-#define MAX_ORDER 128 /* Chebyshev terms in a panel */
-#define MAX_TERMS 512 /* harmonics of a component, or terms of a series */
+#define MAX_ORDER 128 /* Chebyshev terms in a panel; even, since they are made in pairs */
+#define MAX_TERMS 512 /* of a fit, or of the series in sigma */
+#define MAX_HARMONICS 2048
 
 /* Piecewise Chebyshev series in u = asinh(x/scale). */
 typedef struct {

@@ -1,0 +1,12 @@
+/* One call of the reader for each point. The sum keeps the calls from being optimised away. */
+#include "bsatlas.h"
+
+double sum_of_first(const bsatlas_state *state, long count, const double *p, const double *p4)
+{
+    double values[BSATLAS_MAX_COMPONENTS], errors[BSATLAS_MAX_COMPONENTS], sum = 0;
+    for (long i = 0; i < count; i++) {
+        bsatlas_vertex(state, p[i], p4[i], values, 0, errors);
+        sum += values[0];
+    }
+    return sum;
+}

@@ -1,0 +1,103 @@
+"""Exports, and their readers compiled with warnings as errors."""
+
+import ctypes
+import shutil
+import subprocess
+import zlib
+from enum import IntEnum
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+DRIVERS = Path(__file__).parents[1] / "fixtures" / "readers"
+EXAMPLES = Path(__file__).parents[2] / "examples"
+WARNINGS = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
+FLAGS = {
+    "gcc": ["-std=c99", *WARNINGS, "-Wconversion", "-Wshadow", "-Wstrict-prototypes"],
+    "g++": WARNINGS,
+    "gfortran": ["-std=f2003", *WARNINGS, "-Wimplicit-interface", "-fcheck=all"],
+}
+
+
+class Status(IntEnum):
+    OK = 0
+    OUTSIDE = 1
+    BAD_ARGUMENT = 2
+    UNAVAILABLE = 3
+    CANNOT_READ = 4
+    DAMAGED = 5
+    TOO_NEW = 6
+
+
+def run(*command, cwd=None, **options):
+    """The output of a program, which must succeed and keep standard error empty."""
+    if not shutil.which(command[0]):
+        pytest.skip(f"{command[0]} is not installed")
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, capture_output=True, text=True, timeout=120, **options
+    )
+    assert (done.returncode, done.stderr) == (0, ""), done.stderr
+    return done.stdout
+
+
+def compiled(compiler, folder, output, *arguments):
+    run(compiler, *FLAGS[compiler], "-I.", "-o", output, *arguments, cwd=folder)
+    return folder / output
+
+
+def sealed(body):
+    """A text with the checksum that makes the reader parse it."""
+    return body + b"checksum %08x\n" % zlib.crc32(body)
+
+
+def unsealed(content):
+    return content[: content.rindex(b"checksum")]
+
+
+class CState:
+    """A state in the C reader, which `library` has loaded through ctypes."""
+
+    def __init__(self, library, path):
+        self.library, self.handle = library, ctypes.c_void_p()
+        self.status = library.bsatlas_open(bytes(path), ctypes.byref(self.handle))
+        self.count = library.bsatlas_components(self.handle)
+
+    def __del__(self):
+        self.library.bsatlas_close(self.handle)
+
+    def text(self, name, *arguments):
+        function = getattr(self.library, f"bsatlas_{name}")
+        function.restype = ctypes.c_char_p
+        return function(self.handle, *arguments).decode()
+
+    def call(self, name, *arguments, results=3, size=1):
+        """The status, and the arrays that follow the arguments."""
+        arrays = [(ctypes.c_double * size)() for _ in range(results)]
+        given = [ctypes.c_double(x) if isinstance(x, float) else x for x in arguments]
+        status = getattr(self.library, f"bsatlas_{name}")(self.handle, *given, *arrays)
+        return status, *(np.array(array[:]) for array in arrays)
+
+    def look_up(self, quantity, p, p4=None, p0=None):
+        """Statuses [point], and values and errors [component, point]."""
+        name = quantity if p0 is None else f"{quantity}_minkowski"
+        points = zip(p, p4, strict=True) if p0 is None else zip(p, p0.real, p0.imag, strict=True)
+        rows = [self.call(name, *map(float, point), size=self.count) for point in points]
+        statuses, re, im, errors = (np.array(part).T for part in zip(*rows, strict=True))
+        return statuses, re + 1j * im, errors
+
+
+def python_look_up(state, quantity, p, **energy):
+    found = getattr(state, quantity)(p, **energy, outside="nan").values()
+    return np.array([x.value for x in found]), np.array([x.error for x in found])
+
+
+def assert_agree(values, errors, wanted, wanted_errors):
+    """To 1e-12 of the largest component at each point, and NaN at the same points."""
+    np.testing.assert_array_equal(np.isnan(values), np.isnan(wanted))
+    np.testing.assert_array_equal(np.isnan(errors), np.isnan(wanted))
+    # Near a node and in the far tail a sum cancels, and rounding goes by the size of its terms.
+    floor = np.minimum(1e6 * wanted_errors, 1e-2 * np.nanmax(np.abs(wanted)))
+    size = (np.abs(wanted) + floor).max(axis=0)
+    for found, expected in (values, wanted), (errors, wanted_errors):
+        assert not np.any(np.abs(found - expected) > 1e-12 * size)
