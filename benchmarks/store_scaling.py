@@ -28,6 +28,8 @@ from bsatlas.tables.systems import parse
 SIZES = (1_000, 10_000)
 LINEAR = 1.3
 """The most by which the cost of a state may grow from the one size to the other."""
+REPEATS = {"list": 5, "100 lookups": 5}
+"""One run of these is too short to time, so the quickest of several counts."""
 
 Work = Callable[[], object]
 
@@ -91,7 +93,8 @@ def main() -> int:
         with TemporaryDirectory() as folder:
             for name, work in steps(Path(folder), size, model).items():
                 if size in SIZES:
-                    costs.setdefault(name, []).append(measure(work))
+                    runs = [measure(work) for _ in range(REPEATS.get(name, 1))]
+                    costs.setdefault(name, []).append(min(runs))
                 else:
                     work()  # imports and caches are paid for here
     missed = False

@@ -15,6 +15,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 from bsatlas.builder.settings import Settings
 from bsatlas.tables.errors import AtlasError, InputError, unknown
 from bsatlas.tables.spec import Spec
+from bsatlas.tables.store import redact
 from bsatlas.tables.systems import split_name
 
 MAX_STATES = 100_000
@@ -84,9 +85,14 @@ def _find(name: str | os.PathLike[str], base: Path) -> Path:
         raise InputError(f"a recipe is a name or a path, not {name!r}")
     if isinstance(name, str) and name.lower() in built_in:
         return built_in[name.lower()]
-    path = base / os.path.expanduser(name)
-    if not os.path.exists(path) and not path.suffix and os.sep not in os.fspath(name):
-        raise unknown("recipe", os.fspath(name), built_in)
+    text = os.fspath(name)
+    path = base / os.path.expanduser(text)
+    if os.path.exists(path):
+        return path
+    if "://" in text or redact(text) != text:
+        raise InputError("a recipe is a name or a file, not a URL; give the store with --store")
+    if not path.suffix and os.sep not in text:
+        raise unknown("recipe", text, built_in)
     return path
 
 

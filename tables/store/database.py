@@ -77,7 +77,7 @@ class Database:
         try:
             with self._engine(mode).connect() as connection:
                 yield connection
-        except (SQLAlchemyError, sqlite3.Error, OSError) as error:
+        except (SQLAlchemyError, sqlite3.Error, OSError, UnicodeError) as error:
             cause = self.location.scrub(str(getattr(error, "orig", None) or error))
             raise StoreError(f"cannot {verb} the store {self.location}: {cause}") from None
 

@@ -18,7 +18,7 @@ Place = str | os.PathLike[str]
 
 _SCHEMES = ("postgresql", "postgres", "postgresql+psycopg")
 _SECRETS = (
-    re.compile(r"((?::/|//)/*[^:/@\s]*:|^[\w.-]+:(?!/))(.*)(?=@)", re.DOTALL),
+    re.compile(r"((?::/|//)/*[^:/@\s]*:|^[\w.-]+:(?![/\\]))(.*)(?=@)", re.DOTALL),
     re.compile(r"(password\s*=\s*)('[^']*'|[^&\s]*)", re.IGNORECASE),
 )
 

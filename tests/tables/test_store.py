@@ -237,3 +237,20 @@ heavy = {{"pandas", "scipy", "alembic", "pydantic", "sqlalchemy.orm", "bsatlas.b
 assert not heavy & sys.modules.keys(), heavy & sys.modules.keys()
 """
     subprocess.run([sys.executable, "-P", "-c", script, tmp_path], check=True)
+
+
+def test_a_flipped_bit_in_the_catalogue_never_gives_a_wrong_number(tmp_path):
+    build(tmp_path, [ONE])
+    catalogue = tmp_path / "catalogue.sqlite"
+    good, refused = np.fromfile(catalogue, np.uint8), 0
+    random = np.random.default_rng(1)
+    for place in random.choice(np.flatnonzero(good), 40):
+        bad = good.copy()
+        bad[place] ^= 1 << int(random.integers(8))
+        bad.tofile(catalogue)
+        try:
+            if record := open_store(tmp_path).find(ONE):
+                assert_same(record, made_up(ONE))
+        except StoreError:
+            refused += 1
+    assert refused > 10

@@ -6,8 +6,9 @@ import pytest
 from sqlalchemy import make_url
 from stores import assert_same, build, made_up, new_database, specs, url_fixture  # noqa: F401
 
+from bsatlas.builder.pipeline.recipe import load_recipe
 from bsatlas.cli import main
-from bsatlas.tables.errors import StoreError
+from bsatlas.tables.errors import AtlasError, StoreError
 from bsatlas.tables.store import open_store, redact
 from bsatlas.tables.store.location import locate
 
@@ -32,8 +33,8 @@ ONE, TWO = specs(2)
 )
 def test_a_mistyped_url_does_not_show_its_password(place, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for attempt in (open_store, lambda place: build(place, [ONE])):
-        with pytest.raises(StoreError) as caught:
+    for attempt in (open_store, load_recipe, lambda place: build(place, [ONE])):
+        with pytest.raises(AtlasError) as caught:
             attempt(place)
         assert "hunter" not in "".join(traceback.format_exception(caught.value))
     assert not list(tmp_path.iterdir())
