@@ -68,7 +68,7 @@ def minkowski_table(system: Quarkonium, found: Converged) -> MinkowskiTable:
     coefficients = inverse @ np.concatenate([data.real, data.imag], axis=-1).transpose(0, 2, 1)
     # Digits far below the error are dropped, which lets the table be compressed.
     quantum = 2.0 ** math.floor(math.log2(1e-9 * np.abs(data).max()))
-    table = MinkowskiTable(layout, quantum * np.round(coefficients / quantum), np.empty(0))
+    table = MinkowskiTable.unmeasured(layout, quantum * np.round(coefficients / quantum))
     shared = found.vertex_error + NORM_ERROR + 10 * found.error
 
     def miss(p: Array, inside: Array) -> Array:
