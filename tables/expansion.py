@@ -12,12 +12,16 @@ from bsatlas.tables.panels import Panels, chebyshev_terms
 
 BLOCK = 4096
 """Points evaluated at a time, few enough for the work arrays to stay in the cache."""
+SMALLEST_SQUARE = 1e-300
+"""Below this a square has lost digits to underflow, and the point counts as the origin."""
 
 
 def polar(p: Array, p4: Array) -> tuple[Array, Array, Array]:
     """The four-dimensional radius, cos χ and sin χ. The origin gets χ = π/2."""
-    radius = np.hypot(p, p4)
-    origin = radius == 0
+    # The C reader does the same: hypot would cost either of them a sixth of a lookup.
+    square = p * p + p4 * p4
+    origin = square < SMALLEST_SQUARE
+    radius = np.where(origin, 0, np.sqrt(square))
     safe = radius + origin
     return radius, p4 / safe, p / safe + origin
 

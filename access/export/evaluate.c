@@ -3,12 +3,27 @@
 #include "tables.h"
 
 #define LARGEST_MOMENTUM 1e12
+#define SMALLEST_SQUARE 1e-300 /* a point below it counts as the origin */
 
-/* The components at one point. */
+/* Where the components at one point go. */
 typedef struct {
-    Complex value[BSATLAS_MAX_COMPONENTS];
-    double error[BSATLAS_MAX_COMPONENTS];
+    double *re, *im, *error;
 } Field;
+
+typedef double Components[BSATLAS_MAX_COMPONENTS];
+
+static void fill(const bsatlas_state *state, Field field, double value)
+{
+    int a;
+    for (a = 0; a < state->components; a++) field.re[a] = field.im[a] = field.error[a] = value;
+}
+
+static void add(Field field, int component, Complex value, double error)
+{
+    field.re[component] += value.re;
+    field.im[component] += value.im;
+    field.error[component] += error;
+}
 
 /* The interval of x among count + 1 edges. An edge belongs to the interval below it. */
 static size_t interval(const double *edges, int count, double x)
@@ -19,19 +34,12 @@ static size_t interval(const double *edges, int count, double x)
     return below;
 }
 
-/* u = asinh(x/scale). Only its absolute error counts, and this is faster than asinh. */
-static double to_u(const Panels *panels, double x)
-{
-    double ratio = x / panels->scale;
-    return log(ratio + sqrt(ratio * ratio + 1));
-}
-
 /* T_0 ... T_(order - 1) at the place of u in a panel. The even and the odd ones recur apart, so
  * that neither waits for the other. */
 static void chebyshev(const Panels *panels, size_t panel, double u, double terms[MAX_ORDER])
 {
     double half = (panels->edges[panel + 1] - panels->edges[panel]) / 2;
-    double x = (u - (panels->edges[panel] + half)) / half, second = 2 * x * x - 1;
+    double x = (u - (panels->edges[panel] + half)) * (1 / half), second = 2 * x * x - 1;
     double even = 1, odd = x, last_even = second, last_odd = x;
     int k;
     for (k = 0; k < panels->order; k += 2) {
@@ -66,13 +74,6 @@ static void contract(const double *terms, int order, const double *matrix, int w
     }
 }
 
-static void add_function(Field *field, const Function *function, Complex value, double error)
-{
-    Complex *sum = &field->value[function->component];
-    *sum = plus(*sum, function->imaginary ? pair_of(-value.im, value.re) : value);
-    field->error[function->component] += error;
-}
-
 /* The sum over j of radial[j] X_j / X_1, by the harmonics' recurrence. */
 static double angular_sum(const double *radial, int count, const double *step, double square)
 {
@@ -87,24 +88,28 @@ static double angular_sum(const double *radial, int count, const double *step, d
     return sum;
 }
 
-static void euclidean(const bsatlas_state *state, double p, double p4, Field *field)
+static void euclidean(const bsatlas_state *state, double p, double p4, Field field)
 {
     const Euclidean *table = &state->euclidean;
     const Panels *panels = &table->panels;
-    double terms[MAX_ORDER], radial[MAX_HARMONICS], radius = hypot(p, p4), cosine = 0, sine = 1;
+    double terms[MAX_ORDER], radial[MAX_HARMONICS], cosine = 0, sine = 1;
+    double square = p * p + p4 * p4, radius = sqrt(square), scale = panels->scale;
     size_t panel = interval(panels->bounds, panels->count + 1, radius);
     size_t f, functions = (size_t)state->functions, harmonics = (size_t)table->harmonics;
     size_t size = (size_t)panels->order * harmonics;
-    int k, summed = radius > 0 && panel < (size_t)panels->count;
+    int k, at_origin = square < SMALLEST_SQUARE;
+    int summed = !at_origin && panel < (size_t)panels->count;
     if (summed) {
-        chebyshev(panels, panel, to_u(panels, radius), terms);
+        /* This is asinh(radius/scale), and faster. Only its absolute error counts. */
+        double u = log((radius + sqrt(square + scale * scale)) * (1 / scale));
+        chebyshev(panels, panel, u, terms);
         cosine = p4 / radius;
         sine = p / radius;
     }
     for (f = 0; f < functions; f++) {
         const Function *function = &state->function[f];
         size_t row = panel * functions + f;
-        double value = radius > 0 ? 0 : table->origin[f];
+        double value = at_origin ? table->origin[f] : 0;
         if (summed) {
             const double *steps = table->steps + 3 * (harmonics - 1) * f;
             const double *matrix = table->coefficients + row * size;
@@ -113,7 +118,8 @@ static void euclidean(const bsatlas_state *state, double p, double p4, Field *fi
             for (k = 0; k < function->l; k++) value *= sine;
             value *= angular_sum(radial, table->harmonics, steps, cosine * cosine);
         }
-        add_function(field, function, pair_of(value, 0), table->errors[row]);
+        (function->imaginary ? field.im : field.re)[function->component] += value;
+        field.error[function->component] += table->errors[row];
     }
 }
 
@@ -138,7 +144,7 @@ static const double *cell_errors(const bsatlas_state *state, double p, Complex p
     return errors;
 }
 
-static int continued(const bsatlas_state *state, double p, Complex p0, Field *field)
+static int continued(const bsatlas_state *state, double p, Complex p0, Field field)
 {
     const Minkowski *table = &state->minkowski;
     const Panels *panels = &table->panels;
@@ -172,14 +178,15 @@ static int continued(const bsatlas_state *state, double p, Complex p0, Field *fi
         for (n = 0; n < function->l && n < 2; n++) prefactor = scaled(prefactor, sine);
         contract(terms, panels->order, matrix, table->terms, radial);
         for (n = 0; n < table->terms; n++) sum = plus(sum, scaled(series[n], radial[n]));
-        add_function(field, function, product(prefactor, sum), modulus(prefactor) * errors[f]);
+        if (function->imaginary) prefactor = product(prefactor, pair_of(0, 1));
+        add(field, function->component, product(prefactor, sum), modulus(prefactor) * errors[f]);
     }
     return BSATLAS_OK;
 }
 
 /* S G S for a state of the given mass, with the error that it takes from G. */
 static void propagate(const bsatlas_state *state, double mass, double p, Complex p4,
-                      const Field *vertex, Field *amplitude)
+                      Field vertex, Field amplitude)
 {
     const Propagators *pair = &state->propagators;
     const double of_p[3] = {1, p, p * p}, of_mass[3] = {1, mass, mass * mass};
@@ -190,7 +197,7 @@ static void propagate(const bsatlas_state *state, double mass, double p, Complex
     Complex numerator[BSATLAS_MAX_COMPONENTS][BSATLAS_MAX_COMPONENTS];
     int a, b;
     memset(numerator, 0, (size_t)state->components * sizeof numerator[0]);
-    memset(amplitude, 0, sizeof *amplitude);
+    fill(state, amplitude, 0);
     for (a = 0; a < pair->terms; a++) {
         const Monomial *term = &pair->numerator[a];
         Complex *entry = &numerator[term->row][term->column];
@@ -198,31 +205,44 @@ static void propagate(const bsatlas_state *state, double mass, double p, Complex
         *entry = plus(*entry, scaled(of_p4[term->powers[1]], factor));
     }
     for (b = 0; b < state->components; b++) {
-        double error = vertex->error[b] + 1e-14 * modulus(vertex->value[b]);
+        Complex value = pair_of(vertex.re[b], vertex.im[b]);
+        double error = vertex.error[b] + 1e-14 * modulus(value);
         for (a = 0; a < state->components; a++) {
             Complex entry = quotient(numerator[a][b], denominator);
-            amplitude->value[a] = plus(amplitude->value[a], product(entry, vertex->value[b]));
-            amplitude->error[a] += modulus(entry) * error;
+            add(amplitude, a, product(entry, value), modulus(entry) * error);
         }
     }
 }
 
-/* Turn the vertex into the amplitude. A point is on a pole if the mass's error or rounding moves
- * the amplitude by a tenth. */
-static int to_amplitude(const bsatlas_state *state, double p, Complex p4, int minkowski,
-                        Field *field)
+static int vertex(const bsatlas_state *state, double p, Complex p4, Field field)
+{
+    double energy = p4.im == 0 ? fabs(p4.re) : modulus(p4);
+    if (!(p >= 0 && p <= LARGEST_MOMENTUM && energy <= LARGEST_MOMENTUM))
+        return BSATLAS_BAD_ARGUMENT;
+    fill(state, field, 0);
+    /* An imaginary p0 is a Euclidean point, where the Euclidean table has no limits. */
+    if (p4.im != 0) return continued(state, p, pair_of(p4.im, -p4.re), field);
+    euclidean(state, p, p4.re, field);
+    return BSATLAS_OK;
+}
+
+/* A point is on a pole if the mass's error, or rounding, moves the amplitude by a tenth. */
+static int amplitude(const bsatlas_state *state, double p, Complex p4, int minkowski, Field field)
 {
     const Propagators *pair = &state->propagators;
-    Field vertex = *field, moved;
+    Components room[6];
+    Field source = {room[0], room[1], room[2]}, moved = {room[3], room[4], room[5]};
     double largest = 0, largest_change = 0;
     int a, uncertain = minkowski || pair->mass_error > 0;
-    propagate(state, pair->mass, p, p4, &vertex, field);
-    if (uncertain) propagate(state, pair->mass + pair->mass_error + 2e-15, p, p4, &vertex, &moved);
+    int status = pair->terms ? vertex(state, p, p4, source) : (int)BSATLAS_UNAVAILABLE;
+    if (status) return status;
+    propagate(state, pair->mass, p, p4, source, field);
+    if (uncertain) propagate(state, pair->mass + pair->mass_error + 2e-15, p, p4, source, moved);
     for (a = 0; a < state->components; a++) {
-        double size = modulus(field->value[a]);
-        double change = uncertain ? modulus(plus(moved.value[a], scaled(field->value[a], -1))) : 0;
-        field->error[a] += 1.2 * change;
-        if (!isfinite(size + field->error[a])) return BSATLAS_OUTSIDE;
+        double size = hypot(field.re[a], field.im[a]);
+        double change = uncertain ? hypot(moved.re[a] - field.re[a], moved.im[a] - field.im[a]) : 0;
+        field.error[a] += 1.2 * change;
+        if (!isfinite(size + field.error[a])) return BSATLAS_OUTSIDE;
         largest = fmax(largest, size);
         largest_change = fmax(largest_change, change);
     }
@@ -231,37 +251,17 @@ static int to_amplitude(const bsatlas_state *state, double p, Complex p4, int mi
 
 enum { MINKOWSKI = 1, AMPLITUDE = 2 };
 
-static int evaluate(const bsatlas_state *state, double p, Complex p4, int kind, Field *field)
-{
-    int a, status = BSATLAS_OK;
-    double energy = p4.im == 0 ? fabs(p4.re) : modulus(p4);
-    if (!(p >= 0 && p <= LARGEST_MOMENTUM && energy <= LARGEST_MOMENTUM))
-        return BSATLAS_BAD_ARGUMENT;
-    if ((kind & AMPLITUDE) && !state->propagators.terms) return BSATLAS_UNAVAILABLE;
-    for (a = 0; a < state->components; a++) {
-        field->value[a] = pair_of(0, 0);
-        field->error[a] = 0;
-    }
-    /* An imaginary p0 is a Euclidean point, where the Euclidean table has no limits. */
-    if (p4.im == 0) euclidean(state, p, p4.re, field);
-    else status = continued(state, p, pair_of(p4.im, -p4.re), field);
-    if (status || !(kind & AMPLITUDE)) return status;
-    return to_amplitude(state, p, p4, kind & MINKOWSKI, field);
-}
-
 static int look_up(const bsatlas_state *state, double p, Complex p4, int kind,
                    double *re, double *im, double *error)
 {
-    Field field;
-    int a, status = BSATLAS_BAD_ARGUMENT;
+    Components spare[3];
+    Field field = {re ? re : spare[0], im ? im : spare[1], error ? error : spare[2]};
+    int status = BSATLAS_BAD_ARGUMENT;
     if (!state) return status;
     if (re && (im || !(state->is_complex || (kind & MINKOWSKI))))
-        status = evaluate(state, p, p4, kind, &field);
-    for (a = 0; a < state->components; a++) {
-        if (re) re[a] = status ? (double)NAN : field.value[a].re;
-        if (im) im[a] = status ? (double)NAN : field.value[a].im;
-        if (error) error[a] = status ? (double)NAN : field.error[a];
-    }
+        status = kind & AMPLITUDE ? amplitude(state, p, p4, kind & MINKOWSKI, field)
+                                  : vertex(state, p, p4, field);
+    if (status) fill(state, field, (double)NAN);
     return status;
 }
 

@@ -85,7 +85,9 @@ def euclidean_points(state, count=300):
     generator = np.random.default_rng(0)
     p, p4 = 10 ** generator.uniform(-3, 2, (2, count))
     bounds = state.table.expansion.panels.bounds
-    edge = np.concatenate([bounds, np.nextafter(bounds, np.inf), [1e-200, 1e12]]).clip(max=1e12)
+    edge = np.concatenate([bounds, np.nextafter(bounds, np.inf), [1e-200, 1e-160, 1e12]]).clip(
+        max=1e12
+    )
     p4 *= generator.choice([-1, 1], count)
     return np.concatenate([p, edge, 0 * edge]), np.concatenate([p4, 0 * edge, -edge])
 

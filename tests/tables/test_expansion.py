@@ -36,6 +36,7 @@ def test_the_bounds_the_origin_and_beyond(known):
     np.testing.assert_array_equal(known.panel_of(np.nextafter(bounds, np.inf)), range(9))
     np.testing.assert_allclose(known(0 * bounds, bounds), exact(0 * bounds, bounds), atol=1e-13)
     assert not known(np.array([1.001 * bounds[-1], 1e12]), np.zeros(2)).any()
+    np.testing.assert_allclose(known(np.array(2e-162), np.array(3e-162)), [1, 0], atol=1e-13)
     assert known(np.zeros(0), np.zeros(0)).shape == (2, 0)
 
 
