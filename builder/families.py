@@ -10,12 +10,13 @@ import numpy as np
 
 from bsatlas.builder.continuation import table as continuation
 from bsatlas.builder.continuation.harmonics import timelike_harmonics
+from bsatlas.builder.continuation.spectral import growth_of
 from bsatlas.builder.engine.refine import Converged, panel_maxima, panel_samples
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.expansion import Expansion
 from bsatlas.tables.family import Point
-from bsatlas.tables.minkowski import MinkowskiTable
+from bsatlas.tables.minkowski import MinkowskiTable, rounded_up
 from bsatlas.tables.record import Grid, Section
 from bsatlas.tables.region import Region
 from bsatlas.tables.spec import Spec
@@ -25,7 +26,8 @@ COUPLING_TOLERANCE = 1e-6
 VERTEX_TOLERANCE = 1e-5
 SAFETY = 2.5
 """The errors that are served, over the largest that were measured."""
-MOST_NODES = 1200
+DENSITIES = (1.0, 1.35, 1.8)
+"""The lattices that are tried in turn, relative to the usual number of nodes on a side."""
 
 Solver = Callable[[Spec], Converged]
 
@@ -52,39 +54,38 @@ class Sample:
         return self.found.fine.vertex.harmonics(like.nodes, mesh["count"]).ravel() / self.size
 
 
+Lattice = list[list[Sample]]
+
+
 def family_sections(spec: Spec, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     """The sections of a family's record, and what its provenance should say of them."""
     region = Region.of(spec)
 
-    def sample(x: float, y: float) -> Sample:
+    def sample(region: Region, x: float, y: float) -> Sample:
         at = region.spec_at(x, y)
         return Sample(Point(region, at.number("mu"), at.number("binding")), solve(at))
 
-    def lattice(counts: tuple[int, int]) -> list[list[Sample]]:
-        return [[sample(x, y) for y in nodes(counts[1])] for x in nodes(counts[0])]
+    def survey(region: Region, counts: tuple[int, int]) -> tuple[Lattice, list[Sample]]:
+        """The states at the nodes, and at the check points."""
+        lattice = [[sample(region, x, y) for y in nodes(counts[1])] for x in nodes(counts[0])]
+        return lattice, [sample(region, x, y) for x, y in product(*_check_places(counts))]
 
-    density = 1.0
-    while True:
+    for density in DENSITIES:
         counts = _counts(region, density)
-        if math.prod(counts) > MOST_NODES:
-            raise SolverError(
-                f"no convergence: {spec} is not smooth enough to interpolate, as happens where "
-                "levels cross; declare it in smaller pieces"
-            )
-        checks = [sample(x, y) for x, y in _check_points(counts)]
-        coupling, vertex, errors = _euclidean(lattice(counts), checks)
+        lattice, checks = survey(region, counts)
+        coupling, vertex, errors = _euclidean(lattice, checks)
         if errors[0] <= COUPLING_TOLERANCE and errors[1] <= VERTEX_TOLERANCE:
             break
-        density *= 1.35
-    sparse = _counts(region, 0.7 * density)
-    sizes, samples = Surface.from_section(coupling), lattice(sparse)
-    far_checks = [sample(x, y) for x, y in _check_points(sparse)]
-    sections = {
-        "coupling": coupling,
-        "vertex": vertex,
-        "minkowski": _minkowski(samples, far_checks, sizes),
-        "timelike": _timelike(samples, far_checks),
-    }
+    else:
+        raise SolverError(
+            f"no convergence: {spec} is not smooth enough to interpolate (the vertex errs by "
+            f"{errors[1]:.0e}), as happens where levels cross; declare it in smaller pieces"
+        )
+    sections = {"coupling": coupling, "vertex": vertex, "timelike": _timelike(lattice, checks)}
+    # The continuation is dear, and is not asked to be as exact, so it gets fewer nodes.
+    excitation = int(region.fixed.get("l", 0)) + int(region.fixed["level"])
+    sparse = _counts(region.continued, min(0.7 + 0.05 * excitation, 1) * density)
+    sections |= _minkowski(*survey(region.continued, sparse), _check_places(sparse))
     return sections, {
         "nodes": "{} x {}".format(*counts),
         "check_points": str(len(checks)),
@@ -99,18 +100,16 @@ def _counts(region: Region, density: float) -> tuple[int, int]:
     return math.ceil(density * (5 + 2.5 * along_mu)), math.ceil(density * (6 + 1.8 * along_binding))
 
 
-def _check_points(counts: tuple[int, int]) -> list[tuple[float, float]]:
-    """Points midway between nodes, where interpolation errs most: the corners and edges too."""
+def _check_places(counts: tuple[int, int]) -> tuple[list[float], list[float]]:
+    """x and y midway between nodes, where interpolation errs most, and on the edges."""
     xs, ys = (
-        np.cos(np.pi * np.round(np.linspace(0, n, picks)) / n)
+        -np.cos(np.pi * np.round(np.linspace(0, n, picks)) / n)
         for n, picks in zip(counts, (4, 5), strict=True)
     )
-    return list(product(xs.tolist(), ys.tolist()))
+    return xs.tolist(), ys.tolist()
 
 
-def _surface(
-    samples: list[list[Sample]], value: Callable[[Sample], Array], resolution: float
-) -> Surface:
+def _surface(samples: Lattice, value: Callable[[Sample], Array], resolution: float) -> Surface:
     return Surface.through(
         np.array([[value(s).ravel() for s in row] for row in samples]), resolution
     )
@@ -122,7 +121,7 @@ def _section(surface: Surface, what: str, errors: Array, meaning: str, mesh: obj
 
 
 def _euclidean(
-    samples: list[list[Sample]], checks: list[Sample]
+    samples: Lattice, checks: list[Sample]
 ) -> tuple[Section, Section, tuple[float, float]]:
     """The coupling and the vertex, and the largest relative error that is served for each."""
     logarithms = np.array([[s.logarithms for s in row] for row in samples])
@@ -133,7 +132,7 @@ def _euclidean(
     coupling_error = SAFETY * max(misses)
 
     mesh = _mesh(checks)
-    shapes = _surface(samples, lambda s: s.shape(mesh), 4e-8)
+    shapes = _surface(samples, lambda s: s.shape(mesh), 5e-10)
     measured, peaks = [], []
     for check in checks:
         size = math.exp(coupling(*check.point.place)[1])
@@ -156,7 +155,7 @@ def _mesh(checks: list[Sample]) -> dict[str, int]:
     for check in checks:
         point, values = check.point, check.found.fine.vertex.values
         sizes = np.abs(values).max(axis=(0, 2)) * (2 * np.arange(values.shape[1]) + 1)
-        count = max(count, 1 + int(np.flatnonzero(sizes > 5e-8 * sizes.max()).max()))
+        count = max(count, 1 + int(np.flatnonzero(sizes > 2e-8 * sizes.max()).max()))
         span = point.region.panels(point.mu, point.binding, 1, 1).edges[1]
         panels = max(panels, math.ceil(span / 1.2))
     first = checks[0].point
@@ -180,34 +179,53 @@ def _vertex_errors(served: Expansion, found: Converged) -> tuple[Array, float]:
     return errors + 1e-9 * sizes.max(), float(sizes.max())
 
 
-def _minkowski(samples: list[list[Sample]], checks: list[Sample], sizes: Surface) -> Section:
-    points = [check.point for check in checks]
-    cuts = [point.region.cut(point.mu, point.binding) for point in points]
-    effort = continuation.COARSE
-    needs = [continuation.shape_for(points[0].components, cut, effort) for cut in cuts]
+def _minkowski(
+    samples: Lattice, checks: list[Sample], places: tuple[list[float], list[float]]
+) -> dict[str, Section]:
+    """The Minkowski tables. Their accuracy varies widely, so each check keeps its own errors."""
+    exact = [continuation.minkowski_table(check.found) for check in checks]
+    effort = continuation.COARSE.for_growth(max(map(growth_of, exact)))
+    needs = [continuation.shape_for(t.layout.components, t.layout.cut, effort) for t in exact]
     panels, order, terms = (max(column) for column in zip(*needs, strict=True))
     shape = panels, order, terms
 
-    def shape_of(sample: Sample) -> Array:
-        table = continuation.two_passes(
-            sample.found.fine, sample.found.vertex_error, sample.point.layout(shape)
+    def scaled(sample: Sample) -> Array:
+        """The logarithm of the table's size some way towards the threshold, then its shape."""
+        state, error = sample.found.fine, sample.found.vertex_error
+        layout, first = (
+            sample.point.layout(shape, effort.spacing),
+            continuation.first_pass(state, error),
         )
-        return table.coefficients / sample.size
+        table, _ = continuation.settled(state, layout, effort, error, first)
+        size = np.sqrt(np.mean(table.series(layout.panels.nodes, np.array([0.6])) ** 2))
+        return np.append(np.log(size), table.coefficients / size)
 
-    surface = _surface(samples, shape_of, 3e-7)
+    tables = np.array([[scaled(sample) for sample in row] for row in samples])
+    sizes, shapes = Surface.through(tables[..., :1], 1e-10), Surface.through(tables[..., 1:], 1e-6)
     relative = []
-    for check in checks:
-        layout, place = check.point.layout(shape), check.point.place
-        served = MinkowskiTable.unmeasured(layout, math.exp(sizes(*place)[1]) * surface(*place))
-        finer = check.point.layout((panels, order + 2, terms + 4))
-        exact = continuation.minkowski_table(check.found, finer)
-        miss = np.abs(served.series(*layout.samples) - exact.series(*layout.samples))
-        relative.append((SAFETY * layout.cell_maxima(miss) + exact.errors) / served.scales)
-    meaning = "Errors over the series' scale in each cell: [component, p, |sigma|, |arg sigma|]."
-    return _section(surface, "c[component, n, node]/size", np.max(relative, axis=0), meaning, shape)
+    for check, table in zip(checks, exact, strict=True):
+        layout, place = check.point.layout(shape, effort.spacing), check.point.place
+        served = MinkowskiTable.unmeasured(layout, math.exp(sizes(*place)[0]) * shapes(*place))
+        p, sigma = layout.samples
+        miss = layout.cell_maxima(np.abs(served.series(p, sigma) - table.series(p, sigma)))
+        # Nudged, so that a sample on a cell's face counts on the side away from the cut.
+        own = layout.cell_maxima(
+            table.series_errors(p[:, None], sigma * (1 + 1e-9) * np.exp(1e-9j))
+        )
+        relative.append((SAFETY * miss + own) / served.scales)
+    meaning = (
+        "Errors over the series' scale at each check point: "
+        "[x, y, component, cell in p, in |sigma|, in |arg sigma|]."
+    )
+    mesh = {"shape": shape, "spacing": effort.spacing, "x": places[0], "y": places[1]}
+    errors = rounded_up(np.array(relative))
+    return {
+        "minkowski": _section(shapes, "c[component, n, node]/size", errors, meaning, mesh),
+        "minkowski_size": sizes.to_grids("ln size of the Minkowski table"),
+    }
 
 
-def _timelike(samples: list[list[Sample]], checks: list[Sample]) -> Section:
+def _timelike(samples: Lattice, checks: list[Sample]) -> Section:
     def shape_of(sample: Sample) -> tuple[Array, Array]:
         table = timelike_harmonics(sample.found)
         scales = sample.size * sample.point.timelike_scales(table.values.shape[1])

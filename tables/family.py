@@ -5,7 +5,8 @@ than the nodes. The tables of a state are interpolated as shapes, divided by its
 """
 
 import math
-from dataclasses import dataclass
+from bisect import bisect
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -52,9 +53,11 @@ class Point:
         shape = len(self.components), mesh["count"], -1
         return Expansion(self.components, panels, values.reshape(shape))
 
-    def layout(self, shape: tuple[int, int, int]) -> Layout:
+    def layout(self, shape: tuple[int, int, int], spacing: float) -> Layout:
+        """A Minkowski layout whose σ_n are the same throughout the family."""
         cut = self.region.cut(self.mu, self.binding)
-        return Layout.regular(self.components, cut, cut.radial_scale, shape)
+        layout = Layout.regular(self.components, cut, cut.radial_scale, shape)
+        return replace(layout, spacing=spacing)
 
     def timelike_scales(self, count: int) -> Array:
         """The natural size of the first harmonics at timelike p², relative to the first."""
@@ -169,10 +172,14 @@ class Family:
         return table.to_section()
 
     def _minkowski(self, point: Point, drift: float) -> Section:
-        layout = point.layout(tuple(self._mesh("minkowski")))
-        values = self._size(point) * self._surfaces["minkowski"](*point.place)
-        table = MinkowskiTable.unmeasured(layout, values)
-        relative = self._errors("minkowski").reshape(table.errors.shape) + 10 * drift
+        mesh, (x, y) = self._mesh("minkowski"), replace(point, region=self.region.continued).place
+        size = math.exp(self._surfaces["minkowski_size"](x, y)[0])
+        layout = point.layout(mesh["shape"], mesh["spacing"])
+        table = MinkowskiTable.unmeasured(layout, size * self._surfaces["minkowski"](x, y))
+        # The worst of the four check points that surround this one.
+        i, j = bisect(mesh["x"][1:-1], x), bisect(mesh["y"][1:-1], y)
+        errors = self._errors("minkowski").reshape(len(mesh["x"]), -1, *table.errors.shape)
+        relative = errors[i : i + 2, j : j + 2].max(axis=(0, 1)) + 10 * drift
         return table.with_errors(relative * table.scales).to_section(self.system.vertex_unit)
 
     def _timelike(self, point: Point) -> Section:

@@ -1,5 +1,7 @@
 """Fit the rational formula to a harmonic. It is linear in a, so only b needs a search."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bsatlas.tables.arrays import Array
@@ -20,6 +22,10 @@ FITTED_HARMONICS = 4
 def fit_of(record: Record, table: VertexTable, component: str, j: int, precise: bool) -> Fit:
     """A new fit of a record's harmonic, with its timelike range if the record can tell it."""
     fit = fit_harmonic(table, component, j, precise)
+    if "interpolated_from" in record.provenance and fit.peak:
+        # An interpolated harmonic may err by more than the fit deviates from it.
+        own = table.harmonic_errors[table.index(component, j)].max() / fit.peak
+        fit = replace(fit, max_error=fit.max_error + float(own))
     if "timelike" not in record.sections:
         return fit
     return TimelikeHarmonics.from_section(record.sections["timelike"]).judged(fit)

@@ -55,12 +55,10 @@ class Cut:
     def radial_scale(self) -> float:
         """The least |p| on which the vertex of free constituents varies at fixed σ.
 
-        At weak binding it is set by the anomalous threshold p0² − p² = (μ + κ)².
+        It is a smooth bound on the distance to the anomalous threshold p0² − p² = (μ + κ)².
         """
         assert self.constituent is not None
-        anomalous = self.exchanged[0] + Cut(self.constituent, self.half_mass).gap
-        largest = (1 - SIGMA_MIN**2) * (self.heavy - self.half_mass) ** 2
-        return (1 / (anomalous**2 - largest) + 1 / self.gap**2) ** -0.5
+        return 0.75 * (SIGMA_MIN * self.exchanged[0] + Cut(self.constituent, self.half_mass).gap)
 
     def __call__(self, p: Array) -> Array:
         return (p * p + self.gap**2) / (np.sqrt(p * p + self.heavy**2) + self.half_mass)
@@ -75,6 +73,11 @@ class Layout:
     panels: Panels
     terms: int
     p0_max: float = P0_MAX
+    spacing: float | None = None
+    """Of the σ_n, in ln σ. By default they just span the domain.
+
+    Below 0.15 the series would amplify the rounding errors of the values that it passes through.
+    """
 
     @classmethod
     def regular(
@@ -104,6 +107,8 @@ class Layout:
     @cached_property
     def sigmas(self) -> Array:
         """The σ_n. The series takes given values there."""
+        if self.spacing:
+            return 0.8 * SIGMA_MIN * np.exp(self.spacing * np.arange(self.terms))
         return np.geomspace(0.8 * SIGMA_MIN, 1.5 * self.sigma_max, self.terms)
 
     @cached_property
@@ -163,6 +168,12 @@ class Layout:
 _STEPS = (6, 3, 1)
 
 
+def rounded_up(errors: Array) -> Array:
+    """Errors with three significant bits, which take little room."""
+    mantissa, exponent = np.frexp(errors)
+    return np.ldexp(np.ceil(8 * mantissa) / 8, exponent)
+
+
 def _subdivided(edges: Array, steps: int) -> Array:
     places = np.arange((len(edges) - 1) * steps + 1) / steps
     return np.interp(places, np.arange(len(edges)), edges)
@@ -203,15 +214,13 @@ class MinkowskiTable:
 
     def with_errors(self, errors: Array) -> "MinkowskiTable":
         useful = errors.max(axis=0) <= USELESS_ERROR * self.scales
-        mantissa, exponent = np.frexp(errors)
-        rounded = np.ldexp(np.ceil(8 * mantissa) / 8, exponent)
-        return replace(self, errors=np.where(useful, rounded, np.inf))
+        return replace(self, errors=np.where(useful, rounded_up(errors), np.inf))
 
     @cached_property
     def scales(self) -> Array:
-        """The largest modulus of any series in each cell, but a thousandth of the peak at least."""
+        """The largest series in each cell, but at least a thousandth of the Euclidean peak."""
         sizes = self.layout.cell_maxima(np.abs(self.series(*self.layout.samples))).max(axis=0)
-        return np.maximum(sizes, 1e-3 * sizes.max())
+        return np.maximum(sizes, 1e-3 * sizes[:, len(NEAR_EDGES) - 1 :, 0].max())
 
     def __call__(self, p: Array, p0: Array) -> tuple[Array, Array]:
         """Values and errors [component, point]. Both are NaN outside the domain."""
@@ -219,7 +228,7 @@ class MinkowskiTable:
         sigma = layout.sigma(p, p0)
         inside = (p <= layout.p_max) & (np.abs(p0) <= layout.p0_max)
         inside &= (np.abs(sigma) >= SIGMA_MIN) & (np.abs(np.angle(sigma)) <= ANGLE_EDGES[-1])
-        errors = self.errors[:, *self._cells(p, sigma)]
+        errors = self.series_errors(p, sigma)
         inside &= np.isfinite(errors).all(axis=0)
         sigma = np.where(inside, sigma, 1)
         terms = layout.functions(sigma if sigma.imag.any() else sigma.real)
@@ -228,6 +237,10 @@ class MinkowskiTable:
         ]
         prefactors = np.where(inside, layout.prefactors(p, p0, sigma), np.nan)
         return prefactors * series, np.abs(prefactors) * np.where(inside, errors, 0)
+
+    def series_errors(self, p: Array, sigma: Array) -> Array:
+        """The errors [component, ...] of the cells in which the points lie."""
+        return self.errors[:, *self._cells(p, sigma)]
 
     def _cells(self, p: Array, sigma: Array) -> list[IntArray]:
         places = (p, np.abs(sigma), np.abs(np.angle(sigma)))
@@ -297,6 +310,7 @@ class MinkowskiTable:
             Panels.from_meta(meta["panels"]),
             meta["terms"],
             meta["p0_max"],
+            meta["spacing"],
         )
         names, series = [c.name for c in layout.components], section["series"].columns
         coefficients = np.array([[series[f"{c}_{n}"] for n in range(layout.terms)] for c in names])

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -23,12 +24,14 @@ MOST_FAMILIES = 100
 
 @dataclass(frozen=True)
 class Region:
-    """x runs with ln μ and y with ln[B/(4m − B)], from −1 to 1. The states are analytic in both."""
+    """x runs with ln μ and y with ln[B/(beyond − B)], from −1 to 1."""
 
     system: str
     fixed: Mapping[str, Value]
     mu: tuple[float, float]
     binding: tuple[float, float]
+    beyond: float = 4 * M
+    """The nearest singularity past B = 2m, which y sends to infinity. At 4m, κ is 0 again."""
 
     @classmethod
     def of(cls, spec: Spec) -> "Region":
@@ -43,22 +46,32 @@ class Region:
         )
 
     @property
+    def continued(self) -> "Region":
+        """The same, for Minkowski tables: just past M = 0 the two thresholds in p0 cross."""
+        return replace(self, beyond=2.05 * M)
+
+    @cached_property
     def spans(self) -> tuple[float, float]:
         """The lengths of the two sides, in the logarithms."""
-        return math.log(self.mu[1] / self.mu[0]), _logit(self.binding[1]) - _logit(self.binding[0])
+        low, high = map(self._logit, self.binding)
+        return math.log(self.mu[1] / self.mu[0]), high - low
 
     def x(self, mu: float) -> float:
         return 2 * math.log(mu / self.mu[0]) / self.spans[0] - 1
 
     def y(self, binding: float) -> float:
-        return 2 * (_logit(binding) - _logit(self.binding[0])) / self.spans[1] - 1
+        return 2 * (self._logit(binding) - self._logit(self.binding[0])) / self.spans[1] - 1
 
     def mu_at(self, x: float) -> float:
         return min(self.mu[0] * math.exp((x + 1) / 2 * self.spans[0]), self.mu[1])
 
     def binding_at(self, y: float) -> float:
-        binding = 4 * M / (1 + math.exp(-_logit(self.binding[0]) - (y + 1) / 2 * self.spans[1]))
+        logit = self._logit(self.binding[0]) + (y + 1) / 2 * self.spans[1]
+        binding = self.beyond / (1 + math.exp(-logit))
         return min(max(binding, self.binding[0]), self.binding[1])
+
+    def _logit(self, binding: float) -> float:
+        return math.log(binding / (self.beyond - binding))
 
     def spec_at(self, x: float, y: float) -> Spec:
         keys = {**self.fixed, "mu": self.mu_at(x), "binding": self.binding_at(y)}
@@ -79,10 +92,6 @@ class Region:
 
 def kappa(binding: float) -> float:
     return math.sqrt(binding * (M - binding / 4))
-
-
-def _logit(binding: float) -> float:
-    return math.log(binding / (4 * M - binding))
 
 
 def family_specs(table: Mapping[str, Any]) -> list[Spec]:

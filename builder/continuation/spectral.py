@@ -32,6 +32,16 @@ def pole_places(highest: float, step: float) -> Array:
     return np.sqrt(1 + np.exp(np.arange(-4.5, 2 * np.log(highest) + step, step)))
 
 
+def growth_of(table: MinkowskiTable) -> float:
+    """The power of 1/σ at which the vertex grows towards the threshold, less the usual ½.
+
+    It is large for an excited state whose exchange is much lighter than its binding.
+    """
+    sigma = np.array([SIGMA_MIN, 0.9])
+    near, far = np.abs(table.series(table.layout.panels.nodes, sigma)).max(axis=(0, 1))
+    return float(np.clip(np.log(near / far) / np.log(sigma[1] / sigma[0]) - 0.5, 0, 8))
+
+
 @dataclass(frozen=True, eq=False)
 class PoleSum:
     state: BoundState
@@ -54,7 +64,7 @@ class PoleSum:
         k = self.panels.nodes
         x = np.sinh(np.linspace(0, np.arcsinh(2 * self.places[-1]), 4 * len(self.places)))
         data = self.state.vertex(k, np.outer(x, self.cut(k)))
-        weights = self._fitted(x, np.ones_like(x), data)
+        weights = self._fitted(x, np.ones_like(x), data, 0.0)
         if self.earlier is not None:
             layout = self.earlier.layout
             known = k < layout.p_max
@@ -63,19 +73,23 @@ class PoleSum:
             p0 = -1j * timelike * self.cut(k[known])
             series = self.earlier.series(k[known], sigma[:, 0]).transpose(0, 2, 1)
             values = series * layout.prefactors(k[known], p0, sigma)
-            trust = np.minimum(self.noise / TIMELIKE_NOISE, 1) * np.ones(len(sigma))
+            # Where the vertex grows towards the threshold its errors grow faster still, and the
+            # fit has to expect both.
+            growth = growth_of(self.earlier)
+            trust = min(self.noise / TIMELIKE_NOISE, 1) * sigma[:, 0] ** (1.5 * growth)
             weights[..., known] = self._fitted(
                 np.append(x, timelike),
                 np.append(np.ones_like(x), trust),
                 np.concatenate([data[..., known], values], axis=1),
+                growth,
             )
         return weights
 
-    def _fitted(self, x: Array, trust: Array, data: Array) -> Array:
+    def _fitted(self, x: Array, trust: Array, data: Array, growth: float) -> Array:
         """The weights for data [component, x, radial node] at real or imaginary x."""
         s, out = self.places, []
         for values, component in zip(data, self.state.vertex.components, strict=True):
-            prior = (s**2 - 1) / s**component.odd
+            prior = (s**2 - 1) * (1 + 1 / (s**2 - 0.97)) ** (0.4 * growth) / s**component.odd
             # Both sides lose the phase that an odd component has at imaginary x.
             rows = trust * np.where(x.imag != 0, -1j, 1) ** component.odd
             design = (rows * x**component.odd)[:, None] * prior / (x[:, None] ** 2 + s**2)

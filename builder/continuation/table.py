@@ -1,15 +1,17 @@
 """Tabulate the continued vertex, and measure its error against a second, coarser continuation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import truediv
 
 import numpy as np
 
 from bsatlas.builder.continuation.integral import Rule, continued
-from bsatlas.builder.continuation.spectral import PoleSum, pole_places
+from bsatlas.builder.continuation.spectral import PoleSum, growth_of, pole_places
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.engine.refine import NORM_ERROR, Converged
+from bsatlas.builder.numerics.fixed_point import anderson_weights
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.harmonics import Component
 from bsatlas.tables.minkowski import Cut, Layout, MinkowskiTable
@@ -17,6 +19,11 @@ from bsatlas.tables.panels import Panels
 from bsatlas.tables.propagators import FreePair
 
 SAFETY = 2.0
+MOST_PASSES = 9
+USUAL_GAIN = 0.02
+"""By how much a pass is taken to shrink the error, until that has been measured."""
+JUDGED_P, JUDGED_SIGMA = 2.1, 0.42
+"""The passes must settle for p and σ within these."""
 
 
 @dataclass(frozen=True)
@@ -34,11 +41,17 @@ class Effort:
     reach: float
     """Of the integral over k, in units of the hard scale."""
     rule: Rule
+    settling: float
+    """The relative error at which the passes stop."""
+
+    def for_growth(self, growth: float) -> "Effort":
+        """Closer nodes in σ, which a vertex that is large near the threshold needs."""
+        return replace(self, spacing=self.spacing / min(1 + 0.12 * growth, 1.4))
 
 
-FINE = Effort(11, 0.22, 0.7, 0.003, 300, Rule(5.0, 16, 1e-4))
-COARSE = Effort(9, 0.26, 0.8, 0.01, 100, Rule(4.0, 12, 2e-4))
-ROUGH = Effort(8, 0.32, 0.8, 0.01, 30, Rule(3.0, 10, 2e-4))
+FINE = Effort(11, 0.22, 0.7, 0.003, 300, Rule(5.0, 16, 1e-4), 2e-6)
+COARSE = Effort(9, 0.26, 0.8, 0.01, 100, Rule(4.0, 12, 2e-4), 8e-6)
+ROUGH = Effort(8, 0.32, 0.8, 0.01, 30, Rule(3.0, 10, 2e-4), 1.0)
 
 
 def cut_of(state: BoundState) -> Cut:
@@ -89,25 +102,52 @@ def tabulate(
     return MinkowskiTable.through(layout, values)
 
 
-def two_passes(state: BoundState, error: float, layout: Layout) -> MinkowskiTable:
-    first = tabulate(state, layout_for(state, ROUGH), ROUGH, error)
-    return tabulate(state, layout, COARSE, error, first)
+def settled(
+    state: BoundState, layout: Layout, effort: Effort, error: float, start: MinkowskiTable
+) -> tuple[MinkowskiTable, MinkowskiTable]:
+    """Feed the timelike values back until they settle. Return the last pass, and its input.
 
-
-def minkowski_table(found: Converged, layout: Layout | None = None) -> MinkowskiTable:
-    """Three passes, each of which improves on the timelike values of the one before.
-
-    The equation gives the vertex nearer to the cut than it asks for it, so the passes converge.
-    The last is finer in every respect, and its change is the measure of the error.
+    The equation gives the vertex nearer to the cut than it asks for it, so a pass usually gains two
+    digits. At a strong coupling with a light exchange it gains little, and needs acceleration.
     """
+    p = layout.panels.nodes[layout.panels.nodes < JUDGED_P]
+    sigma = np.geomspace(JUDGED_SIGMA, 0.9, 6)
+    usual_gain = USUAL_GAIN * 4 ** growth_of(start)
+    images: list[Array] = []
+    residuals, changes = [], []
+    while True:
+        table = tabulate(state, layout, effort, error, start)
+        series = table.series(p, sigma)
+        if not images:
+            sizes = np.abs(series).max(axis=0)
+            sizes += 1e-2 * sizes.max(axis=0)
+        images.append(table.coefficients)
+        residuals.append((series - start.series(p, sigma)) / sizes)
+        changes.append(float(np.abs(residuals[-1]).max()))
+        gain = max(map(truediv, changes[1:], changes), default=usual_gain)
+        if changes[-1] * min(gain, 1) <= effort.settling or len(images) == MOST_PASSES:
+            return table, start
+        mixed = np.tensordot(anderson_weights(residuals), images, axes=1)
+        start = MinkowskiTable.unmeasured(layout, mixed)
+
+
+def first_pass(state: BoundState, error: float) -> MinkowskiTable:
+    return tabulate(state, layout_for(state, ROUGH), ROUGH, error)
+
+
+def minkowski_table(found: Converged) -> MinkowskiTable:
+    """The finer of two continuations that differ in every respect, with their difference."""
     error = found.vertex_error
-    coarse = two_passes(found.coarse, error, layout_for(found.coarse, COARSE))
-    fine = tabulate(found.fine, layout or layout_for(found.fine, FINE), FINE, error, coarse)
+    first = first_pass(found.coarse, error)
+    growth = growth_of(first)
+    less, more = (effort.for_growth(growth) for effort in (COARSE, FINE))
+    coarse, _ = settled(found.coarse, layout_for(found.coarse, less), less, error, first)
+    fine, before = settled(found.fine, layout_for(found.fine, more), more, error, coarse)
 
     def miss(p: Array, sigma: Array) -> Array:
         series = fine.series(p, sigma)
-        change = np.abs(series - coarse.series(p, sigma))
-        return SAFETY * change + (found.vertex_error + NORM_ERROR) * np.abs(series)
+        change = np.maximum(*(np.abs(series - t.series(p, sigma)) for t in (coarse, before)))
+        return (SAFETY + growth) * change + (error + NORM_ERROR) * np.abs(series)
 
     return fine.measured(miss)
 

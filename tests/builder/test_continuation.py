@@ -46,7 +46,7 @@ def test_the_equation_holds_on_a_contour_between_its_singularities(name, p, shar
 
     def lift(k):
         below, above = p0.real - np.hypot(p - k, mu), np.hypot(k, 1) - half
-        return np.where(k < 3, (np.maximum(below, -above) + np.minimum(above, p0.real + mu)) / 2, 0)
+        return np.where(k < 4, (np.maximum(below, -above) + np.minimum(above, p0.real + mu)) / 2, 0)
 
     found = state.vertex(p, p0=p0)
     size = max(abs(estimate.value) for estimate in found.values())

@@ -125,7 +125,7 @@ def test_mass_and_coupling_are_inverse(name, binding):
         ("scalar:mu=0.5,g2=500", "supercritical.*405.17"),
         ("1s0:mu=0.15,cutoff=inf,g2=45", "supercritical.*39.478"),
         ("1s0:mu=0.15,cutoff=inf,binding=0.8", "supercritical"),
-        ("1s0:exchange=pseudoscalar,mu=0.15,binding=0.1,level=1", "complex eigenvalue"),
+        ("1s0:exchange=vector,mu=0.5,binding=0.1,level=5", "complex eigenvalue"),
     ],
 )
 def test_what_has_no_solution_says_why(name, cause):
