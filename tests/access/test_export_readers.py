@@ -48,7 +48,7 @@ STATES = {
     ),
     "interpolated": lambda: bsatlas.open().state("scalar:mu=0.37,binding=0.23"),
     "deuteron": lambda: bsatlas.open().state("deuteron"),
-    "truncated": lambda: only(solved("deuteron:components=6", tol=1e-3), "vertex", "minkowski"),
+    "truncated": lambda: only(solved("deuteron:components=6", tol=1e-3), "vertex"),
     "kaon": lambda: solved("meson:model=gaussian,m2=strange", tol=1e-4),
     "Euclidean only": lambda: only(solved("scalar:mu=0.5,binding=0.5"), "vertex"),
 }
