@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from bsatlas.tables.errors import InputError, StoreError
+from bsatlas.tables.errors import InputError, SolverError, StoreError
 
 if TYPE_CHECKING:
     from bsatlas.builder.pipeline.run import BuildReport
@@ -66,6 +66,21 @@ def build(
     location, workers = locate(store, grids), run.Workers(jobs, scheduler)
     with Bar(progress) as observer:
         return run.build(load_recipe(recipe), location, workers, observer, prune)
+
+
+def keep(name: str, store: Place, **settings: Any) -> None:
+    """Build one state into a store, which is created if need be. `settings` are `solve`'s."""
+    from bsatlas.builder.pipeline import run
+    from bsatlas.builder.pipeline.recipe import Recipe
+    from bsatlas.builder.settings import Settings
+    from bsatlas.progress import Bar
+    from bsatlas.tables.store.location import locate
+    from bsatlas.tables.systems import parse
+
+    recipe = Recipe(None, {parse(name): Settings(**settings)})
+    report = run.build(recipe, locate(store), run.Workers(), Bar(False))
+    for failure in report.failed.values():
+        raise SolverError(failure)
 
 
 def verify(

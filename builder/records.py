@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
@@ -23,6 +24,7 @@ from bsatlas.tables.vertex import VertexTable
 
 ENGINE_REVISION = 1
 """Raised whenever a change to shared code alters what a record holds, so that builds redo it."""
+PRECISE = 1e-6
 NORM_AGREEMENT = 1e-3
 
 
@@ -44,17 +46,26 @@ def build(spec: Spec, settings: Settings) -> Record:
     if spec.kind == "family":
         return _family(spec, settings)
     found = solution(spec, settings)
-    record = _record(spec, settings, found)
-    sections = dict(record.sections)
-    table = VertexTable.from_section(sections["vertex"])
+    record = _fitted(_record(spec, settings, found))
+    if settings.tol is None and any(f.precise and f.max_error > PRECISE for f in record.fits):
+        # A weak harmonic is as rough as the solution is, relative to its own small peak.
+        with suppress(SolverError):
+            tighter = replace(settings, tol=found.converged.level.settings.tolerance / 100)
+            found = solution(spec, tighter)
+            record = _fitted(_record(spec, tighter, found))
+    provenance = {**record.provenance, "norm_mismatch": f"{_norm_mismatch(found):.1e}"}
+    return replace(record, sections=dict(record.sections), provenance=provenance)
+
+
+def _fitted(record: Record) -> Record:
+    table = VertexTable.from_section(record.sections["vertex"])
     fits = tuple(
         fit_of(record, table, name, j, precise)
         for name in table.names
         for j in range(1, min(FITTED_HARMONICS, table.expansion.count) + 1)
         for precise in (False, True)
     )
-    provenance = {**record.provenance, "norm_mismatch": f"{_norm_mismatch(found):.1e}"}
-    return replace(record, sections=sections, fits=fits, provenance=provenance)
+    return replace(record, fits=fits)
 
 
 def _module(spec: Spec) -> ModuleType:

@@ -220,7 +220,11 @@ class MinkowskiTable:
     def scales(self) -> Array:
         """The largest series in each cell, but at least a thousandth of the Euclidean peak."""
         sizes = self.layout.cell_maxima(np.abs(self.series(*self.layout.samples))).max(axis=0)
-        return np.maximum(sizes, 1e-3 * sizes[:, len(NEAR_EDGES) - 1 :, 0].max())
+        far = sizes[:, len(NEAR_EDGES) - 1 :]
+        peak = far[..., 0].max()
+        # Far from the threshold, a series that is larger than that peak may just have gone wrong.
+        np.minimum(far, 3 * peak, out=far)
+        return np.maximum(sizes, 1e-3 * peak)
 
     def __call__(self, p: Array, p0: Array) -> tuple[Array, Array]:
         """Values and errors [component, point]. Both are NaN outside the domain."""

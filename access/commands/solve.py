@@ -7,6 +7,7 @@ import typer
 import bsatlas
 from bsatlas.commands.show import print_state
 from bsatlas.console import Format, FormatOption, StateArgument
+from bsatlas.maintenance import keep
 
 
 def command(
@@ -23,4 +24,9 @@ def command(
     format: FormatOption = Format.table,
 ) -> None:
     """Solve for a state now, and print its observables."""
-    print_state(bsatlas.solve(state, tol=tol, method=method, eigensolver=eigensolver), format)
+    if store is None:
+        print_state(bsatlas.solve(state, tol=tol, method=method, eigensolver=eigensolver), format)
+        return
+    keep(state, store, tol=tol, method=method, eigensolver=eigensolver)
+    with bsatlas.open(store) as atlas:
+        print_state(atlas.state(state), format)

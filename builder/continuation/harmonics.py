@@ -25,7 +25,7 @@ def timelike_harmonics(found: Converged) -> TimelikeHarmonics:
     fine = timelike_values(found.fine, 1e-3 * found.vertex_error)
     coarse = timelike_values(found.coarse, 1e-1 * found.vertex_error)
     # The change passes through zero here and there, and the error does not.
-    errors = 3 * np.maximum.accumulate(np.abs(fine - coarse), axis=-1)
+    errors = 8 * np.maximum.accumulate(np.abs(fine - coarse), axis=-1)
     names = tuple(c.name for c in found.fine.vertex.components)
     return TimelikeHarmonics(names, _threshold(found.fine), fine, errors)
 

@@ -24,6 +24,7 @@ from bsatlas.tables.panels import gauss
 MONOMIALS = [powers for powers in product(range(3), repeat=3) if sum(powers) <= 2]
 """The powers of p, k and ω in a Dirac structure."""
 ANGULAR_DEGREE = 6
+BLOCK = 1024
 
 
 @dataclass(frozen=True)
@@ -49,17 +50,24 @@ def continued(amplitude: PoleSum, rule: Rule, p: float, p0: Array) -> Array:
 
     odd = amplitude.phases.imag != 0
     total = np.zeros((len(odd), len(p0)))
-    denominators = np.empty((len(p0), cos.size * poles.shape[1]))
     for mass2, terms in _simple_poles(amplitude, rule.splitting).items():
         omega = np.sqrt(q2 + mass2)
         matrices = _angular_matrices(ladder.basis, terms, p, k, cos, omega)
         strengths = (matrices * (measure / omega)[..., None, None]) @ residues[:, None]
         energy = omega[..., None] + poles[:, None, :]
         strengths[:, :, ~odd] *= energy[:, :, None]
-        np.subtract((energy * energy).ravel(), (p0 * p0).real[:, None], out=denominators)
-        np.reciprocal(denominators, out=denominators)
-        total += strengths.transpose(2, 0, 1, 3).reshape(len(odd), -1) @ denominators.T
+        flat = strengths.transpose(2, 0, 1, 3).reshape(len(odd), -1)
+        total += _pole_sums(flat, (energy * energy).ravel(), (p0 * p0).real)
     return total * np.where(odd[:, None], 1j * p0, 1) / state.eigenvalue
+
+
+def _pole_sums(residues: Array, poles: Array, x: Array) -> Array:
+    """Σ_j residues[:, j]/(poles[j] − x), in blocks that stay in the cache."""
+    total = np.zeros((len(residues), len(x)))
+    for start in range(0, len(poles), BLOCK):
+        inverse = poles[start : start + BLOCK] - x[:, None]
+        total += residues[:, start : start + BLOCK] @ np.divide(1, inverse, out=inverse).T
+    return total
 
 
 def _simple_poles(amplitude: PoleSum, splitting: float) -> dict[float, dict[Structure, float]]:
