@@ -42,6 +42,15 @@ def moduli(name: str, given: ArrayLike) -> Array:
     return array
 
 
+def relative_energy(p4: ArrayLike | None, p0: ArrayLike | None) -> Array:
+    """Whichever of the two was given."""
+    if p4 is not None and p0 is None:
+        return numbers("p4", p4)
+    if p0 is not None and p4 is None:
+        return numbers("p0", p0, complex_too=True)
+    raise InputError("give exactly one of p4 (Euclidean) and p0 (Minkowski)")
+
+
 def flattened(first: Array, second: Array) -> tuple[tuple[int, ...], Array, Array]:
     """The common shape of two arrays, and both as lists of points."""
     try:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, moduli, numbers
+from bsatlas.arguments import choice, moduli, numbers, relative_energy
 from bsatlas.state import Outside, State
 from bsatlas.tables import matrices
 from bsatlas.tables.arrays import Array
@@ -202,12 +202,7 @@ def _points(
     p: ArrayLike, p4: ArrayLike | None, p0: ArrayLike | None
 ) -> tuple[tuple[int, ...], Array, Array]:
     """The common shape, and the energies and three-vectors as lists of points."""
-    if p4 is not None and p0 is None:
-        energy = numbers("p4", p4)
-    elif p0 is not None and p4 is None:
-        energy = numbers("p0", p0, complex_too=True)
-    else:
-        raise InputError("give exactly one of p4 (Euclidean) and p0 (Minkowski)")
+    energy = relative_energy(p4, p0)
     space = numbers("p", p)
     if space.shape[-1:] != (3,):
         raise InputError(f"a matrix needs p as (px, py, pz) in the last axis; got {space.shape}")

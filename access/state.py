@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, flattened, moduli, numbers
+from bsatlas.arguments import choice, flattened, moduli, numbers, relative_energy
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.curves import Curve
 from bsatlas.tables.errors import DomainError, InputError, Named
@@ -212,12 +212,7 @@ class State:
     ) -> dict[str, Estimate]:
         basis = self.bases[0] if basis is None else choice("basis", basis, self.bases)
         strict = choice("outside", outside, ("raise", "nan")) == "raise"
-        if p4 is not None and p0 is None:
-            energy = numbers("p4", p4)
-        elif p0 is not None and p4 is None:
-            energy = numbers("p0", p0, complex_too=True)
-        else:
-            raise InputError("give exactly one of p4 (Euclidean) and p0 (Minkowski)")
+        energy = relative_energy(p4, p0)
         shape, momentum, energy = flattened(moduli("p", p), energy)
         parts = []
         for start in range(0, max(len(energy), 1), CHUNK):

@@ -16,9 +16,10 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.expansion import Expansion
 from bsatlas.tables.family import Point
-from bsatlas.tables.minkowski import MinkowskiTable, rounded_up
+from bsatlas.tables.minkowski import MinkowskiTable
 from bsatlas.tables.record import Grid, Section
 from bsatlas.tables.region import Region
+from bsatlas.tables.rounding import rounded_up
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.surface import Surface, nodes
 
@@ -116,7 +117,7 @@ def _surface(samples: Lattice, value: Callable[[Sample], Array], resolution: flo
 
 
 def _section(surface: Surface, what: str, errors: Array, meaning: str, mesh: object) -> Section:
-    grid = Grid({"error": errors.ravel()}, {"description": meaning, "mesh": mesh})
+    grid = Grid({"error": rounded_up(errors).ravel()}, {"description": meaning, "mesh": mesh})
     return {**surface.to_grids(what), "errors": grid}
 
 
@@ -129,7 +130,7 @@ def _euclidean(
         raise SolverError("the coupling does not rise with the binding, so it names no one state")
     coupling = Surface.through(logarithms, 1e-13)
     misses = (abs(coupling(*s.point.place)[0] - s.logarithms[0]) + s.found.error for s in checks)
-    coupling_error = SAFETY * max(misses)
+    coupling_error = float(rounded_up(SAFETY * np.max(list(misses))))
 
     mesh = _mesh(checks)
     shapes = _surface(samples, lambda s: s.shape(mesh), 5e-10)
@@ -140,7 +141,7 @@ def _euclidean(
         errors, peak = _vertex_errors(served, check.found)
         measured.append(errors / size)
         peaks.append(peak / size)
-    errors = SAFETY * np.max(measured, axis=0)
+    errors = rounded_up(SAFETY * np.max(measured, axis=0))
     meaning = "Absolute errors over the size: [component, all harmonics and then each, panel]."
     return (
         _section(coupling, "ln g2 and ln size", np.array([coupling_error]), "Of ln g2.", None),
@@ -218,7 +219,7 @@ def _minkowski(
         "[x, y, component, cell in p, in |sigma|, in |arg sigma|]."
     )
     mesh = {"shape": shape, "spacing": effort.spacing, "x": places[0], "y": places[1]}
-    errors = rounded_up(np.array(relative))
+    errors = np.array(relative)
     return {
         "minkowski": _section(shapes, "c[component, n, node]/size", errors, meaning, mesh),
         "minkowski_size": sizes.to_grids("ln size of the Minkowski table"),
@@ -232,7 +233,7 @@ def _timelike(samples: Lattice, checks: list[Sample]) -> Section:
         with np.errstate(divide="ignore", invalid="ignore"):
             return table.values / scales, table.errors / scales
 
-    surface = _surface(samples, lambda sample: shape_of(sample)[0], 1e-9)
+    surface = _surface(samples, lambda sample: shape_of(sample)[0], 3e-9)
     relative = []
     for check in checks:
         exact, own = shape_of(check)

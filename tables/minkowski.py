@@ -21,6 +21,7 @@ from bsatlas.tables.arrays import Array, IntArray
 from bsatlas.tables.harmonics import Component
 from bsatlas.tables.panels import Panels
 from bsatlas.tables.record import Grid, Section
+from bsatlas.tables.rounding import rounded, rounded_up
 
 P_MAX = 4.0
 P0_MAX = 10.0
@@ -168,12 +169,6 @@ class Layout:
 _STEPS = (6, 3, 1)
 
 
-def rounded_up(errors: Array) -> Array:
-    """Errors with three significant bits, which take little room."""
-    mantissa, exponent = np.frexp(errors)
-    return np.ldexp(np.ceil(8 * mantissa) / 8, exponent)
-
-
 def _subdivided(edges: Array, steps: int) -> Array:
     places = np.arange((len(edges) - 1) * steps + 1) / steps
     return np.interp(places, np.arange(len(edges)), edges)
@@ -280,7 +275,10 @@ class MinkowskiTable:
         layout = self.layout
         names = [c.name for c in layout.components]
         labels = [f"{name}_{n}" for name in names for n in range(layout.terms)]
-        series = dict(zip(labels, self.coefficients.reshape(len(labels), -1), strict=True))
+        least = self.errors.reshape(len(names), layout.panels.count, -1).min(axis=-1)
+        step = np.repeat(np.where(np.isfinite(least), least, 0), layout.panels.order, axis=1) / 1024
+        kept = rounded(self.coefficients, step[:, None, :])
+        series = dict(zip(labels, kept.reshape(len(labels), -1), strict=True))
         corners = np.meshgrid(*(edges[:-1] for edges in layout.cell_edges), indexing="ij")
         cells = dict(zip(("p", "sigma", "angle"), (x.ravel() for x in corners), strict=True))
         errors = dict(zip(names, self.errors.reshape(len(names), -1), strict=True))

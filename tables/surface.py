@@ -8,6 +8,7 @@ from numpy.polynomial import chebyshev
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.record import Grid, Section
+from bsatlas.tables.rounding import rounded
 
 
 def nodes(count: int) -> Array:
@@ -34,9 +35,7 @@ class Surface:
         values = (left / heights)[:, :rank].reshape(nx, ny, rank)
         weights = np.einsum("ia,jb,abr->ijr", along_x, along_y, values, optimize=True)
         sizes = np.abs(modes[:rank]).max(axis=1)
-        return cls(
-            _rounded(weights, resolution / 30 / sizes), _rounded(modes[:rank], resolution / 4)
-        )
+        return cls(rounded(weights, resolution / 30 / sizes), rounded(modes[:rank], resolution / 4))
 
     def __call__(self, x: float, y: float) -> Array:
         nx, ny, rank = self.weights.shape
@@ -65,9 +64,3 @@ class Surface:
 
 def _terms(x: float, count: int) -> Array:
     return np.cos(math.acos(min(max(x, -1.0), 1.0)) * np.arange(count))
-
-
-def _rounded(values: Array, step: Array | float) -> Array:
-    """Values with the bits below `step` cleared, so that they compress."""
-    unit = np.exp2(np.floor(np.log2(step)))
-    return np.round(values / unit) * unit + 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.rational import Fit
 from bsatlas.tables.record import Grid, Section
+from bsatlas.tables.rounding import rounded, rounded_up
 
 FRACTIONS = np.linspace(0, 0.98, 50)
 """The values of √(−p²) that are kept, in units of the threshold at rest."""
@@ -38,8 +39,8 @@ class TimelikeHarmonics:
         columns = {"p2": -((self.threshold * FRACTIONS) ** 2)}
         for a, name in enumerate(self.names):
             for j in range(self.values.shape[1]):
-                columns[f"{name}_{j + 1}"] = self.values[a, j]
-                columns[f"{name}_{j + 1}_error"] = self.errors[a, j]
+                columns[f"{name}_{j + 1}"] = rounded(self.values[a, j], self.errors[a, j] / 256)
+                columns[f"{name}_{j + 1}_error"] = rounded_up(self.errors[a, j])
         meta = {
             "description": "Column C_J is g_C^J/(p/threshold)^degree at timelike p2 = p^2.",
             "units": {"p2": "GeV^2", "*": unit},

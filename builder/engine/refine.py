@@ -21,6 +21,7 @@ from bsatlas.tables.errors import SolverError
 from bsatlas.tables.expansion import Expansion
 from bsatlas.tables.panels import Panels
 from bsatlas.tables.record import Quantity
+from bsatlas.tables.rounding import rounded, rounded_up
 from bsatlas.tables.vertex import VertexTable
 
 VERTEX_TOLERANCE = 30
@@ -67,7 +68,10 @@ class Converged:
         """The vertex with its errors. A harmonic that is rounding noise alone is set to zero."""
         vertex = self.fine.vertex
         values = vertex.values * (self._sizes[1].max(axis=-1, keepdims=True) > self._noise)
-        return VertexTable(replace(vertex, values=values), *self._vertex_errors, unit)
+        errors, harmonic_errors = map(rounded_up, self._vertex_errors)
+        step = np.repeat(harmonic_errors[..., :-1], vertex.panels.order, axis=-1) / 1024
+        kept = replace(vertex, values=rounded(values, step))
+        return VertexTable(kept, errors, harmonic_errors, unit)
 
     @cached_property
     def vertex_error(self) -> float:
