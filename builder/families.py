@@ -185,7 +185,8 @@ def _minkowski(
 ) -> dict[str, Section]:
     """The Minkowski tables. Their accuracy varies widely, so each check keeps its own errors."""
     exact = [continuation.minkowski_table(check.found) for check in checks]
-    effort = continuation.COARSE.for_growth(max(map(growth_of, exact)))
+    growth = max(map(growth_of, exact))
+    effort = continuation.COARSE.for_growth(growth)
     needs = [continuation.shape_for(t.layout.components, t.layout.cut, effort) for t in exact]
     panels, order, terms = (max(column) for column in zip(*needs, strict=True))
     shape = panels, order, terms
@@ -202,7 +203,9 @@ def _minkowski(
         return np.append(np.log(size), table.coefficients / size)
 
     tables = np.array([[scaled(sample) for sample in row] for row in samples])
-    sizes, shapes = Surface.through(tables[..., :1], 1e-10), Surface.through(tables[..., 1:], 1e-6)
+    # A table that grows towards the threshold is less exact, and needs fewer bits.
+    shapes = Surface.through(tables[..., 1:], 2e-6 * (1 + growth))
+    sizes = Surface.through(tables[..., :1], 1e-10)
     relative = []
     for check, table in zip(checks, exact, strict=True):
         layout, place = check.point.layout(shape, effort.spacing), check.point.place

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from bsatlas.builder.engine.bound import LIGHTEST_FOR_NORM, Level, TuneMass
 from bsatlas.builder.engine.refine import Converged, converge
 from bsatlas.builder.quarks import currents, tabulate
@@ -20,7 +18,6 @@ from bsatlas.tables.errors import InputError, SolverError
 from bsatlas.tables.record import Quantity, Section
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM
-from bsatlas.tables.vertex import VertexTable
 
 REVISION = 1
 
@@ -56,18 +53,8 @@ def solve(spec: Spec, settings: Settings) -> Solution:
             for part, curve in tabulate.curves(flavour).items()
         }
 
-    def vertex() -> Section:
-        return _compressible(found.table(SYSTEM.vertex_unit)).to_section()
-
-    sections = {"vertex": vertex, "quarks": quarks, "dressing": dressing, "minkowski": minkowski}
+    sections = {"quarks": quarks, "dressing": dressing, "minkowski": minkowski}
     return Solution(found, _observables(spec, system, found), sections)
-
-
-def _compressible(table: VertexTable) -> VertexTable:
-    """The table with 32 bits of each value, which moves it by far less than its error."""
-    mantissa, exponent = np.frexp(table.expansion.values)
-    values = np.ldexp(np.round(mantissa * 2.0**32), exponent - 32)
-    return replace(table, expansion=replace(table.expansion, values=values))
 
 
 def _is_goldstone(spec: Spec) -> bool:
