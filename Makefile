@@ -23,10 +23,10 @@ lint: .venv/lint
 	rm -rf build/lint/bsatlas && mkdir -p build/lint
 	cp -Rp access build/lint/bsatlas && cp -Rp builder tables migrations build/lint/bsatlas
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p bsatlas
-	cd build/lint && ../../$(BIN)/lint-imports --config ../../pyproject.toml
+	cd build/lint && ../../$(BIN)/lint-imports ../../pyproject.toml
 
 bench: .venv/base
-	for script in benchmarks/*.py; do $(SERIAL) $(BIN)/python $$script || exit 1; done
+	for script in benchmarks/*_speed.py benchmarks/*_scaling.py; do $(SERIAL) $(BIN)/python $$script || exit 1; done
 
 # Replace the shipped edition. Only what changed since the last run is solved again.
 edition: .venv/base

@@ -12,7 +12,7 @@ from bsatlas.tables.errors import DomainError, InputError
 from bsatlas.tables.family import Family
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems import parse, split_name, system_named
+from bsatlas.tables.systems import parse, split_name, system_named, systems
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,7 +52,6 @@ class Atlas:
         return state_of(self.store.find(spec) or self._interpolated(spec))
 
     def _interpolated(self, spec: Spec) -> Record:
-        reasons = []
         # A build may have added families since they were last listed.
         for known in (self._families.copy, self._listed_families):
             reasons = []
@@ -108,13 +107,13 @@ class Atlas:
 
     def entries(self, system: str | None = None, **keys: object) -> list["Entry"]:
         """The stored states, or those of one system that have the given keys."""
+        if system is None and not keys:
+            return self.store.entries()
         if system is None:
-            found = self.store.entries()
-            systems = {entry.spec.system for entry in found}
-            if keys:
-                having = [s for s in sorted(systems) if _has_keys(s, keys)]
-                return [e for s in having or sorted(systems) for e in self.entries(s, **keys)]
-            return found
+            having = [name for name in systems() if _has_keys(name, keys)]
+            if not having:
+                raise InputError(f"no system has the keys {', '.join(keys)}")
+            return [entry for name in having for entry in self.entries(name, **keys)]
         kind, given = split_name(system, keys)
         wanted = {kind.key(name).name: kind.key(name).read(raw) for name, raw in given.items()}
         return [
@@ -165,7 +164,7 @@ def _frame(entries: Iterable["Entry | Record"]) -> "pd.DataFrame":
 
 
 def _has_keys(system: str, keys: dict[str, object]) -> bool:
-    known = {key.name for key in split_name(system, {})[0].keys}
+    known = {key.name for key in system_named(system).keys}
     return all(name.lower() in known for name in keys)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal
@@ -287,8 +287,13 @@ class State:
 
 def state_of(record: Record) -> State:
     """The state of a record, in its system's own subclass if it has one."""
-    module = "bsatlas." + type(system_named(record.spec.system)).__module__.rpartition(".")[2]
-    return (import_module(module).STATE if find_spec(module) else State)(record)
+    return _class_of(record.spec.system)(record)
+
+
+@cache
+def _class_of(system: str) -> type[State]:
+    module = f"bsatlas.{system_named(system).module}"
+    return import_module(module).STATE if find_spec(module) else State
 
 
 def _one_modulus(p: float) -> float:

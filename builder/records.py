@@ -69,8 +69,7 @@ def _fitted(record: Record) -> Record:
 
 
 def _module(spec: Spec) -> ModuleType:
-    name = type(system_named(spec.system)).__module__.rpartition(".")[2]
-    return import_module(f"bsatlas.builder.systems.{name}")
+    return import_module(f"bsatlas.builder.systems.{system_named(spec.system).module}")
 
 
 def _record(spec: Spec, settings: Settings, found: Solution) -> Record:

@@ -75,7 +75,7 @@ class Family:
         self.system = system
         self._surfaces = Deferred(
             {
-                name: lambda name=name: Surface.from_section(record.sections[name])  # type: ignore[misc]
+                name: lambda name=name: Surface.from_section(record.sections[name])
                 for name in record.sections
             }
         )

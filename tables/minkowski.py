@@ -239,7 +239,8 @@ class MinkowskiTable:
 
     def series_errors(self, p: Array, sigma: Array) -> Array:
         """The errors [component, ...] of the cells in which the points lie."""
-        return self.errors[:, *self._cells(p, sigma)]
+        row, size, angle = self._cells(p, sigma)
+        return self.errors[:, row, size, angle]
 
     def _cells(self, p: Array, sigma: Array) -> list[IntArray]:
         places = (p, np.abs(sigma), np.abs(np.angle(sigma)))
@@ -249,7 +250,7 @@ class MinkowskiTable:
     def reach(self, p: Array) -> Array:
         """The largest real p0 up to which every point is answered, at each |p|."""
         _, edges, _ = self.layout.cell_edges
-        good = np.isfinite(self.errors).all(axis=0)[self._cells(p, np.ones_like(p))[0], :, 0]
+        good = np.isfinite(self.errors.max(axis=0))[self._cells(p, np.ones_like(p))[0], :, 0]
         steps = np.cumprod(good[:, len(NEAR_EDGES) - 2 :: -1], axis=1).sum(axis=1)
         sigma = np.minimum(edges[len(NEAR_EDGES) - 1 - steps], 1)
         limit = self.layout.cut(p) * np.sqrt(1 - sigma**2) * (1 - 1e-12)

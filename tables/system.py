@@ -48,6 +48,11 @@ class System(ABC):
     vertex_unit: ClassVar[str] = ""
     amplitude_unit: ClassVar[str] = "GeV^-2"
 
+    @property
+    def module(self) -> str:
+        """The name that its modules have in `tables.systems`, `builder.systems` and `bsatlas`."""
+        return type(self).__module__.rpartition(".")[2]
+
     def key(self, name: str) -> Key:
         for key in self.keys:
             if key.name == name.lower():

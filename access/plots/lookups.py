@@ -175,7 +175,8 @@ def curves(
 
     Cross sections get a logarithmic scale unless `log` says otherwise.
     """
-    wanted = list(product(names, variants or [None]))
+    chosen: list[str | None] = [*variants] if variants else [None]
+    wanted = list(product(names, chosen))
     _limit_series(len(wanted))
     tabulated = [state.tabulated(name, variant=variant, wave=wave) for name, variant in wanted]
     if len({(curve.argument, curve.unit) for curve in tabulated}) != 1:

@@ -36,7 +36,7 @@ def _select(values: Array, vectors: Array, level: int) -> Eigenpair:
 def arnoldi(apply: Map, dual: Map, start: Array, level: int, tol: float) -> Eigenpair:
     """Implicitly restarted Arnoldi iteration (ARPACK). It has no use for `dual`."""
     size = len(start)
-    operator = LinearOperator((size, size), matvec=apply, dtype=float)  # type: ignore[call-overload]
+    operator = LinearOperator((size, size), matvec=apply, dtype=float)
     try:
         values, vectors = eigs(
             operator,

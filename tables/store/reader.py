@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -65,10 +65,18 @@ class Store:
 
     def find(self, spec: Spec) -> Record | None:
         """The record of exactly this spec. Each section is read and checked when first used."""
+        if self.location.shipped and identity(spec) not in self._identities:
+            return None
         stored = self.stored(spec)
         if stored is not None and (fault := stored.fault):
             raise StoreError(fault)
         return None if stored is None else self.record(stored)
+
+    @cached_property
+    def _identities(self) -> frozenset[str]:
+        """Those of a store that never changes. They spare each interpolated lookup a query."""
+        query = select(states.c.identity)
+        return self.database.read(lambda connection: frozenset(connection.scalars(query)))
 
     def stored(self, spec: Spec) -> Stored | None:
         return self.stored_as(identity(spec))

@@ -10,7 +10,7 @@ from functools import cache
 from importlib import import_module
 
 from bsatlas.tables.errors import InputError, unknown
-from bsatlas.tables.spec import Spec
+from bsatlas.tables.spec import Parameters, Spec
 from bsatlas.tables.system import System
 
 
@@ -26,16 +26,21 @@ def system_named(name: str) -> System:
     return system
 
 
+@cache
+def _short_names() -> Mapping[str, tuple[System, Parameters]]:
+    return {
+        short: (system, fixed)
+        for system in systems().values()
+        for short, fixed in {system.name: {}, **system.aliases}.items()
+    }
+
+
 def split_name(name: str, keys: Mapping[str, object]) -> tuple[System, dict[str, object]]:
     """The system that a name stands for, and its keys together with `keys`, not yet checked."""
     if not isinstance(name, str):
         raise InputError(f"a state is named by text such as 'scalar:mu=0.5,binding=0.1': {name!r}")
     head, _, tail = (part.strip() for part in name.partition(":"))
-    heads = {
-        short: (system, fixed)
-        for system in systems().values()
-        for short, fixed in {system.name: {}, **system.aliases}.items()
-    }
+    heads = _short_names()
     if head.lower() not in heads:
         raise unknown("state or system", head, heads)
     system, fixed = heads[head.lower()]
