@@ -204,7 +204,7 @@ def _minkowski(
 
     tables = np.array([[scaled(sample) for sample in row] for row in samples])
     # A table that grows towards the threshold is less exact, and needs fewer bits.
-    shapes = Surface.through(tables[..., 1:], 2e-6 * (1 + growth))
+    shapes = Surface.through(tables[..., 1:], 4e-6 * (1 + growth))
     sizes = Surface.through(tables[..., :1], 1e-10)
     relative = []
     for check, table in zip(checks, exact, strict=True):
@@ -233,18 +233,16 @@ def _timelike(samples: Lattice, checks: list[Sample]) -> Section:
     def shape_of(sample: Sample) -> tuple[Array, Array]:
         table = timelike_harmonics(sample.found)
         scales = sample.size * sample.point.timelike_scales(table.values.shape[1])
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return table.values / scales, table.errors / scales
+        return table.values / scales, table.errors / scales
 
-    surface = _surface(samples, lambda sample: shape_of(sample)[0], 3e-9)
+    surface = _surface(samples, lambda sample: shape_of(sample)[0], 5e-8)
     relative = []
-    for check in checks:
+    # At M = 0 the higher harmonics vanish, and so there is nothing to compare.
+    for check in (check for check in checks if check.found.fine.ladder.mass > 1e-3):
         exact, own = shape_of(check)
         served = surface(*check.point.place).reshape(exact.shape)
-        errors = (SAFETY * np.abs(served - exact) + own) / np.abs(served).max(-1, keepdims=True)
-        # At M = 0 the higher harmonics vanish, and so there is nothing to compare.
-        if check.found.fine.ladder.mass > 1e-3:
-            relative.append(errors)
+        largest = np.abs(served).max(axis=-1, keepdims=True)
+        relative.append((SAFETY * np.abs(served - exact) + own) / largest)
     meaning = "Errors over each harmonic's largest value: [component, j, fraction]."
     what = "timelike harmonics [component, j, fraction] over their natural sizes"
     return _section(surface, what, np.max(relative, axis=0), meaning, None)

@@ -47,8 +47,10 @@ def build(spec: Spec, settings: Settings) -> Record:
         return _family(spec, settings)
     found = solution(spec, settings)
     record = _fitted(_record(spec, settings, found))
-    if settings.tol is None and any(f.precise and f.max_error > PRECISE for f in record.fits):
-        # A weak harmonic is as rough as the solution is, relative to its own small peak.
+    rough = any(fit.precise and fit.max_error > PRECISE for fit in record.fits)
+    # A weak harmonic is as rough as the solution is, relative to its own small peak. A tighter
+    # solve helps, unless dressed propagators set the limit.
+    if rough and settings.tol is None and _is_free(found):
         with suppress(SolverError):
             tighter = replace(settings, tol=found.converged.level.settings.tolerance / 100)
             found = solution(spec, tighter)
@@ -68,6 +70,10 @@ def _fitted(record: Record) -> Record:
     return replace(record, fits=fits)
 
 
+def _is_free(found: Solution) -> bool:
+    return isinstance(found.converged.fine.ladder.propagator, FreePair)
+
+
 def _module(spec: Spec) -> ModuleType:
     return import_module(f"bsatlas.builder.systems.{system_named(spec.system).module}")
 
@@ -78,7 +84,7 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
     sections: dict[str, Callable[[], Section]] = {
         "vertex": lambda: converged.table(unit).to_section(),
     }
-    if isinstance(converged.fine.ladder.propagator, FreePair):
+    if _is_free(found):
         sections["minkowski"] = lambda: minkowski_table(converged).to_section(unit)
         sections["timelike"] = lambda: timelike_harmonics(converged).to_section(unit)
     sections |= found.sections

@@ -40,20 +40,23 @@ def fit_harmonic(table: VertexTable, component: str, j: int, precise: bool) -> F
 
     scale = table.expansion.panels.scale or 1.0
     dense = _radii(scale, 2000)
-    exact = harmonic(dense)
+    # The tabulated harmonic takes a tiny step from one panel to the next.
+    edges = np.outer(table.expansion.panels.bounds + 1e-12, [1 - 1e-9, 1 + 1e-9]).ravel()
+    checked = np.concatenate([dense, edges[edges <= P_MAX]])
+    exact = harmonic(checked)
     peak = float(np.abs(exact).max())
     if peak == 0:
         return Fit(component, j, degree, precise, (0.0,) * PAPER_TERMS, 1.0, 0.0, 0.0, P_MAX)
 
     def measured(a: Array, b: float) -> Fit:
-        formula = _design(dense, np.array(b), degree, len(a), precise) @ a
-        # A hundredth more covers what lies between the samples.
-        error = 1.01 * float(np.abs(formula - exact).max()) / peak
+        formula = _design(checked, np.array(b), degree, len(a), precise) @ a
+        # A little more covers what lies between the samples.
+        error = (1.03 if precise else 1.01) * float(np.abs(formula - exact).max()) / peak
         return Fit(component, j, degree, precise, tuple(a.tolist()), b, peak, error, P_MAX)
 
     if not precise:
-        return measured(*_paper_fit(dense[::12], exact[::12], degree))
-    b = _best_b(dense[::16], exact[::16], degree, 16, precise, np.geomspace(0.1, 6, 12))
+        return measured(*_paper_fit(dense[::12], harmonic(dense[::12]), degree))
+    b = _precise_b(dense[::16], harmonic(dense[::16]), degree)
     best = None
     for terms in PRECISE_TERMS:
         p = np.concatenate([dense[:: max(1, 400 // terms)], _chebyshev_radii(b, 2 * terms)])
@@ -87,22 +90,40 @@ def _design(p: Array, b: Array, degree: int, terms: int, precise: bool) -> Array
     return np.moveaxis(series * (t ** (degree / 2) * inverse), 0, -1)
 
 
-def _best_b(p: Array, exact: Array, degree: int, terms: int, precise: bool, b: Array) -> float:
-    """The candidate whose least-squares fit has the smallest largest error."""
-    basis = np.linalg.qr(_design(p, b, degree, terms, precise))[0]
+def _precise_b(p: Array, exact: Array, degree: int) -> float:
+    """The b that suits a series of middling length best. A long one is not particular."""
+    b = np.geomspace(0.1, 6, 12)
+    basis = np.linalg.qr(_design(p, b, degree, 16, True))[0]
     fitted = (basis @ (exact @ basis)[..., None])[..., 0]
     return float(b[np.abs(fitted - exact).max(axis=1).argmin()])
 
 
 def _paper_fit(p: Array, exact: Array, degree: int) -> tuple[Array, float]:
-    """Scan b, whose error has several minima, then level the error by Lawson's reweighting."""
-    b = _best_b(p, exact, degree, PAPER_TERMS, False, np.geomspace(0.01, 30, 100))
-    b = _best_b(p, exact, degree, PAPER_TERMS, False, b * np.geomspace(0.92, 1.08, 21))
-    basis, triangle = np.linalg.qr(_design(p, np.array(b), degree, PAPER_TERMS, False))
-    weights, tried = np.ones_like(p), []
-    for _ in range(20):
-        a = np.linalg.lstsq((basis.T * weights) @ basis, (weights * exact) @ basis)[0]
-        misses = np.abs(basis @ a - exact)
-        tried.append((misses.max(), a))
-        weights = weights * (misses / misses.max() + 1e-3)
-    return np.linalg.lstsq(triangle, min(tried, key=lambda trial: trial[0])[1])[0], b
+    """The fit of least largest error. That error has several minima in b, so b is scanned."""
+    b = np.geomspace(0.01, 30, 100)
+    errors, _ = _levelled(p, exact, degree, b, 6)
+    dips = np.flatnonzero((errors <= np.roll(errors, 1)) & (errors <= np.roll(errors, -1)))
+    b = np.outer(b[dips[errors[dips].argsort()[:2]]], np.geomspace(0.93, 1.07, 11)).ravel()
+    errors, fitted = _levelled(p, exact, degree, b, 30)
+    best = errors.argmin()
+    design = _design(p, b[best, ...], degree, PAPER_TERMS, False)
+    scales = np.abs(design).max(axis=0)
+    return np.linalg.lstsq(design / scales, fitted[best])[0] / scales, float(b[best])
+
+
+def _levelled(p: Array, exact: Array, degree: int, b: Array, steps: int) -> tuple[Array, Array]:
+    """For each b, the largest error and the values of a fit levelled by Lawson's reweighting."""
+    basis = np.linalg.qr(_design(p, b, degree, PAPER_TERMS, False))[0]
+    weights, errors = np.ones(basis.shape[:2]), np.full(len(b), np.inf)
+    best = np.empty_like(weights)
+    for _ in range(steps):
+        weighted = basis.transpose(0, 2, 1) * weights[:, None]
+        normal = weighted @ basis + 1e-14 * np.eye(PAPER_TERMS)
+        fitted = (basis @ np.linalg.solve(normal, weighted @ exact[:, None]))[..., 0]
+        misses = np.abs(fitted - exact)
+        largest = misses.max(axis=1)
+        better = largest < errors
+        errors[better], best[better] = largest[better], fitted[better]
+        weights *= misses / (largest[:, None] + 1e-300) + 1e-3
+        weights /= weights.max(axis=1, keepdims=True)
+    return errors, best

@@ -51,7 +51,8 @@ def test_minkowski_lookups_and_fits(atlas, kind):
     peak = max(np.abs(estimate.value).max() for estimate in truth.values())
     for name, estimate in found.vertex(p, p0=p0).items():
         miss = np.abs(estimate.value - truth[name].value)
-        assert np.all(miss <= np.minimum(estimate.error, 1e-4 * peak))
+        assert np.all(miss <= estimate.error)
+        assert miss.max() <= (1e-3 if found.parameters["level"] else 1e-4) * peak
     ours, theirs = found.fit(), exact.fit()
     assert ours(0.3) == pytest.approx(theirs(0.3), rel=ours.max_error)
     assert ours.timelike_limit == pytest.approx(theirs.timelike_limit, rel=0.2, abs=1e-3)

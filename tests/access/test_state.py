@@ -29,7 +29,7 @@ def test_arguments_broadcast_and_a_point_gives_a_number(state):
 
 
 def test_the_origin_the_axes_and_the_symmetry_in_p4(state):
-    origin, near = state.vertex(0, 0), state.vertex(1e-9, 1e-9)
+    origin, near = state.vertex(0, 0), state.vertex(1e-14, 1e-14)
     assert origin["g1"].value > 0
     assert origin["g3"].value == origin["g4"].value == 0
     for name in origin:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 from states import solved
 
 import bsatlas
@@ -21,9 +22,30 @@ def test_every_stored_fit_keeps_its_stated_error(system):
         for fit in state.record.fits:
             assert true_error(state, fit) <= fit.max_error, (state, fit)
             if fit.precise:
-                assert fit.max_error <= 1e-6, (state, fit.component, fit.j)
-            elif fit.component == "g1" and state.parameters.get("exchange") == "scalar":
-                assert fit.max_error <= 0.015, (state, fit)
+                # A meson's faintest harmonics are no smoother than its solution; see accuracy.md.
+                floor = 1e-8 * state.fit().peak if system == "meson" else 0
+                assert fit.max_error * fit.peak <= max(1e-6 * fit.peak, floor), (state, fit)
+
+
+def test_four_terms_fit_g1_of_every_ground_state_with_scalar_exchange():
+    atlas = bsatlas.open()
+    entries = atlas.entries("1s0", exchange="scalar", level=0)
+    fits = [atlas.state(str(entry.spec)).fit("g1", j) for entry in entries for j in (1, 2, 3, 4)]
+    assert len(fits) >= 36
+    assert max(fit.max_error for fit in fits) <= 0.015
+
+
+def test_no_four_terms_fit_the_excited_state_much_better():
+    """It misses 1.5%. Linear programming gives the least largest error for each b exactly."""
+    state, p = bsatlas.open().state("1s0:mu=0.15,binding=0.1,level=1"), np.geomspace(0.01, 5, 100)
+    fit = state.fit("g1", 2)
+    exact, ones, least = state.harmonic("g1", 2, p).value / fit.peak, np.ones((len(p), 1)), []
+    for b in np.geomspace(0.05, 5, 60):
+        t = p[:, None] ** 2 / (p[:, None] ** 2 + b**2)
+        terms = np.linalg.qr((1 - t) * t ** np.arange(1, 5))[0]
+        bounds = np.block([[terms, -ones], [-terms, -ones]]), np.concatenate([exact, -exact])
+        least.append(linprog([0, 0, 0, 0, 1], *bounds, bounds=(None, None)).fun)
+    assert 0.015 < fit.max_error <= 1.05 * min(least)
 
 
 @pytest.mark.parametrize("j", [1, 2, 3, 4, 6])
