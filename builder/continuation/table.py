@@ -10,7 +10,7 @@ from bsatlas.builder.continuation.integral import Rule, continued
 from bsatlas.builder.continuation.spectral import PoleSum, growth_of, pole_places
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.exchanges import Yukawa
-from bsatlas.builder.engine.refine import NORM_ERROR, Converged
+from bsatlas.builder.engine.refine import Converged
 from bsatlas.builder.numerics.fixed_point import anderson_weights
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.harmonics import Component
@@ -18,7 +18,9 @@ from bsatlas.tables.minkowski import Cut, Layout, MinkowskiTable
 from bsatlas.tables.panels import Panels
 from bsatlas.tables.propagators import FreePair
 
-SAFETY = 2.0
+SAFETY = 2.5
+LEAST_ERROR = 2e-6
+"""Relative to the vertex nearby. Below this, two continuations may agree by chance."""
 MOST_PASSES = 9
 USUAL_GAIN = 0.02
 """By how much a pass is taken to shrink the error, until that has been measured."""
@@ -143,13 +145,11 @@ def minkowski_table(found: Converged) -> MinkowskiTable:
     less, more = (effort.for_growth(growth) for effort in (COARSE, FINE))
     coarse, _ = settled(found.coarse, layout_for(found.coarse, less), less, error, first)
     fine, before = settled(found.fine, layout_for(found.fine, more), more, error, coarse)
-
-    def miss(p: Array, sigma: Array) -> Array:
-        series = fine.series(p, sigma)
-        change = np.maximum(*(np.abs(series - t.series(p, sigma)) for t in (coarse, before)))
-        return (SAFETY + growth) * change + (error + NORM_ERROR) * np.abs(series)
-
-    return fine.measured(miss)
+    samples = fine.layout.samples
+    series = fine.series(*samples)
+    change = np.maximum(*(np.abs(series - other.series(*samples)) for other in (coarse, before)))
+    errors = (SAFETY + growth) * fine.layout.cell_maxima(change)
+    return fine.with_errors(errors + (LEAST_ERROR + error) * fine.scales)
 
 
 def _pair(state: BoundState) -> FreePair:
