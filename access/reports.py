@@ -11,6 +11,7 @@ from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.rational import Fit
 from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.systems import aliases
 
 if TYPE_CHECKING:
     from bsatlas.tables.store import Entry
@@ -56,7 +57,8 @@ def observable_rows(state: State) -> list[Row]:
 def entry_rows(entries: Iterable["Entry | Record"]) -> list[Row]:
     rows = []
     for entry in entries:
-        row: Row = {"name": str(entry.spec), "system": entry.spec.system, **entry.spec.parameters}
+        row: Row = {"name": str(entry.spec), "alias": aliases().get(entry.spec)}
+        row |= {"system": entry.spec.system, **entry.spec.parameters}
         for name, quantity in entry.observables.items():
             row |= {name: quantity.value, f"{name}_error": quantity.error}
         rows.append(row)

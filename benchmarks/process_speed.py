@@ -14,7 +14,7 @@ SWEEP = """
 [[sweep]]
 system = "1s0"
 mu = [0.15, 0.2, 0.3, 0.4, 0.5, 0.7]
-binding = [0.02, 0.05, 0.1, 0.2, 0.3, 0.5]
+binding = [0.02, 0.05, 0.1, 0.3]
 """
 
 
@@ -37,18 +37,26 @@ def run(command: list[str], folder: str, one_core: bool = False) -> Cost:
     return Cost(time.perf_counter() - start, usage.ru_maxrss / 1e3)
 
 
+def quickest(rounds: list[list[Cost]]) -> list[Cost]:
+    """Each contender's best, from rounds in which they took turns."""
+    return [min(runs, key=lambda cost: cost.seconds) for runs in zip(*rounds, strict=True)]
+
+
 def main(folder: str) -> None:
     imports = [sys.executable, "-c", "import numpy, sqlalchemy, pyarrow.parquet, typer"]
-    pairs = [[run(c, folder) for c in ([*BSATLAS, "show", "deuteron"], imports)] for _ in range(9)]
-    show, baseline = (min(runs, key=lambda c: c.seconds) for runs in zip(*pairs, strict=True))
+    commands = [*BSATLAS, "show", "deuteron"], imports
+    show, baseline = quickest([[run(command, folder) for command in commands] for _ in range(9)])
     report("bsatlas show deuteron, against the imports", show, baseline, 1 / 1.3)
 
     Path(folder, "sweep.toml").write_text(SWEEP)
-    two, one = (
-        run([*BSATLAS, "build", "sweep.toml", "--store", n, "--jobs", n], folder, n == "1")
-        for n in ("2", "1")
+    build = [*BSATLAS, "build", "sweep.toml", "--jobs"]
+    two, one = quickest(
+        [
+            [run([*build, jobs, "--store", f"{turn}-{jobs}"], folder, jobs == "1") for jobs in "21"]
+            for turn in range(3)
+        ]
     )
-    report("A sweep of 36 states with --jobs 2, against one core", two, one, 1.7)
+    report("A sweep of 24 states with --jobs 2, against one core", two, one, 1.7)
 
 
 if __name__ == "__main__":

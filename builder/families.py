@@ -241,7 +241,7 @@ def _timelike(samples: Lattice, checks: list[Sample]) -> Section:
     for check in (check for check in checks if check.found.fine.ladder.mass > 1e-3):
         exact, own = shape_of(check)
         served = surface(*check.point.place).reshape(exact.shape)
-        largest = np.abs(served).max(axis=-1, keepdims=True)
+        largest = np.abs(served).max(axis=-1, keepdims=True) + 1e-300
         relative.append((SAFETY * np.abs(served - exact) + own) / largest)
     meaning = "Errors over each harmonic's largest value: [component, j, fraction]."
     what = "timelike harmonics [component, j, fraction] over their natural sizes"

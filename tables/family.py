@@ -28,6 +28,8 @@ from bsatlas.tables.vertex import VertexTable
 
 __all__ = ["Family", "Point", "family_specs"]
 
+NEGLIGIBLE = 1e-3
+"""Of the peak. Interpolation errs in the tails as it does there, so they are not refused."""
 PROBES = ((-0.83, -0.71), (0.12, 0.31), (0.77, 0.93))
 
 
@@ -180,7 +182,8 @@ class Family:
         i, j = bisect(mesh["x"][1:-1], x), bisect(mesh["y"][1:-1], y)
         errors = self._errors("minkowski").reshape(len(mesh["x"]), -1, *table.errors.shape)
         relative = errors[i : i + 2, j : j + 2].max(axis=(0, 1)) + 10 * drift
-        return table.with_errors(relative * table.scales).to_section(self.system.vertex_unit)
+        table = table.with_errors(relative * table.scales, NEGLIGIBLE)
+        return table.to_section(self.system.vertex_unit)
 
     def _timelike(self, point: Point) -> Section:
         names = tuple(c.name for c in point.components)

@@ -207,8 +207,10 @@ class MinkowskiTable:
         errors = self.layout.cell_maxima(miss(*self.layout.samples))
         return self.with_errors(errors)
 
-    def with_errors(self, errors: Array) -> "MinkowskiTable":
-        useful = errors.max(axis=0) <= USELESS_ERROR * self.scales
+    def with_errors(self, errors: Array, negligible: float = 0.0) -> "MinkowskiTable":
+        """Refuse the cells whose errors are useless, unless `negligible` beside the peak."""
+        peak = self.scales[:, len(NEAR_EDGES) - 1 :, 0].max()
+        useful = errors.max(axis=0) <= np.maximum(USELESS_ERROR * self.scales, negligible * peak)
         return replace(self, errors=np.where(useful, rounded_up(errors), np.inf))
 
     @cached_property

@@ -8,7 +8,7 @@ import bsatlas
 from bsatlas.console import Format, FormatOption, StoreOption, emit
 from bsatlas.reports import entry_rows
 
-BRIEF = ("name", "mass", "binding", "g2")
+BRIEF = ("name", "alias", "mass", "binding", "g2")
 
 
 def command(

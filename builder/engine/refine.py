@@ -28,6 +28,7 @@ VERTEX_TOLERANCE = 30
 """The vertex is refined to this many times `tol`, relative to its peak."""
 NORM_ERROR = 1e-8
 """The relative error that the finite difference in the norm leaves."""
+SHARED_ERROR = 0.1
 MOST_WEIGHTS = 6e7
 """The number of radial weights at which refinement stops: 0.5 GB."""
 MOST_RECOIL_HARMONICS = 40
@@ -101,6 +102,8 @@ class Converged:
             )
             for moved, size in zip(panel_maxima(fine, change), self._sizes, strict=True)
         )
+        # A small component may change little by chance, though the large ones feed its error.
+        components = np.maximum(components, SHARED_ERROR * components.max(axis=0))
         return components + self._noise, harmonics + self._noise
 
 

@@ -6,6 +6,7 @@ same name that solves it.
 
 import pkgutil
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 
@@ -33,6 +34,16 @@ def _short_names() -> Mapping[str, tuple[System, Parameters]]:
         for system in systems().values()
         for short, fixed in {system.name: {}, **system.aliases}.items()
     }
+
+
+@cache
+def aliases() -> Mapping[Spec, str]:
+    """The short name of each state that has one."""
+    named = {}
+    for short in _short_names():
+        with suppress(InputError):
+            named[parse(short)] = short
+    return named
 
 
 def split_name(name: str, keys: Mapping[str, object]) -> tuple[System, dict[str, object]]:

@@ -63,7 +63,7 @@ def test_fit_prints_poles_and_timelike_ranges(run):
 @pytest.mark.parametrize(
     ("line", "text"),
     [
-        ("list", "deuteron:"),
+        ("list", "deuteron-fitted"),
         ("list --system 1s0 --format csv", "g2_error"),
         ("list --families", "binding_max"),
         ("cite", "1007.1560"),

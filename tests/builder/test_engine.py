@@ -85,6 +85,7 @@ def test_eigensolvers_order_by_real_part_past_negative_and_complex_values(solver
         "scalar:mu=7,binding=1e-5",
         "1s0:exchange=pseudoscalar,mu=0.3,cutoff=5,binding=2",
         "1s0:mu=0.4,cutoff=inf,binding=0.03",
+        "1s0:exchange=vector,mu=0.0273,binding=0.00245",
     ],
 )
 def test_errors_cover_the_truth(name, tol):
