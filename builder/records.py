@@ -33,7 +33,14 @@ def revision(spec: Spec) -> str:
 
 
 def solution(spec: Spec, settings: Settings) -> Solution:
-    return _module(spec).solve(spec, settings)
+    found = _module(spec).solve(spec, settings)
+    # A system may add errors that no finer mesh removes, such as those of dressed propagators.
+    if settings.tol is not None and found.converged.error > settings.tol:
+        raise SolverError(
+            f"no convergence: the propagators leave the eigenvalue an error of "
+            f"{found.converged.error:.1e}, above tol={settings.tol:g}; pass a larger tol"
+        )
+    return found
 
 
 def solve(spec: Spec, settings: Settings) -> Record:
@@ -48,12 +55,11 @@ def build(spec: Spec, settings: Settings) -> Record:
     found = solution(spec, settings)
     record = _fitted(_record(spec, settings, found))
     rough = any(fit.precise and fit.max_error > PRECISE for fit in record.fits)
-    # A weak harmonic is as rough as the solution is, relative to its own small peak. A tighter
-    # solve helps, unless dressed propagators set the limit.
-    if rough and settings.tol is None and _is_free(found):
+    # A weak harmonic is as rough as the mesh leaves it, relative to its own small peak.
+    if rough and settings.tol is None:
         with suppress(SolverError):
             tighter = replace(settings, tol=found.converged.level.settings.tolerance / 100)
-            found = solution(spec, tighter)
+            found = _module(spec).solve(spec, tighter)
             record = _fitted(_record(spec, tighter, found))
     provenance = {**record.provenance, "norm_mismatch": f"{_norm_mismatch(found):.1e}"}
     return replace(record, sections=dict(record.sections), provenance=provenance)
@@ -70,10 +76,6 @@ def _fitted(record: Record) -> Record:
     return replace(record, fits=fits)
 
 
-def _is_free(found: Solution) -> bool:
-    return isinstance(found.converged.fine.ladder.propagator, FreePair)
-
-
 def _module(spec: Spec) -> ModuleType:
     return import_module(f"bsatlas.builder.systems.{system_named(spec.system).module}")
 
@@ -84,7 +86,7 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
     sections: dict[str, Callable[[], Section]] = {
         "vertex": lambda: converged.table(unit).to_section(),
     }
-    if _is_free(found):
+    if isinstance(converged.fine.ladder.propagator, FreePair):
         sections["minkowski"] = lambda: minkowski_table(converged).to_section(unit)
         sections["timelike"] = lambda: timelike_harmonics(converged).to_section(unit)
     sections |= found.sections

@@ -89,11 +89,6 @@ def _converged(rough: Located, settings: Settings, goldstone: bool) -> Converged
         line.strip.error + tabulate.axis_error(flavour)
         for line, flavour in zip(system.lines(upto), system.flavours, strict=True)
     )
-    if settings.tol is not None and quarks > settings.tol:
-        raise SolverError(
-            f"no convergence: the quarks' propagators leave the eigenvalue an error of "
-            f"{quarks:.1e}, above tol={settings.tol:g}; pass a larger tol"
-        )
     found = replace(found, error=found.error + quarks)
     if abs(found.fine.eigenvalue - 1) > 10 * found.error:
         raise SolverError(

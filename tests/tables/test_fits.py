@@ -22,8 +22,8 @@ def test_every_stored_fit_keeps_its_stated_error(system):
         for fit in state.record.fits:
             assert true_error(state, fit) <= fit.max_error, (state, fit)
             if fit.precise:
-                # A meson's faintest harmonics are no smoother than its solution; see accuracy.md.
-                floor = 1e-8 * state.fit().peak if system == "meson" else 0
+                # The faintest harmonics of the light pseudoscalars drown in rounding.
+                floor = 1e-12 * state.fit().peak if system == "meson" else 0
                 assert fit.max_error * fit.peak <= max(1e-6 * fit.peak, floor), (state, fit)
 
 
