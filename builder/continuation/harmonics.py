@@ -9,8 +9,7 @@ import numpy as np
 from bsatlas.builder.continuation.spectral import pole_places, regularised_inverse
 from bsatlas.builder.continuation.table import cut_of
 from bsatlas.builder.engine.bound import BoundState
-from bsatlas.builder.engine.coupling import coupling
-from bsatlas.builder.engine.mesh import angular_rule
+from bsatlas.builder.engine.image import image
 from bsatlas.builder.engine.radial import radial_weights
 from bsatlas.builder.engine.refine import Converged
 from bsatlas.tables.arrays import Array
@@ -33,7 +32,9 @@ def timelike_harmonics(found: Converged) -> TimelikeHarmonics:
 def timelike_values(state: BoundState, noise: float) -> Array:
     """g^j/(p/threshold)^degree as [component, j − 1, fraction of the threshold]."""
     degrees = np.array([c.degrees(FITTED_HARMONICS) for c in state.vertex.components])
-    reduced = _from_equation(state, _threshold(state) * RADII) / RADII ** degrees[..., None]
+    # A kernel's powers of q reach into the next harmonic, so the last one is incomplete.
+    harmonics = image(state, FITTED_HARMONICS + 1, _threshold(state) * RADII, radial_weights)
+    reduced = harmonics[:, :-1] / RADII ** degrees[..., None]
     s = pole_places(300, 0.5)
     design, target = ((s**2 - 1) / (x2[:, None] + s**2) for x2 in (RADII**2, -(FRACTIONS**2)))
     return reduced @ regularised_inverse(design, max(noise, 1e-11)).T @ target.T
@@ -41,21 +42,3 @@ def timelike_values(state: BoundState, noise: float) -> Array:
 
 def _threshold(state: BoundState) -> float:
     return float(cut_of(state)(np.zeros(())))
-
-
-def _from_equation(state: BoundState, p: Array) -> Array:
-    """The first harmonics [component, j − 1, p] of K S G S."""
-    ladder, vertex, k = state.ladder, state.vertex, state.vertex.panels.nodes
-    count = FITTED_HARMONICS + 1
-    degree = max(c.degree(vertex.count) for c in vertex.components)
-    cos, sin, weights = angular_rule(ladder.scales.width, degree, vertex.panels.order)
-    propagators = ladder.propagator(ladder.mass, np.outer(k, sin), np.outer(k, cos))
-    amplitude = np.einsum("kcab,bkc->ack", propagators, vertex.mesh(k, cos, sin))
-    analysis = np.array([c.harmonics(count, cos, sin) * weights for c in vertex.components])
-    source = (analysis @ amplitude).reshape(-1, len(k))
-    image = np.zeros((len(source), len(p)))
-    for term in ladder.exchanges:
-        angular = coupling(ladder.basis, term.structure, count)
-        radial = radial_weights(vertex.panels, term.potential, angular.degrees, p)
-        image += term.strength * angular(radial, source, p, k)
-    return image.reshape(-1, count, len(p))[:, :-1] / state.eigenvalue

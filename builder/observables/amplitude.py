@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from bsatlas.builder.engine.bound import BoundState
-from bsatlas.builder.engine.coupling import coupling
+from bsatlas.builder.engine.image import image
+from bsatlas.builder.engine.ladder import Potential
 from bsatlas.builder.engine.mesh import angular_rule
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.dirac import TRIPLET
+from bsatlas.tables.panels import Panels
 from bsatlas.tables.propagators import FermionPair
 from bsatlas.tables.representations import padded, to_spin_angular
 from bsatlas.tables.systems.deuteron import NUCLEON_MASS
@@ -57,22 +59,12 @@ def continued(state: BoundState, p: Array, p4: Array) -> Array:
     The four-dimensional radius must be smaller in modulus than the lightest meson's mass. The
     kernel is then smooth in k, and the plain Gauss rule serves.
     """
-    ladder, vertex = state.ladder, state.vertex
-    k = vertex.panels.nodes
-    cos, sin, weights = chi_rule(state, max(c.degree(vertex.count) for c in vertex.components))
-    pair = ladder.propagator(ladder.mass, np.outer(k, sin), np.outer(k, cos))
-    amplitude = np.einsum("kcab,bkc->ack", pair, vertex.mesh(k, cos, sin))
-    harmonics = ((vertex.angular(cos, sin) * weights) @ amplitude).reshape(-1, len(k))
-
     radius = np.sqrt(p * p + p4 * p4 + 0j)
-    measure = (k**3 * vertex.panels.weights)[:, None] / (8 * np.pi**2)
-    image = np.zeros((len(harmonics), len(radius)), dtype=complex)
-    for term in ladder.exchanges:
-        angular = coupling(ladder.basis, term.structure, vertex.count)
-        waves = term.potential.waves(angular.degrees, radius, k[:, None])
-        radial = np.array(
-            [v * measure / (n + 1) for n, v in zip(angular.degrees, waves, strict=True)]
-        )
-        image += term.strength * angular(radial, harmonics, radius, k)
-    image = image.reshape(len(vertex.components), vertex.count, -1) / state.eigenvalue
-    return (image * vertex.angular(p4 / radius, p / radius)).sum(axis=1)
+    harmonics = image(state, state.vertex.count, radius, _plain_weights)
+    return (harmonics * state.vertex.angular(p4 / radius, p / radius)).sum(axis=1)
+
+
+def _plain_weights(panels: Panels, potential: Potential, degrees: range, p: Array) -> Array:
+    measure = (panels.nodes**3 * panels.weights)[:, None] / (8 * np.pi**2)
+    waves = potential.waves(degrees, p, panels.nodes[:, None])
+    return np.array([v * measure / (n + 1) for n, v in zip(degrees, waves, strict=True)])
