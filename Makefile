@@ -37,14 +37,14 @@ edition: .venv/base
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/base: pyproject.toml | $(BIN)/python
+.venv/base: pyproject.toml setup.py | $(BIN)/python
 	$(BIN)/pip install -q -e .
 	touch $@
 
-.venv/test: pyproject.toml | $(BIN)/python
+.venv/test: pyproject.toml setup.py | $(BIN)/python
 	$(BIN)/pip install -q -e ".[test]"
 	touch $@
 
-.venv/lint: pyproject.toml | $(BIN)/python
+.venv/lint: pyproject.toml setup.py | $(BIN)/python
 	$(BIN)/pip install -q -e ".[test,lint]"
 	touch $@

@@ -7,9 +7,10 @@
 
 from bsatlas.atlas import Atlas, open, solve
 from bsatlas.maintenance import build, diff, migrate, verify
+from bsatlas.moved import install as _serve_old_paths
 from bsatlas.state import State
 from bsatlas.tables.errors import AtlasError, DomainError, InputError, SolverError, StoreError
-from bsatlas.tables.rational import Fit
+from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Quantity
 
 __version__ = "0.1.0"
@@ -32,3 +33,5 @@ __all__ = [
     "solve",
     "verify",
 ]
+
+_serve_old_paths()

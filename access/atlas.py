@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from bsatlas.reports import entry_rows
 from bsatlas.state import State, state_of
 from bsatlas.tables.errors import DomainError, InputError
-from bsatlas.tables.family import Family
+from bsatlas.tables.families.family import Family
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems import parse, split_name, system_named, systems

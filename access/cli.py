@@ -1,8 +1,7 @@
-"""The command line. Every module of `bsatlas.commands` is a command."""
+"""The command line. Each command is the module of its name in `bsatlas.commands`."""
 
 import gc
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -11,10 +10,12 @@ from typing import Annotated
 import typer
 
 import bsatlas
-from bsatlas import commands
-from bsatlas.console import remark
+from bsatlas.commands.printing import remark
 
-NAMES = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+NAMES = [
+    *("build", "cite", "compare", "curve", "diff", "domain", "eval", "export", "fit"),
+    *("list", "migrate", "plot", "quark", "serve", "show", "solve", "spectrum", "verify"),
+]
 
 
 def _print_version(wanted: bool) -> None:

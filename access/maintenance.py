@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from bsatlas.builder.pipeline.run import BuildReport
     from bsatlas.migrations.runner import Migration
     from bsatlas.tables.store.compare import Difference
-    from bsatlas.tables.store.location import Place
+    from bsatlas.tables.store.store_location import Place
 
 
 @dataclass
@@ -61,7 +61,7 @@ def build(
     from bsatlas.builder.pipeline import run
     from bsatlas.builder.pipeline.recipe import load_recipe
     from bsatlas.progress import Bar
-    from bsatlas.tables.store.location import locate
+    from bsatlas.tables.store.store_location import locate
 
     location, workers = locate(store, grids), run.Workers(jobs, scheduler)
     with Bar(progress) as observer:
@@ -74,7 +74,7 @@ def keep(name: str, store: Place, **settings: Any) -> None:
     from bsatlas.builder.pipeline.recipe import Recipe
     from bsatlas.builder.settings import Settings
     from bsatlas.progress import Bar
-    from bsatlas.tables.store.location import locate
+    from bsatlas.tables.store.store_location import locate
     from bsatlas.tables.systems import parse
 
     recipe = Recipe(None, {parse(name): Settings(**settings)})
@@ -142,6 +142,6 @@ def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Compariso
 def migrate(store: Place | None = None) -> Migration:
     """Bring a store to the present schema, after a backup of its catalogue."""
     from bsatlas.migrations import runner
-    from bsatlas.tables.store.location import locate
+    from bsatlas.tables.store.store_location import locate
 
     return runner.migrate(locate(store))

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from bsatlas.arguments import moduli
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.columns import Column, Table, read_table
-from bsatlas.tables.errors import DomainError, InputError
-from bsatlas.tables.potentials import potential_named
+from bsatlas.tables.errors import DomainError
+from bsatlas.tables.reading.columns import Column, Table, read_table
+from bsatlas.tables.reading.text import FilePath
+from bsatlas.tables.reading.units import convertible
 from bsatlas.tables.record import Estimate
-from bsatlas.tables.text import FilePath
-from bsatlas.tables.units import convertible
 
 ColumnKey = str | int | None
 
@@ -85,20 +82,7 @@ def read_overlay(
     return Overlay(arguments[kept], values[kept], errors[kept], name, f"{name}: {reading}")
 
 
-def potential_overlay(wave: str, axes: Axes, at: ArrayLike | None = None) -> Overlay:
-    """The S or D wave of a potential model, to set against u, w or one of their kin."""
-    model, short = potential_named(wave), _short(axes.name)
-    if short not in ("u", "w"):
-        raise InputError(f"a potential has only the waves u and w; give {axes.name} a --table")
-    of_r = axes.argument == "r"
-    usual = np.linspace(0.5, 10, 20) if of_r else np.linspace(0.05, 1, 20)
-    x = usual if at is None else moduli(axes.argument, at).ravel()
-    values = (model.coordinate if of_r else model.momentum)(x)["uw".index(short)]
-    reading = f"{model.title}: {short} from {model.source}"
-    return Overlay(x, values, np.full(len(x), np.nan), model.title, reading)
-
-
-def _short(name: str) -> str:
+def column_name(name: str) -> str:
     """What a table would call a curve: u for u_on_shell, t20 for pd_t20."""
     return re.sub(r"^pd_|(_on_shell|_r)$", "", name.lower())
 
@@ -137,7 +121,7 @@ def _argument(table: Table, axes: Axes) -> Column:
 
 def _value(table: Table, axes: Axes, x: Column) -> Column:
     others = [c for c in table.columns if c is not x]
-    for name in (axes.name, _short(axes.name), "value"):
+    for name in (axes.name, column_name(axes.name), "value"):
         if len(found := [c for c in others if _bare(c.name) == _bare(name)]) == 1:
             return found[0]
     errors = {error for column in others for error in _error_columns(table, column)}

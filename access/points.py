@@ -1,8 +1,8 @@
 """A file of momenta at which to evaluate a state."""
 
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.columns import MOST_ROWS, Column, Table, read_table
-from bsatlas.tables.text import FilePath
+from bsatlas.tables.reading.columns import MOST_ROWS, Column, Table, read_table
+from bsatlas.tables.reading.text import FilePath
 
 MOST_POINTS = MOST_ROWS
 

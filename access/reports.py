@@ -9,7 +9,7 @@ import numpy as np
 
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.rational import Fit
+from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.systems import aliases
 

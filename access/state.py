@@ -2,32 +2,26 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import cache, cached_property
-from importlib import import_module
-from importlib.util import find_spec
+from pkgutil import resolve_name
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.arguments import choice, flattened, moduli, numbers, relative_energy
+from bsatlas.evaluation import Evaluator, Question, shaped
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.curves import Curve
 from bsatlas.tables.errors import DomainError, InputError, Named
-from bsatlas.tables.fitting import FITTED_HARMONICS, fit_of
-from bsatlas.tables.minkowski import Cut, MinkowskiTable
-from bsatlas.tables.rational import Fit
+from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Quantity, Record
+from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
+from bsatlas.tables.sections.minkowski import Cut, MinkowskiTable
+from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.spec import Value
-from bsatlas.tables.system import Field
-from bsatlas.tables.systems import system_named
-from bsatlas.tables.vertex import VertexTable
+from bsatlas.tables.systems import system_named, wing_of
 
 Outside = Literal["raise", "nan"]
-
-CHUNK = 32768
-"""Points handled at a time, which keeps the work arrays small."""
 
 
 class State:
@@ -40,6 +34,7 @@ class State:
     def __init__(self, record: Record) -> None:
         self.record = record
         self._system = system_named(record.spec.system)
+        self._evaluator = Evaluator(record, self._system)
 
     def __repr__(self) -> str:
         return f"<State {self.name}>"
@@ -98,17 +93,15 @@ class State:
         """Experimental values, under the names of the observables that they compare with."""
         return {}
 
-    @cached_property
+    @property
     def table(self) -> VertexTable:
         """The Euclidean vertex as it is stored."""
-        return VertexTable.from_section(self.record.sections["vertex"])
+        return self._evaluator.table
 
-    @cached_property
+    @property
     def continuation(self) -> MinkowskiTable:
         """The vertex in Minkowski space as it is stored."""
-        if "minkowski" not in self.record.sections:
-            raise DomainError(f"{self.name} has no bounded continuation to Minkowski space: use p4")
-        return MinkowskiTable.from_section(self.record.sections["minkowski"])
+        return self._evaluator.continuation
 
     def thresholds(self, p: float = 0.0) -> list[float]:
         """The |p0| at which cuts start, rising: √(p² + (m + μ)²) − M/2 for each pole of the kernel.
@@ -162,7 +155,7 @@ class State:
         """The vertex's harmonic g_component^j at the four-dimensional radius p."""
         radius = moduli("p", p)
         found = self.table.harmonic(component, j, radius.ravel())
-        return _shaped(found.value, found.error, found.unit, radius.shape)
+        return shaped(found.value, found.error, found.unit, radius.shape)
 
     def fit(self, component: str | None = None, j: int = 1, *, precise: bool = False) -> Fit:
         """The rational fit of a harmonic: the paper's four terms, or the longer precise one."""
@@ -194,7 +187,7 @@ class State:
             )
         found = curve(np.clip(x.ravel(), low, high))
         value, error = (np.where(beyond, np.nan, part) for part in (found.value, found.error))
-        return _shaped(value, error, found.unit, x.shape)
+        return shaped(value, error, found.unit, x.shape)
 
     def tabulated(self, name: str, **options: Any) -> Curve:
         """A curve itself, with its domain, units and description."""
@@ -213,99 +206,16 @@ class State:
         basis = self.bases[0] if basis is None else choice("basis", basis, self.bases)
         strict = choice("outside", outside, ("raise", "nan")) == "raise"
         energy = relative_energy(p4, p0)
-        shape, momentum, energy = flattened(moduli("p", p), energy)
-        parts = []
-        for start in range(0, max(len(energy), 1), CHUNK):
-            here = momentum[start : start + CHUNK], energy[start : start + CHUNK]
-            vertex = self._euclidean(*here) if p0 is None else self._continued(*here, strict)
-            parts.append(self._presented(vertex, basis, amplitude, strict))
-        found = Named[Estimate]()
-        for index, name in enumerate(parts[0].names):
-            values = np.concatenate([part.values[index] for part in parts])
-            errors = np.concatenate([part.errors[index] for part in parts])
-            if p0 is not None and not np.iscomplexobj(energy):
-                values = _real_if_it_is(values)
-            found[name] = _shaped(values, errors, parts[0].unit, shape)
-        return found
-
-    def _euclidean(self, p: Array, p4: Array) -> Field:
-        return Field(p, p4, self.table.names, *self.table(p, p4), self.table.unit)
-
-    def _continued(self, p: Array, p0: Array, strict: bool) -> Field:
-        values = np.empty((len(self.components), len(p)), dtype=complex)
-        errors = np.empty(values.shape)
-        # An imaginary p0 is a Euclidean point, where the Euclidean table has no limits.
-        axis = p0.real == 0
-        values[:, axis], errors[:, axis] = self.table(p[axis], -p0[axis].imag)
-        if not axis.all() and (strict or "minkowski" in self.record.sections):
-            values[:, ~axis], errors[:, ~axis] = self.continuation(p[~axis], p0[~axis])
-        else:
-            values[:, ~axis] = errors[:, ~axis] = np.nan
-        if strict and (lost := np.isnan(errors[0])).any():
-            raise DomainError(self.continuation.why_refused(p[lost][0], complex(p0[lost][0])))
-        return Field(p, 1j * p0, self.components, values, errors, self.table.unit)
-
-    def _presented(self, vertex: Field, basis: str, amplitude: bool, strict: bool) -> Field:
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            field = self._system.present(self.record, vertex, basis, amplitude)
-            if field is vertex:
-                return field
-            errors = field.errors
-            if amplitude:
-                errors = errors + self._from_mass_error(vertex, basis, field)
-        lost = ~(np.isfinite(field.values) & np.isfinite(errors)).all(axis=0)
-        if strict and lost.any():
-            raise DomainError(self._why_lost(vertex, int(lost.argmax()), basis))
-        values, errors = (np.where(lost, np.nan, part) for part in (field.values, errors))
-        return replace(field, values=values, errors=errors)
-
-    def _from_mass_error(self, vertex: Field, basis: str, amplitude: Field) -> Array | float:
-        """What the mass's own error does to the propagators. On a pole it is infinite."""
-        mass = self.record.observables["mass"]
-        if not (mass.error or np.iscomplexobj(vertex.p4)):
-            return 0.0
-        moved = replace(mass, value=mass.value + (mass.error or 0) + 2e-15)
-        record = replace(self.record, observables={**self.record.observables, "mass": moved})
-        change = np.abs(self._system.present(record, vertex, basis, True).values - amplitude.values)
-        on_pole = change.max(axis=0) > 0.1 * np.abs(amplitude.values).max(axis=0)
-        return np.where(on_pole, np.inf, 1.2 * change)
-
-    def _why_lost(self, vertex: Field, index: int, basis: str) -> str:
-        point = slice(index, index + 1)
-        p, p4 = vertex.p[point], vertex.p4[point]
-        alone = Field(p, p4, vertex.names, vertex.values[:, point], vertex.errors[:, point], "")
-        energy = f"p0={np.real_if_close(-1j * p4)[0]:g}" if np.iscomplexobj(p4) else f"p4={p4[0]:g}"
-        with np.errstate(all="ignore"):
-            defined = np.isfinite(self._system.present(self.record, alone, basis, False).values)
-        cause = (
-            "the amplitude has a propagator's pole there, |p0| = E_p - M/2; the vertex is finite"
-            if defined.all()
-            else self._system.undefined(basis)
-        )
-        return f"no value at p={p[0]:g}, {energy}: {cause}"
+        question = Question(basis, amplitude, strict, minkowski=p0 is not None)
+        return self._evaluator(question, *flattened(moduli("p", p), energy))
 
 
 def state_of(record: Record) -> State:
     """The state of a record, in its system's own subclass if it has one."""
-    return _class_of(record.spec.system)(record)
-
-
-@cache
-def _class_of(system: str) -> type[State]:
-    module = f"bsatlas.{system_named(system).module}"
-    return import_module(module).STATE if find_spec(module) else State
+    return resolve_name(wing_of(record.spec).state)(record)
 
 
 def _one_modulus(p: float) -> float:
     if (momentum := moduli("p", p)).ndim:
         raise InputError("p must be a single number here")
     return float(momentum)
-
-
-def _real_if_it_is(values: Array) -> Array:
-    return values if np.any(np.abs(values.imag) > 1e-13 * np.abs(values.real)) else values.real
-
-
-def _shaped(value: Array, error: Array, unit: str, shape: tuple[int, ...]) -> Estimate:
-    """Arrays of the caller's shape, or plain numbers for a single point."""
-    return Estimate(value.reshape(shape)[()], error.reshape(shape)[()], unit)

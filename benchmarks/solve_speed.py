@@ -18,13 +18,13 @@ from bsatlas.builder.engine.bound import Discretisation, Level
 from bsatlas.builder.engine.ladder import Ladder
 from bsatlas.builder.engine.mesh import Resolution
 from bsatlas.builder.engine.operator import Operator
-from bsatlas.builder.engine.refine import converge
 from bsatlas.builder.grid.operator import GridOperator
 from bsatlas.builder.grid.quadrature import GridSize
+from bsatlas.builder.methods import converge
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.systems import deuteron, scalar, singlet
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.panels import gauss
+from bsatlas.tables.numerics.panels import gauss
 from bsatlas.tables.systems import parse
 
 BINDING = 0.1

@@ -21,7 +21,7 @@ from bsatlas.builder.settings import Settings
 from bsatlas.progress import Bar
 from bsatlas.tables.record import Grid, Record
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.store.location import locate
+from bsatlas.tables.store.store_location import locate
 from bsatlas.tables.systems import parse
 
 SIZES = (1_000, 10_000)

@@ -11,17 +11,17 @@ import numpy as np
 from bsatlas.builder.continuation import table as continuation
 from bsatlas.builder.continuation.harmonics import timelike_harmonics
 from bsatlas.builder.continuation.spectral import growth_of
-from bsatlas.builder.engine.refine import Converged, panel_maxima, panel_samples
+from bsatlas.builder.engine.convergence import Converged, panel_maxima, panel_samples
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.expansion import Expansion
-from bsatlas.tables.family import Point
-from bsatlas.tables.minkowski import MinkowskiTable
+from bsatlas.tables.families.chebyshev_surface import Surface, nodes
+from bsatlas.tables.families.family import Point
+from bsatlas.tables.families.parameter_range import Region
+from bsatlas.tables.numerics.expansion import Expansion
+from bsatlas.tables.numerics.rounding import rounded_up
 from bsatlas.tables.record import Grid, Section
-from bsatlas.tables.region import Region
-from bsatlas.tables.rounding import rounded_up
+from bsatlas.tables.sections.minkowski import MinkowskiTable
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.surface import Surface, nodes
 
 COUPLING_TOLERANCE = 1e-6
 VERTEX_TOLERANCE = 1e-5

@@ -14,13 +14,13 @@ from bsatlas.builder.continuation.table import minkowski_table
 from bsatlas.builder.families import family_sections
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
+from bsatlas.tables.algebra.propagators import FreePair
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.fitting import FITTED_HARMONICS, fit_of
-from bsatlas.tables.propagators import FreePair
 from bsatlas.tables.record import Deferred, Record, Section
+from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
+from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems import system_named
-from bsatlas.tables.vertex import VertexTable
+from bsatlas.tables.systems import system_named, wing_of
 
 ENGINE_REVISION = 1
 """Raised whenever a change to shared code alters what a record holds, so that builds redo it."""
@@ -77,7 +77,7 @@ def _fitted(record: Record) -> Record:
 
 
 def _module(spec: Spec) -> ModuleType:
-    return import_module(f"bsatlas.builder.systems.{system_named(spec.system).module}")
+    return import_module(wing_of(spec).solver)
 
 
 def _record(spec: Spec, settings: Settings, found: Solution) -> Record:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from bsatlas.builder.engine.refine import Converged
+from bsatlas.builder.engine.convergence import Converged
 from bsatlas.tables.record import Quantity, Section
 
 

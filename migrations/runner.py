@@ -14,8 +14,8 @@ from sqlalchemy import Connection, inspect
 from bsatlas.tables.errors import StoreError
 from bsatlas.tables.store import schema
 from bsatlas.tables.store.database import Database, stored_version
-from bsatlas.tables.store.location import Location
 from bsatlas.tables.store.reader import grid_folder
+from bsatlas.tables.store.store_location import Location
 from bsatlas.tables.store.writer import claim
 
 _ALEMBIC = Lock()

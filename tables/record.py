@@ -6,7 +6,7 @@ from threading import RLock
 from typing import Any, Generic, TypeVar
 
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.rational import Fit
+from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.spec import Spec
 
 T = TypeVar("T")

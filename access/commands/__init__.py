@@ -1,1 +1,1 @@
-"""The commands of the command line, one to a module."""
+"""The commands, one to a module, and the options and printing that they share."""

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from bsatlas.console import remark
+from bsatlas.commands.printing import remark
 
 
 def command(

@@ -1,7 +1,8 @@
 """`bsatlas cite`."""
 
 import bsatlas
-from bsatlas.console import Format, FormatOption, StoreOption, emit
+from bsatlas.commands.options import Format, FormatOption, StoreOption
+from bsatlas.commands.printing import emit
 
 
 def command(store: StoreOption = None, format: FormatOption = Format.table) -> None:

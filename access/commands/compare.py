@@ -7,17 +7,14 @@ import numpy as np
 import typer
 
 import bsatlas
-from bsatlas.console import (
-    Format,
-    FormatOption,
-    StateArgument,
-    StoreOption,
-    emit_columns,
-    read_values,
-    remark,
-)
-from bsatlas.overlay import Overlay, compare, curve_axes, potential_overlay, read_overlay
+from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
+from bsatlas.commands.printing import emit_columns, remark
+from bsatlas.overlay import Overlay, compare, curve_axes, read_overlay
+from bsatlas.ranges import read_values
+from bsatlas.systems.deuteron import Deuteron
+from bsatlas.systems.deuteron.overlay import potential_overlay
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.systems.deuteron.potentials import UNITS
 
 Text = str | None
 
@@ -89,9 +86,6 @@ def _one_curve(
 def _all_waves(
     state: bsatlas.State, other: str, at: Array | None, space: Text, on_shell: bool
 ) -> dict[str, Array]:
-    from bsatlas.deuteron import Deuteron
-    from bsatlas.tables.potentials import UNITS
-
     if other in state.curves:
         raise bsatlas.InputError(f"to compare the curve {other}, give --table or --wave")
     if not isinstance(state, Deuteron):

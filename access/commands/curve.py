@@ -5,17 +5,9 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.console import (
-    Format,
-    FormatOption,
-    OutsideOption,
-    StateArgument,
-    StoreOption,
-    emit,
-    emit_columns,
-    read_values,
-    remark,
-)
+from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
+from bsatlas.commands.printing import emit, emit_columns, remark
+from bsatlas.ranges import read_values
 from bsatlas.reports import curve_rows
 from bsatlas.state import Outside
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from bsatlas.console import Format, FormatOption, StoreOption, emit, remark
+from bsatlas.commands.options import Format, FormatOption, StoreOption
+from bsatlas.commands.printing import emit, remark
 from bsatlas.tables.errors import InputError
 
 

@@ -5,7 +5,9 @@ from typing import Annotated
 import typer
 
 import bsatlas
-from bsatlas.console import Format, FormatOption, StateArgument, StoreOption, emit, read_values
+from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
+from bsatlas.commands.printing import emit
+from bsatlas.ranges import read_values
 from bsatlas.reports import domain_rows
 
 

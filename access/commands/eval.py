@@ -6,17 +6,9 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.console import (
-    Format,
-    FormatOption,
-    OutsideOption,
-    StateArgument,
-    StoreOption,
-    Values,
-    emit_columns,
-    read_mesh,
-    remark,
-)
+from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
+from bsatlas.commands.printing import emit_columns, remark
+from bsatlas.ranges import Values, read_mesh
 from bsatlas.reports import point_columns
 from bsatlas.state import Outside
 

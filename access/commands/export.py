@@ -6,7 +6,9 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.console import OutsideOption, StateArgument, StoreOption, Values, read_mesh, remark
+from bsatlas.commands.options import OutsideOption, StateArgument, StoreOption
+from bsatlas.commands.printing import remark
+from bsatlas.ranges import Values, read_mesh
 from bsatlas.state import Outside
 
 

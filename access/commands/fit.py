@@ -5,15 +5,8 @@ from typing import Annotated
 import typer
 
 import bsatlas
-from bsatlas.console import (
-    Format,
-    FormatOption,
-    StateArgument,
-    StoreOption,
-    emit,
-    emit_json,
-    remark,
-)
+from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
+from bsatlas.commands.printing import emit, emit_json, remark
 from bsatlas.reports import Row, fit_report
 
 

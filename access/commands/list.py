@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 import bsatlas
-from bsatlas.console import Format, FormatOption, StoreOption, emit
+from bsatlas.commands.options import Format, FormatOption, StoreOption
+from bsatlas.commands.printing import emit
 from bsatlas.reports import entry_rows
 
 BRIEF = ("name", "alias", "mass", "binding", "g2")

@@ -1,6 +1,7 @@
 """`bsatlas migrate`"""
 
-from bsatlas.console import StoreOption, remark
+from bsatlas.commands.options import StoreOption
+from bsatlas.commands.printing import remark
 
 
 def command(store: StoreOption = None) -> None:

@@ -6,8 +6,10 @@ from typing import Annotated, Any
 import typer
 
 import bsatlas
-from bsatlas.console import StoreOption, read_values, remark
+from bsatlas.commands.options import StoreOption
+from bsatlas.commands.printing import remark
 from bsatlas.extras import require
+from bsatlas.ranges import read_values
 
 Text = str | None
 Texts = list[str] | None

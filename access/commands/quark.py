@@ -6,17 +6,9 @@ import numpy as np
 import typer
 
 import bsatlas
-from bsatlas.console import (
-    Format,
-    FormatOption,
-    OutsideOption,
-    StateArgument,
-    StoreOption,
-    emit,
-    emit_columns,
-    read_values,
-    remark,
-)
+from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
+from bsatlas.commands.printing import emit, emit_columns, remark
+from bsatlas.ranges import read_values
 from bsatlas.reports import point_columns
 from bsatlas.state import Outside
 
@@ -33,7 +25,7 @@ def command(
     format: FormatOption = Format.table,
 ) -> None:
     """Print a meson's dressed quark at real or complex p², or without --p2 its nearest poles."""
-    from bsatlas.meson import Meson
+    from bsatlas.systems.meson import Meson
 
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)

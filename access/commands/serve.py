@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 import bsatlas
-from bsatlas.console import StoreOption, remark
+from bsatlas.commands.options import StoreOption
+from bsatlas.commands.printing import remark
 from bsatlas.extras import require
 
 

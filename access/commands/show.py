@@ -1,15 +1,8 @@
 """`bsatlas show`."""
 
 import bsatlas
-from bsatlas.console import (
-    Format,
-    FormatOption,
-    StateArgument,
-    StoreOption,
-    emit,
-    emit_json,
-    remark,
-)
+from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
+from bsatlas.commands.printing import emit, emit_json, remark
 from bsatlas.reports import observable_rows, state_report
 
 

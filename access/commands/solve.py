@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 import bsatlas
+from bsatlas.commands.options import Format, FormatOption, StateArgument
 from bsatlas.commands.show import print_state
-from bsatlas.console import Format, FormatOption, StateArgument
 from bsatlas.maintenance import keep
 
 

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 import bsatlas
-from bsatlas.console import Format, FormatOption, StoreOption, emit, remark
+from bsatlas.commands.options import Format, FormatOption, StoreOption
+from bsatlas.commands.printing import emit, remark
 from bsatlas.reports import entry_rows
 
 BRIEF = ("name", "mass", "binding", "mass_error")

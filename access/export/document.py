@@ -9,15 +9,15 @@ import numpy as np
 from bsatlas.export.notes import SECTIONS, conventions
 from bsatlas.reports import fit_report, state_report
 from bsatlas.state import State
+from bsatlas.tables.algebra.propagators import denominator
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.harmonics import double_steps
-from bsatlas.tables.minkowski import MinkowskiTable
-from bsatlas.tables.panels import Panels
-from bsatlas.tables.propagators import denominator
+from bsatlas.tables.numerics.harmonics import double_steps
+from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.record import Quantity
-from bsatlas.tables.system import Field
+from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems import system_named
-from bsatlas.tables.vertex import VertexTable
+from bsatlas.tables.systems.protocol import Field
 
 SIGNATURE = "bsatlas-export"
 FORMAT = 1

@@ -1,6 +1,7 @@
 """The prose that makes an export describe itself. It is ASCII, for any editor and compiler."""
 
 from bsatlas.state import State
+from bsatlas.tables.systems import system_named
 
 FRAME = (
     "Momenta are in GeV, in the rest frame P = (0, iM), with the Euclidean metric and Hermitian "
@@ -9,27 +10,6 @@ FRAME = (
     "amplitude is S(k+) G S(k-). The norm is canonical: d/dM^2 of the integral of "
     "Tr[Gbar S G S] d^4k/(2 pi)^4, at fixed G, is 1 (-1 for a ghost). Errors are absolute."
 )
-
-_MOMENTA = {
-    "scalar": "k+- = k +- P/2 and S(k) = 1/(k^2 + m^2).",
-    "meson": "k+ = k + share P and k- = k - (1 - share) P, and S is the dressed quark propagator.",
-}
-_FREE_FERMIONS = "k+- = k +- P/2 and S(k) = 1/(i gamma.k + m)."
-
-_SINGLET = "G = [g1 + g2 gamma4 + i g3 (gamma.n) gamma4 + g4 (gamma.n)] gamma5."
-_TRIPLET = (
-    "With the polarisation e, s = gamma.e, d = (s - 3 (n.e) gamma.n)/sqrt(2), "
-    "q = sqrt(3) n.e and r = sqrt(3/2) gamma5 gamma.(n x e), "
-    "G = a0 s + a2 d + i p1 q + i v1 r + gamma4 (t0 s + t2 d + a1 q + t1 r)."
-)
-_STRUCTURES = {
-    "scalar": "G = g sqrt(4 pi) Y_lm(n).",
-    "1s0": _SINGLET,
-    "deuteron": _TRIPLET + " It includes the charge-conjugation matrix.",
-    "meson pseudoscalar": _SINGLET,
-    "meson vector": _TRIPLET,
-    "meson scalar": "G = g1 + i g2 gamma4 + i g3 (gamma.n) gamma4 + i g4 (gamma.n).",
-}
 
 SECTIONS = {
     "functions": (
@@ -72,10 +52,4 @@ SECTIONS = {
 
 def conventions(state: State) -> list[str]:
     """The frame, the norm, the propagators and the Dirac structures, a paragraph each."""
-    structure = f"{state.system} {state.parameters.get('channel', '')}".strip()
-    return [
-        FRAME,
-        _MOMENTA.get(state.system, _FREE_FERMIONS),
-        *([_STRUCTURES[structure]] if structure in _STRUCTURES else []),
-        *state.notes(),
-    ]
+    return [FRAME, *system_named(state.system).conventions(state.record.spec), *state.notes()]

@@ -13,7 +13,7 @@ from bsatlas.extras import require
 from bsatlas.plots.model import Panel, Picture, Series
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.text import FilePath
+from bsatlas.tables.reading.text import FilePath
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -16,7 +16,7 @@ from bsatlas.plots.model import Panel, Picture, Series, Style, short_name, with_
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown
-from bsatlas.tables.text import FilePath
+from bsatlas.tables.reading.text import FilePath
 
 POINTS = 301
 MOST_POINTS = 100_000

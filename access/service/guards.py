@@ -5,15 +5,12 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.potentials import POTENTIALS
 from bsatlas.tables.systems import split_name
+from bsatlas.tables.systems.deuteron.potentials import POTENTIALS
 
 MOST_POINTS = 10_000
 MOST_BODY_BYTES = 2**20
 MOST_URL_BYTES = 8192
-
-FILE_KEYS = ("kernel",)
-"""The keys of a state's name whose value `parse` would open as a path."""
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' blob: data:",
@@ -23,8 +20,9 @@ _HEADERS = {
 
 def without_files(name: str) -> str:
     """A state's name, if parsing it will open no file."""
-    for key in split_name(name, {})[1]:
-        if key in FILE_KEYS:
+    system, given = split_name(name, {})
+    for key in given:
+        if key in system.file_keys:
             raise InputError(
                 f"{key}= names a file, which the service never opens;"
                 " ask for a stored state by its name in /api/states"

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat
 
 from bsatlas.arguments import flattened
-from bsatlas.console import read_values
+from bsatlas.ranges import read_values
 from bsatlas.service.guards import MOST_POINTS, built_in_wave, refuse_too_many
 from bsatlas.state import Outside
 from bsatlas.tables.arrays import Array

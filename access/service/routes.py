@@ -21,8 +21,8 @@ from bsatlas.service.guards import built_in_wave, without_files
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError
-from bsatlas.tables.reactions import variants
 from bsatlas.tables.record import Estimate
+from bsatlas.tables.systems import system_named
 
 CACHED_STATES = 64
 PAGE_DPI = 110
@@ -125,6 +125,7 @@ def show(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
 def contents(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
     """The `bases`, `components` and `curves` that the other lookups take for a state."""
     state = shelf.state(query.state)
+    variants = system_named(state.system).variants
     curves = [{**row, "variants": variants(row["curve"])} for row in reports.curve_rows(state)]
     found = {"bases": state.bases, "components": state.components, "curves": curves}
     return _json({"title": plots.short_name(state.record.spec), **found})

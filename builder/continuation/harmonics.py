@@ -9,12 +9,12 @@ import numpy as np
 from bsatlas.builder.continuation.spectral import pole_places, regularised_inverse
 from bsatlas.builder.continuation.table import cut_of
 from bsatlas.builder.engine.bound import BoundState
+from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.image import image
 from bsatlas.builder.engine.radial import radial_weights
-from bsatlas.builder.engine.refine import Converged
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.fitting import FITTED_HARMONICS
-from bsatlas.tables.timelike import FRACTIONS, TimelikeHarmonics
+from bsatlas.tables.sections.fitting import FITTED_HARMONICS
+from bsatlas.tables.sections.timelike import FRACTIONS, TimelikeHarmonics
 
 RADII = np.sinh(np.linspace(0.15, 3, 48))
 """Where the harmonics are fitted, in units of the threshold."""

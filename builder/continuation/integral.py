@@ -17,9 +17,9 @@ from numpy.polynomial import chebyshev, legendre
 from bsatlas.builder.continuation.spectral import PoleSum
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.engine.ladder import Structure
+from bsatlas.tables.algebra.dirac import AXES, Basis
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.dirac import AXES, Basis
-from bsatlas.tables.panels import gauss
+from bsatlas.tables.numerics.panels import gauss
 
 MONOMIALS = [powers for powers in product(range(3), repeat=3) if sum(powers) <= 2]
 """The powers of p, k and ω in a Dirac structure."""

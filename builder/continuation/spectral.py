@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from bsatlas.builder.engine.bound import BoundState
+from bsatlas.tables.algebra.propagators import FreePair
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.minkowski import SIGMA_MIN, Cut, MinkowskiTable
-from bsatlas.tables.panels import Panels
-from bsatlas.tables.propagators import FreePair
+from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.sections.minkowski import SIGMA_MIN, Cut, MinkowskiTable
 
 TIMELIKE_NOISE = 1e-6
 LEAST_SPLITTING = 1e-5

@@ -9,14 +9,14 @@ import numpy as np
 from bsatlas.builder.continuation.integral import Rule, continued
 from bsatlas.builder.continuation.spectral import PoleSum, growth_of, pole_places
 from bsatlas.builder.engine.bound import BoundState
+from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.exchanges import Yukawa
-from bsatlas.builder.engine.refine import Converged
 from bsatlas.builder.numerics.fixed_point import anderson_weights
+from bsatlas.tables.algebra.propagators import FreePair
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.harmonics import Component
-from bsatlas.tables.minkowski import Cut, Layout, MinkowskiTable
-from bsatlas.tables.panels import Panels
-from bsatlas.tables.propagators import FreePair
+from bsatlas.tables.numerics.harmonics import Component
+from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.sections.minkowski import Cut, MinkowskiLayout, MinkowskiTable
 
 SAFETY = 2.5
 LEAST_ERROR = 2e-6
@@ -65,20 +65,22 @@ def cut_of(state: BoundState) -> Cut:
 
 def shape_for(components: tuple[Component, ...], cut: Cut, effort: Effort) -> tuple[int, int, int]:
     """As many panels, nodes and terms as the cut's scales call for."""
-    plain = Layout.regular(components, cut, cut.radial_scale, (1, 1, 2))
+    plain = MinkowskiLayout.regular(components, cut, cut.radial_scale, (1, 1, 2))
     panels = max(3, math.ceil(plain.panels.edges[-1] / 1.05))
     terms = math.ceil(math.log(plain.sigmas[1] / plain.sigmas[0]) / effort.spacing) + 1
     return panels, effort.order + components[0].l // 2, terms
 
 
-def layout_for(state: BoundState, effort: Effort) -> Layout:
+def layout_for(state: BoundState, effort: Effort) -> MinkowskiLayout:
     components, cut = state.vertex.components, cut_of(state)
-    return Layout.regular(components, cut, cut.radial_scale, shape_for(components, cut, effort))
+    return MinkowskiLayout.regular(
+        components, cut, cut.radial_scale, shape_for(components, cut, effort)
+    )
 
 
 def tabulate(
     state: BoundState,
-    layout: Layout,
+    layout: MinkowskiLayout,
     effort: Effort,
     error: float,
     earlier: MinkowskiTable | None = None,
@@ -105,7 +107,7 @@ def tabulate(
 
 
 def settled(
-    state: BoundState, layout: Layout, effort: Effort, error: float, start: MinkowskiTable
+    state: BoundState, layout: MinkowskiLayout, effort: Effort, error: float, start: MinkowskiTable
 ) -> tuple[MinkowskiTable, MinkowskiTable]:
     """Feed the timelike values back until they settle. Return the last pass, and its input.
 

@@ -11,7 +11,7 @@ from bsatlas.builder.numerics.eigen import EIGENSOLVERS, Eigenpair
 from bsatlas.builder.settings import Settings
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.expansion import Expansion
+from bsatlas.tables.numerics.expansion import Expansion
 
 LIGHTEST_FOR_NORM = 2e-4
 """In GeV. The norm is a derivative by M², so that of a lighter state is taken at this mass."""

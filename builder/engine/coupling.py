@@ -14,10 +14,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from bsatlas.builder.engine.ladder import Structure
+from bsatlas.tables.algebra.dirac import AXES, Basis
 from bsatlas.tables.arrays import Array, IntArray
-from bsatlas.tables.dirac import AXES, Basis
-from bsatlas.tables.harmonics import Component
-from bsatlas.tables.panels import gauss
+from bsatlas.tables.numerics.harmonics import Component
+from bsatlas.tables.numerics.panels import gauss
 
 POWERS = 3
 """p⁰, p¹ and p²."""

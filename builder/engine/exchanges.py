@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsatlas.tables.algebra.dirac import GAMMA, GAMMA5, SIGMA, slash
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.dirac import GAMMA, GAMMA5, SIGMA, slash
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from bsatlas.builder.engine.coupling import coupling
 from bsatlas.builder.engine.ladder import Potential
 from bsatlas.builder.engine.mesh import angular_rule
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.panels import Panels
+from bsatlas.tables.numerics.panels import Panels
 
 RadialRule = Callable[[Panels, Potential, range, Array], Array]
 """(panels, potential, degrees, p) → weights[n, k, p], as from `radial_weights`."""

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.dirac import Basis
 
 Propagator = Callable[[float, Array, Array], Array]
 """(M, |k|, k4) → the matrices [..., α, β] that turn a vertex into an amplitude."""

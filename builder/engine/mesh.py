@@ -8,7 +8,7 @@ import numpy as np
 
 from bsatlas.builder.engine.ladder import Scales
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.panels import Panels, gauss
+from bsatlas.tables.numerics.panels import Panels, gauss
 
 PANEL_WIDTH = 1.3
 """In ln k. The solution is analytic within π/2 of the real axis, so this sets the convergence."""

@@ -10,8 +10,8 @@ from bsatlas.builder.engine.ladder import Ladder, Structure
 from bsatlas.builder.engine.mesh import Resolution, angular_rule, radial_panels
 from bsatlas.builder.engine.radial import radial_weights
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.expansion import Expansion
-from bsatlas.tables.panels import Panels
+from bsatlas.tables.numerics.expansion import Expansion
+from bsatlas.tables.numerics.panels import Panels
 
 
 class Operator:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bsatlas.builder.engine.ladder import Potential
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.panels import Panels, chebyshev_terms, gauss, to_chebyshev
+from bsatlas.tables.numerics.panels import Panels, chebyshev_terms, gauss, to_chebyshev
 
 NARROWEST_KINK = 1e-5
 """In ln k. A narrower rounding changes the integral by its square."""

@@ -10,7 +10,7 @@ from bsatlas.builder.grid.kernel import kernel
 from bsatlas.builder.grid.projection import project
 from bsatlas.builder.grid.quadrature import GridSize, axes, time_rule
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.expansion import Expansion
+from bsatlas.tables.numerics.expansion import Expansion
 
 
 class GridOperator:

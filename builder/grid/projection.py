@@ -6,8 +6,8 @@ import numpy as np
 
 from bsatlas.builder.grid.quadrature import Axes, cardinals
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.expansion import Expansion
-from bsatlas.tables.harmonics import Component
+from bsatlas.tables.numerics.expansion import Expansion
+from bsatlas.tables.numerics.harmonics import Component
 
 
 def project(components: tuple[Component, ...], grid: Axes, values: Array, count: int) -> Expansion:

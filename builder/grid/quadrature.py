@@ -12,7 +12,7 @@ import numpy as np
 
 from bsatlas.builder.engine.ladder import Exchange, Ladder
 from bsatlas.tables.arrays import Array, IntArray, Mask
-from bsatlas.tables.panels import Panels, chebyshev_terms, gauss, to_chebyshev
+from bsatlas.tables.numerics.panels import Panels, chebyshev_terms, gauss, to_chebyshev
 
 PANEL_WIDTH = 1.6
 """In the logarithm of the momentum."""

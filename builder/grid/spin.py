@@ -11,9 +11,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from bsatlas.builder.engine.ladder import Structure
+from bsatlas.tables.algebra.dirac import AXES, Basis
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.dirac import AXES, Basis
-from bsatlas.tables.panels import gauss
+from bsatlas.tables.numerics.panels import gauss
 
 MONOMIALS = np.array([powers for powers in product(range(3), repeat=3) if sum(powers) <= 2])
 """The powers of |p|, |k| and q4 in each term."""

@@ -100,7 +100,7 @@ def _sources(
     path: Path, tol: float | None, parents: tuple[str, ...], seen: set[str]
 ) -> Iterator[_Source]:
     """The files that a recipe includes, each once, and then the recipe itself."""
-    from bsatlas.tables.text import read_toml
+    from bsatlas.tables.reading.text import read_toml
 
     real = os.path.realpath(path)
     if real in parents:
@@ -163,15 +163,16 @@ def _sweep(table: Table, base: Path) -> Iterator[Spec]:
 
 
 def _family(table: Table) -> list[Spec]:
-    from bsatlas.tables.family import family_specs
+    from bsatlas.tables.families.family import family_specs
 
     return family_specs(table)
 
 
 def _spec(name: str, keys: Table, base: Path) -> Spec:
     system, given = split_name(name, keys)
-    if isinstance(kernel := given.get("kernel"), str):
-        given["kernel"] = str(base / os.path.expanduser(kernel.strip()))
+    for key in system.file_keys:
+        if isinstance(path := given.get(key), str):
+            given[key] = str(base / os.path.expanduser(path.strip()))
     return system.spec(given)
 
 

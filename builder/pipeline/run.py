@@ -16,7 +16,7 @@ from bsatlas.tables.errors import InputError
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import Store, writer
 from bsatlas.tables.store.audit import damage
-from bsatlas.tables.store.location import Location
+from bsatlas.tables.store.store_location import Location
 
 MAX_JOBS = 1024
 

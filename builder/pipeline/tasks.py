@@ -9,13 +9,12 @@ from bsatlas.tables.errors import AtlasError
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store.rows import Parcel, pack, record_key
+from bsatlas.tables.systems import wing_of
 
 Solver = Callable[[Spec, Settings], Record]
 
 Outcome = Parcel | str
 """The record, or the reason why there is none."""
-
-_COSTS = {"meson": 3, "deuteron": 2, "1s0": 1}
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Task:
     @property
     def cost(self) -> tuple[bool, int]:
         """A rank. The longest tasks start first, so that no worker is left alone at the end."""
-        return self.spec.kind == "family", _COSTS.get(self.spec.system, 0)
+        return self.spec.kind == "family", wing_of(self.spec).cost
 
 
 def perform(task: Task) -> Outcome:

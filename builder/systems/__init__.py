@@ -1,1 +1,1 @@
-"""One module for each system. It defines `solve(spec, settings) -> Solution` and `REVISION`."""
+"""One wing for each system. It defines `solve(spec, settings) -> Solution` and `REVISION`."""

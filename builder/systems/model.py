@@ -8,8 +8,10 @@ from functools import cache
 from scipy.optimize import brentq
 
 from bsatlas.builder.engine.bound import Level, TuneMass
+from bsatlas.builder.engine.convergence import Converged
+from bsatlas.builder.engine.hyperspherical import rough
 from bsatlas.builder.engine.ladder import Ladder
-from bsatlas.builder.engine.refine import Converged, converge, rough
+from bsatlas.builder.methods import converge
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.tables.errors import SolverError

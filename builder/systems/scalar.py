@@ -7,8 +7,8 @@ from bsatlas.builder.engine.ladder import Exchange, Ladder, free_scales
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.model import THRESHOLD, solve_model
-from bsatlas.tables.dirac import scalar_basis
-from bsatlas.tables.propagators import ScalarPair
+from bsatlas.tables.algebra.dirac import scalar_basis
+from bsatlas.tables.algebra.propagators import ScalarPair
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M
 from bsatlas.tables.systems.scalar import SYSTEM

@@ -14,9 +14,9 @@ from bsatlas.builder.engine.operator import Operator
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.model import THRESHOLD, solve_model
-from bsatlas.tables.dirac import SINGLET
+from bsatlas.tables.algebra.dirac import SINGLET
+from bsatlas.tables.algebra.propagators import FermionPair
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.propagators import FermionPair
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M
 from bsatlas.tables.systems.singlet import SYSTEM

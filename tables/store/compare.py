@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsatlas.tables.family import Family
+from bsatlas.tables.families.family import Family
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.store.pairs import pairs
 

@@ -16,7 +16,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from bsatlas.tables.errors import StoreError
 from bsatlas.tables.store import schema
-from bsatlas.tables.store.location import CATALOGUE, Location
+from bsatlas.tables.store.store_location import CATALOGUE, Location
 
 T = TypeVar("T")
 

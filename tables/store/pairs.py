@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.curves import Curve
-from bsatlas.tables.minkowski import MinkowskiTable
-from bsatlas.tables.quark import Quark
 from bsatlas.tables.record import Estimate, Quantity, Record
-from bsatlas.tables.timelike import TimelikeHarmonics
-from bsatlas.tables.vertex import VertexTable
+from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.timelike import TimelikeHarmonics
+from bsatlas.tables.sections.vertex import VertexTable
+from bsatlas.tables.systems import systems
 
 UNKNOWN_ERROR = 1e-6
 """The relative error taken for a number that has none."""
@@ -24,7 +24,6 @@ Pairs = Iterator[tuple[str, Estimate, Estimate]]
 _ANGLES = np.array([0, 0.3, 0.8, 1.3, np.pi / 2, 2.5])
 _P0 = np.array([0, 0.3, 0.6, 0.9, 0.5 + 0.5j, 3j])
 """In units of the threshold."""
-_P2 = np.array([0, 0.1, 1, 10, 1e3, -0.1, 0.2 + 0.3j])
 _CURVE = {"argument", "domain", "panels"}
 
 
@@ -83,19 +82,16 @@ def _timelike(a: Record, b: Record) -> Pairs:
 
 
 def _grids(a: Record, b: Record, section: str) -> Pairs:
-    """Curves and quark propagators. Any other grid only serves to make the curves."""
+    """Curves, and the system's own samples. Any other grid only serves to make those."""
     for name, grid in a.sections[section].items():
         other = b.sections[section].get(name)
-        if other is None:
-            continue
-        keys = grid.meta.keys() & other.meta.keys()
-        if keys >= _CURVE:
+        if other is not None and grid.meta.keys() & other.meta.keys() >= _CURVE:
             x, y = Curve.from_grid(grid), Curve.from_grid(other)
             at = x.panels.nodes[(y.domain[0] <= x.panels.nodes) & (x.panels.nodes <= y.domain[1])]
             yield f"curve {name}", x(at), y(at)
-        elif "z2" in keys:
-            first, second = (Quark.from_grid(g).dressing(_P2) for g in (grid, other))
-            yield from ((f"{section} {name} {f}", first[f], second[f]) for f in ("A", "B"))
+    if system := systems().get(a.spec.system):
+        first, second = (system.samples(record, section) for record in (a, b))
+        yield from ((f"{section} {n}", first[n], second[n]) for n in first if n in second)
 
 
 _BY_SECTION = {"vertex": _vertex, "minkowski": _minkowski, "timelike": _timelike}

@@ -15,9 +15,9 @@ from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import schema
 from bsatlas.tables.store.database import Database, read_about
 from bsatlas.tables.store.grids import Folder, decode
-from bsatlas.tables.store.location import Location, Place, locate
 from bsatlas.tables.store.rows import Entry, Parts, Row, checksum, identity, read_entry, read_record
 from bsatlas.tables.store.schema import states
+from bsatlas.tables.store.store_location import Location, Place, locate
 
 _STATE = select(states).where(states.c.identity == bindparam("identity"))
 _PARTS = {

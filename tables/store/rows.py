@@ -10,7 +10,7 @@ from hashlib import sha256
 from typing import Any
 
 from bsatlas.tables.errors import StoreError
-from bsatlas.tables.rational import Fit
+from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Deferred, Grid, Quantity, Record, Section
 from bsatlas.tables.spec import Spec, Value
 from bsatlas.tables.store.grids import decode, encode

@@ -1,24 +1,48 @@
-"""The systems, and the grammar `SYSTEM:key=value,…` that names their states.
+"""The table of systems, and the grammar `SYSTEM:key=value,…` that names their states."""
 
-Every module here that defines `SYSTEM` is one, and `bsatlas.builder.systems` has a module of the
-same name that solves it.
-"""
-
-import pkgutil
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.spec import Parameters, Spec
-from bsatlas.tables.system import System
+from bsatlas.tables.systems import deuteron, meson, scalar, singlet
+from bsatlas.tables.systems.protocol import System
+
+
+@dataclass(frozen=True)
+class Wing:
+    """The parts of one system. Those above `tables` are spelt out, and loaded when first used."""
+
+    system: System
+    solver: str
+    """The module that defines `REVISION` and `solve(spec, settings) -> Solution`."""
+    state: str = "bsatlas.state:State"
+    cost: int = 0
+    """A rank by the time that a state takes. A build starts with the highest."""
+
+
+WINGS = (
+    Wing(scalar.SYSTEM, "bsatlas.builder.systems.scalar"),
+    Wing(singlet.SYSTEM, "bsatlas.builder.systems.singlet", cost=1),
+    Wing(meson.SYSTEM, "bsatlas.builder.systems.meson", "bsatlas.systems.meson:Meson", cost=2),
+    Wing(
+        deuteron.SYSTEM,
+        "bsatlas.builder.systems.deuteron",
+        "bsatlas.systems.deuteron:Deuteron",
+        cost=3,
+    ),
+)
 
 
 @cache
 def systems() -> Mapping[str, System]:
-    modules = (import_module(f"{__name__}.{m.name}") for m in pkgutil.iter_modules(__path__))
-    return {m.SYSTEM.name: m.SYSTEM for m in modules if hasattr(m, "SYSTEM")}
+    return {wing.system.name: wing.system for wing in sorted(WINGS, key=lambda w: w.system.module)}
+
+
+def wing_of(spec: Spec) -> Wing:
+    return next(wing for wing in WINGS if wing.system is system_named(spec.system))
 
 
 def system_named(name: str) -> System:

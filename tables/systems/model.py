@@ -5,7 +5,7 @@ from decimal import Decimal
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Key, Value
-from bsatlas.tables.system import System
+from bsatlas.tables.systems.protocol import System
 
 CONSTITUENT_MASS = 1.0
 WEAKEST_BINDING = 1e-8

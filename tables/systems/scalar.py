@@ -2,9 +2,9 @@
 
 import math
 
+from bsatlas.tables.algebra.dirac import Basis, scalar_basis
+from bsatlas.tables.algebra.propagators import ScalarPair
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.dirac import Basis, scalar_basis
-from bsatlas.tables.propagators import ScalarPair
 from bsatlas.tables.record import Quantity, Record
 from bsatlas.tables.spec import Key, Spec
 from bsatlas.tables.systems.model import BINDING, CONSTITUENT_MASS, LEVEL, MASS, MU, ModelSystem
@@ -30,6 +30,9 @@ class Scalar(ModelSystem):
 
     def basis(self, spec: Spec) -> Basis:
         return scalar_basis(spec.integer("l"))
+
+    def conventions(self, spec: Spec) -> list[str]:
+        return [ScalarPair.FORMULA, *super().conventions(spec)]
 
     def propagators(self, record: Record, p: Array, p4: Array) -> Array:
         return ScalarPair(CONSTITUENT_MASS)(record.observables["mass"].value, p, p4)

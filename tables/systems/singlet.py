@@ -1,9 +1,9 @@
 """A fermion and an antifermion in the ¹S₀ channel."""
 
+from bsatlas.tables.algebra.dirac import SINGLET, Basis
+from bsatlas.tables.algebra.propagators import FermionPair
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.dirac import SINGLET, Basis
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.propagators import FermionPair
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Key, Spec, Value
 from bsatlas.tables.systems.model import BINDING, CONSTITUENT_MASS, LEVEL, MASS, MU, ModelSystem
@@ -31,6 +31,9 @@ class Singlet(ModelSystem):
 
     def basis(self, spec: Spec) -> Basis:
         return SINGLET
+
+    def conventions(self, spec: Spec) -> list[str]:
+        return [FermionPair.FORMULA, *super().conventions(spec)]
 
     def propagators(self, record: Record, p: Array, p4: Array) -> Array:
         return FermionPair(CONSTITUENT_MASS, SINGLET)(record.observables["mass"].value, p, p4)

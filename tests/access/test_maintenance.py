@@ -13,9 +13,9 @@ from stores import FIXTURES, Solver, build, made_up, specs
 from bsatlas import maintenance
 from bsatlas.builder.pipeline.resolve import sample
 from bsatlas.cli import main
-from bsatlas.tables.curves import Curve
-from bsatlas.tables.panels import Panels
+from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.record import Estimate, Grid, Quantity, Record
+from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import open_store, writer
 from bsatlas.tables.store.compare import differences

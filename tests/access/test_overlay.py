@@ -7,7 +7,7 @@ import bsatlas
 from bsatlas import DomainError, InputError
 from bsatlas.cli import main
 from bsatlas.overlay import Axes, compare, read_overlay
-from bsatlas.tables.potentials import POTENTIALS
+from bsatlas.tables.systems.deuteron.potentials import POTENTIALS
 
 SECTION = Axes("pd_backward", "ub/sr", "T", "GeV")
 D_WAVE = Axes("w_on_shell", "GeV^-3/2", "p", "GeV")

@@ -17,9 +17,9 @@ from bsatlas.builder.pipeline import run
 from bsatlas.builder.pipeline.recipe import Recipe
 from bsatlas.builder.settings import Settings
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.rational import Fit
+from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Grid, Quantity, Record
-from bsatlas.tables.store.location import locate
+from bsatlas.tables.store.store_location import locate
 from bsatlas.tables.systems import parse
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "stores"

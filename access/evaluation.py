@@ -1,0 +1,129 @@
+"""The array work behind a lookup: from a record's tables to components at any points."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import DomainError, Named
+from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.vertex import VertexTable
+from bsatlas.tables.systems.protocol import Field, System
+
+CHUNK = 32768
+"""Points handled at a time, which keeps the work arrays small."""
+
+
+@dataclass(frozen=True)
+class Question:
+    basis: str
+    amplitude: bool
+    strict: bool
+    """Whether a point outside the domain is an error, or NaN."""
+    minkowski: bool
+    """Whether the energies are p0, or p4."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluator:
+    record: Record
+    system: System
+
+    @cached_property
+    def table(self) -> VertexTable:
+        return VertexTable.from_section(self.record.sections["vertex"])
+
+    @cached_property
+    def continuation(self) -> MinkowskiTable:
+        if "minkowski" not in self.record.sections:
+            raise DomainError(
+                f"{self.record.spec} has no bounded continuation to Minkowski space: use p4"
+            )
+        return self.system.continuation(self.record)
+
+    def __call__(
+        self, asked: Question, shape: tuple[int, ...], p: Array, energy: Array
+    ) -> dict[str, Estimate]:
+        """The components at lists of points, in arrays of the given shape."""
+        parts = []
+        for start in range(0, max(len(energy), 1), CHUNK):
+            here = p[start : start + CHUNK], energy[start : start + CHUNK]
+            vertex = (
+                self._continued(*here, asked.strict) if asked.minkowski else self._euclidean(*here)
+            )
+            parts.append(self._presented(vertex, asked.basis, asked.amplitude, asked.strict))
+        found = Named[Estimate]()
+        for index, name in enumerate(parts[0].names):
+            values = np.concatenate([part.values[index] for part in parts])
+            errors = np.concatenate([part.errors[index] for part in parts])
+            if asked.minkowski and not np.iscomplexobj(energy):
+                values = _real_if_it_is(values)
+            found[name] = shaped(values, errors, parts[0].unit, shape)
+        return found
+
+    def _euclidean(self, p: Array, p4: Array) -> Field:
+        return Field(p, p4, self.table.names, *self.table(p, p4), self.table.unit)
+
+    def _continued(self, p: Array, p0: Array, strict: bool) -> Field:
+        values = np.empty((len(self.table.names), len(p)), dtype=complex)
+        errors = np.empty(values.shape)
+        # An imaginary p0 is a Euclidean point, where the Euclidean table has no limits.
+        axis = p0.real == 0
+        values[:, axis], errors[:, axis] = self.table(p[axis], -p0[axis].imag)
+        if not axis.all() and (strict or "minkowski" in self.record.sections):
+            values[:, ~axis], errors[:, ~axis] = self.continuation(p[~axis], p0[~axis])
+        else:
+            values[:, ~axis] = errors[:, ~axis] = np.nan
+        if strict and (lost := np.isnan(errors[0])).any():
+            raise DomainError(self.continuation.why_refused(p[lost][0], complex(p0[lost][0])))
+        return Field(p, 1j * p0, self.table.names, values, errors, self.table.unit)
+
+    def _presented(self, vertex: Field, basis: str, amplitude: bool, strict: bool) -> Field:
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            field = self.system.present(self.record, vertex, basis, amplitude)
+            if field is vertex:
+                return field
+            errors = field.errors
+            if amplitude:
+                errors = errors + self._from_mass_error(vertex, basis, field)
+        lost = ~(np.isfinite(field.values) & np.isfinite(errors)).all(axis=0)
+        if strict and lost.any():
+            raise DomainError(self._why_lost(vertex, int(lost.argmax()), basis))
+        values, errors = (np.where(lost, np.nan, part) for part in (field.values, errors))
+        return replace(field, values=values, errors=errors)
+
+    def _from_mass_error(self, vertex: Field, basis: str, amplitude: Field) -> Array | float:
+        """What the mass's own error does to the propagators. On a pole it is infinite."""
+        mass = self.record.observables["mass"]
+        if not (mass.error or np.iscomplexobj(vertex.p4)):
+            return 0.0
+        moved = replace(mass, value=mass.value + (mass.error or 0) + 2e-15)
+        record = replace(self.record, observables={**self.record.observables, "mass": moved})
+        change = np.abs(self.system.present(record, vertex, basis, True).values - amplitude.values)
+        on_pole = change.max(axis=0) > 0.1 * np.abs(amplitude.values).max(axis=0)
+        return np.where(on_pole, np.inf, 1.2 * change)
+
+    def _why_lost(self, vertex: Field, index: int, basis: str) -> str:
+        point = slice(index, index + 1)
+        p, p4 = vertex.p[point], vertex.p4[point]
+        alone = Field(p, p4, vertex.names, vertex.values[:, point], vertex.errors[:, point], "")
+        energy = f"p0={np.real_if_close(-1j * p4)[0]:g}" if np.iscomplexobj(p4) else f"p4={p4[0]:g}"
+        with np.errstate(all="ignore"):
+            defined = np.isfinite(self.system.present(self.record, alone, basis, False).values)
+        cause = (
+            "the amplitude has a propagator's pole there, |p0| = E_p - M/2; the vertex is finite"
+            if defined.all()
+            else self.system.undefined(basis)
+        )
+        return f"no value at p={p[0]:g}, {energy}: {cause}"
+
+
+def _real_if_it_is(values: Array) -> Array:
+    return values if np.any(np.abs(values.imag) > 1e-13 * np.abs(values.real)) else values.real
+
+
+def shaped(value: Array, error: Array, unit: str, shape: tuple[int, ...]) -> Estimate:
+    """Arrays of the caller's shape, or plain numbers for a single point."""
+    return Estimate(value.reshape(shape)[()], error.reshape(shape)[()], unit)

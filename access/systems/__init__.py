@@ -1,0 +1,1 @@
+"""The subclasses of `State`, and all else that only one system answers."""

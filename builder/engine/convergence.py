@@ -1,0 +1,165 @@
+"""Solve on ever finer meshes until two in a row agree, and take their difference as the error.
+
+Each step refines every direction at once, and shrinks the error many times over. The difference
+thus measures the coarser solution's error, and bounds that of the finer one, which is served.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from bsatlas.builder.engine.bound import BoundState, Discretisation, Level, Tuning
+from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.numerics.expansion import Expansion
+from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.numerics.rounding import rounded, rounded_up
+from bsatlas.tables.record import Quantity
+from bsatlas.tables.sections.vertex import VertexTable
+
+NORM_ERROR = 1e-8
+"""The relative error that the finite difference in the norm leaves."""
+SHARED_ERROR = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Converged:
+    """A state on the last two meshes."""
+
+    fine: BoundState
+    coarse: BoundState
+    level: Level
+    error: float
+    """The relative error of the eigenvalue."""
+    discretise: Callable[[Ladder], Discretisation]
+    """Sets up a ladder on the fine mesh again."""
+
+    def estimate(
+        self, measure: Callable[[BoundState], float], unit: str = "", floor: float = 0.0
+    ) -> Quantity:
+        """An observable, with its change between the meshes as its error.
+
+        Two meshes can agree by chance, so the eigenvalue's error and `floor`, both relative, add.
+        """
+        value = float(measure(self.fine))
+        change = abs(value - float(measure(self.coarse)))
+        return Quantity(value, change + abs(value) * (self.error + floor), unit)
+
+    @property
+    def mass_error(self) -> float:
+        """How far the mass would have to move to make up for the eigenvalue's error."""
+        mass, square = self.fine.ladder.mass, self.error / abs(self.fine.slope)
+        return min(square / max(mass, 1e-300), math.sqrt(square)) + 4e-16 * mass
+
+    def table(self, unit: str) -> VertexTable:
+        """The vertex with its errors. A harmonic that is rounding noise alone is set to zero."""
+        vertex = self.fine.vertex
+        values = vertex.values * (self._sizes[1].max(axis=-1, keepdims=True) > self._noise)
+        errors, harmonic_errors = map(rounded_up, self._vertex_errors)
+        step = np.repeat(harmonic_errors[..., :-1], vertex.panels.order, axis=-1) / 1024
+        kept = replace(vertex, values=rounded(values, step))
+        return VertexTable(kept, errors, harmonic_errors, unit)
+
+    @cached_property
+    def vertex_error(self) -> float:
+        """The largest error of the vertex, relative to its peak."""
+        return float(self._vertex_errors[0].max() / self._sizes[0].max())
+
+    @cached_property
+    def _sizes(self) -> tuple[Array, Array]:
+        return panel_maxima(self.fine.vertex, self.fine.vertex.harmonics(self._radii))
+
+    @property
+    def _noise(self) -> float:
+        return float(min(10 * self.level.precision, 1e-9) * self._sizes[0].max())
+
+    @cached_property
+    def _radii(self) -> Array:
+        return panel_samples(self.fine.vertex.panels)
+
+    @cached_property
+    def _vertex_errors(self) -> tuple[Array, Array]:
+        fine = self.fine.vertex
+        change = fine.harmonics(self._radii) - self.coarse.vertex.harmonics(self._radii, fine.count)
+        components, harmonics = (
+            # The cut at the last panel errs by no more than the vertex's size there.
+            np.concatenate(
+                [1.5 * moved + (self.error + NORM_ERROR) * size, size[..., -1:]], axis=-1
+            )
+            for moved, size in zip(panel_maxima(fine, change), self._sizes, strict=True)
+        )
+        # A small component may change little by chance, though the large ones feed its error.
+        components = np.maximum(components, SHARED_ERROR * components.max(axis=0))
+        return components + self._noise, harmonics + self._noise
+
+
+def panel_samples(panels: Panels) -> Array:
+    """Radii at which to look for an error: the ends of each panel, and between its nodes."""
+    local = (1 - 1e-9) * np.cos(np.linspace(np.pi, 0, panels.order + 1))
+    return panels.from_u(panels.spread(local)).ravel()
+
+
+def panel_maxima(like: Expansion, harmonics: Array) -> tuple[Array, Array]:
+    """The largest modulus in each panel: of each component at any angle, and of each harmonic."""
+    chi = np.linspace(0, np.pi / 2, 2 * like.count + like.components[0].l + 5)
+    summed = like.angular(np.cos(chi), np.sin(chi)).transpose(0, 2, 1) @ harmonics
+    components, each = (
+        np.abs(x).reshape(*x.shape[:2], like.panels.count, -1).max(axis=-1)
+        for x in (summed, harmonics)
+    )
+    return components.max(axis=1), each
+
+
+class Method(Protocol):
+    """A sequence of ever finer discretisations."""
+
+    def first(self, ladder: Ladder, level: Level) -> Callable[[Ladder], Discretisation]: ...
+
+    def following(self, last: BoundState) -> Callable[[Ladder], Discretisation] | None:
+        """The next one, or None at the limit of size."""
+
+    def vertex_tolerance(self, tol: float) -> float: ...
+
+
+def refine(ladder: Ladder, level: Level, tuning: Tuning | None, method: Method) -> Converged:
+    """Solve for one level to the tolerance, with the mass or a strength tuned if that is asked.
+
+    At the limit of size, a state whose eigenvalue has converged is returned with the vertex error
+    that it reached.
+    """
+    tol = level.settings.tolerance
+    discretise = method.first(ladder, level)
+    previous: BoundState | None = None
+    result: Converged | None = None
+    near: Expansion | None = None
+    while True:
+        operator = discretise(ladder)
+        pair = level.find(operator, None if near is None else operator.vector(near))
+        level.require_physical(pair)
+        eigenvalue = pair.value.real
+        if tuning:
+            operator, pair = level.tune(operator, pair, tuning)
+        state = level.normalised(operator, pair)
+        if previous:
+            error = abs(eigenvalue / previous.eigenvalue - 1) + 100 * level.precision
+            error += abs(state.eigenvalue - 1) if tuning else 0
+            result = Converged(state, previous, level, error, discretise)
+            if error <= tol and result.vertex_error <= method.vertex_tolerance(tol):
+                return result
+        previous, ladder, near = state, state.ladder, operator.expansion(pair.subspace)
+        del operator
+        if (finer := method.following(state)) is None:
+            break
+        discretise = finer
+    if result and result.error <= tol:
+        return result
+    reached = f"{result.error:.1e}" if result else "no estimate"
+    raise SolverError(
+        f"no convergence: on the finest mesh allowed, the eigenvalue's error is {reached}, "
+        f"above tol={tol:g}; pass a larger tol"
+    )

@@ -1,1 +1,0 @@
-"""The quark gap equation and the interactions that it shares with the mesons."""

@@ -1,0 +1,1 @@
+"""The deuteron's shares, moments and wave functions."""

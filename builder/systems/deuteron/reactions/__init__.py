@@ -1,0 +1,1 @@
+"""Reactions on the deuteron by one-nucleon exchange."""

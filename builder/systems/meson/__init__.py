@@ -1,0 +1,130 @@
+"""A dressed quark and antiquark, in the rainbow-ladder truncation."""
+
+from dataclasses import replace
+from functools import partial
+
+from bsatlas.builder.engine.bound import LIGHTEST_FOR_NORM, Level, TuneMass
+from bsatlas.builder.engine.convergence import Converged
+from bsatlas.builder.methods import converge
+from bsatlas.builder.settings import Settings
+from bsatlas.builder.solution import Solution
+from bsatlas.builder.systems.meson import currents, tabulate
+from bsatlas.builder.systems.meson.gluon import Gluon
+from bsatlas.builder.systems.meson.ladder import Quarkonium, Refinement
+from bsatlas.builder.systems.meson.minkowski import line_height, minkowski_table
+from bsatlas.builder.systems.meson.spectrum import Located, locate, reshared
+from bsatlas.builder.systems.meson.strips import Flavour
+from bsatlas.tables.errors import InputError, SolverError
+from bsatlas.tables.record import Quantity, Section
+from bsatlas.tables.spec import Spec
+from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM
+from bsatlas.tables.systems.meson.channels import CHANNELS, doubled
+
+REVISION = 1
+
+RENORMALISED_TOLERANCE = 1e-7
+ROUGH_ERROR = 0.002
+"""In GeV: how far the mass may rise as the mesh is refined."""
+SENSITIVITY = 3
+"""A bound on the eigenvalue's relative change, for a unit relative change in one propagator."""
+
+
+def solve(spec: Spec, settings: Settings) -> Solution:
+    if settings.method != "hyperspherical":
+        raise InputError(f"mesons are solved by the hyperspherical method, not {settings.method}")
+    rough = _located(spec)
+    system, found = rough.system, _converged(rough, settings, _is_goldstone(spec))
+    named = dict(zip(CONSTITUENTS, system.flavours, strict=True))
+
+    def quarks() -> Section:
+        solved = found.fine.ladder.mass
+        heights = (h + line_height(system, solved) for h in system.heights(solved))
+        return {
+            name: tabulate.complex_quark(flavour, height).to_grid()
+            for (name, flavour), height in zip(named.items(), heights, strict=True)
+        }
+
+    def minkowski() -> Section:
+        return minkowski_table(system, found).to_section(SYSTEM.vertex_unit)
+
+    def dressing() -> Section:
+        return {
+            f"{name}_{part}": curve.to_grid()
+            for name, flavour in named.items()
+            for part, curve in tabulate.curves(flavour).items()
+        }
+
+    sections = {"quarks": quarks, "dressing": dressing, "minkowski": minkowski}
+    return Solution(found, _observables(spec, system, found), sections)
+
+
+def _is_goldstone(spec: Spec) -> bool:
+    massless = spec.number("m1") == spec.number("m2") == 0
+    return massless and (spec.parameters["channel"], spec.integer("level")) == ("pseudoscalar", 0)
+
+
+def _located(spec: Spec) -> Located:
+    gluon = Gluon(str(spec.parameters["model"]), spec.number("omega"), spec.number("strength"))
+    flavours = Flavour(gluon, spec.number("m1")), Flavour(gluon, spec.number("m2"))
+    plain = CHANNELS[str(spec.parameters["channel"])]
+    system = Quarkonium(plain if flavours[0] == flavours[1] else doubled(plain), flavours, 0.5)
+    state = (
+        Located(system, 0, 0.0) if _is_goldstone(spec) else locate(system, spec.integer("level"))
+    )
+    if "share" in spec.parameters:
+        return reshared(state, spec.number("share"), SYSTEM.basis(spec))
+    return state
+
+
+def _converged(rough: Located, settings: Settings, goldstone: bool) -> Converged:
+    """The state, with the quarks' errors added to that of the mesh."""
+    system, index, mass = rough.system, rough.index, rough.mass
+    upto = mass + ROUGH_ERROR
+    renormalised = system.gluon.renormalised
+    level = Level(
+        index, settings.with_default(RENORMALISED_TOLERANCE) if renormalised else settings
+    )
+    tuning = None if goldstone else TuneMass((0, system.heaviest(upto)))
+    found = converge(system.ladder(mass, upto), level, tuning, Refinement())
+    quarks = SENSITIVITY * sum(
+        line.strip.error + tabulate.axis_error(flavour)
+        for line, flavour in zip(system.lines(upto), system.flavours, strict=True)
+    )
+    found = replace(found, error=found.error + quarks)
+    if abs(found.fine.eigenvalue - 1) > 10 * found.error:
+        raise SolverError(
+            f"no massless bound state: the eigenvalue at M=0 is {found.fine.eigenvalue:.9g}"
+        )
+    return found
+
+
+def _observables(spec: Spec, system: Quarkonium, found: Converged) -> dict[str, Quantity]:
+    channel, mass = str(spec.parameters["channel"]), found.fine.ladder.mass
+    # The norm and the currents move with the mass, and by more than the eigenvalue does.
+    floor = 3 * found.error + 1e-8
+    if channel == "scalar" and spec.number("m1") == spec.number("m2"):
+        decay_constant = Quantity(0.0, 0.0, "GeV")
+    else:
+        decay_constant = found.estimate(
+            partial(currents.decay_constant, system, channel, found.level.index),
+            "GeV",
+            floor + currents.MASSLESS_ERROR * (mass < LIGHTEST_FOR_NORM),
+        )
+    observables = {
+        "mass": Quantity(mass, 0.0 if _is_goldstone(spec) else found.mass_error, "GeV"),
+        "decay_constant": decay_constant,
+    }
+    if channel != "vector":
+        observables["residue"] = found.estimate(partial(currents.residue, system), "GeV^2", floor)
+    masses = {
+        f"{name}_mass": tabulate.estimate(flavour, lambda quark: quark.constituent_mass, "GeV")
+        for name, flavour in zip(CONSTITUENTS, system.flavours, strict=True)
+    }
+    chiral = replace(system.flavours[0], m=0.0)
+    return {
+        **observables,
+        "eigenvalue": Quantity(found.fine.eigenvalue, found.error),
+        "condensate": tabulate.estimate(chiral, lambda quark: quark.condensate, "GeV^3"),
+        **masses,
+        "share": Quantity(system.share, 0.0),
+    }

@@ -1,0 +1,100 @@
+"""The effective gluon D(q²) of the rainbow-ladder models, and its hyperspherical waves."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.numerics.panels import gauss
+
+ANOMALOUS_DIMENSION = 12 / 25
+TRANSITION_MASS = 0.5
+LAMBDA_QCD = 0.234
+RENORMALISATION_POINT = 19.0
+Z2_CUTOFF = 1e3
+"""In GeV. Z2 counts the loop momenta below it, and depends on it as 1/ln."""
+REGULATOR = 1e4
+"""In GeV. It damps the gluon, and so respects the Ward identities, as a cut in k would not."""
+BLOCK = 1 << 15
+"""Values of D formed at a time, few enough to stay in the cache."""
+
+
+@dataclass(frozen=True)
+class Gluon:
+    """K[X] = −(4/3) D(q²) (δ_μν − q_μq_ν/q²) γ_μ X γ_ν."""
+
+    model: str
+    omega: float
+    strength: float
+
+    @property
+    def renormalised(self) -> bool:
+        return self.model != "gaussian"
+
+    def __call__(self, q2: Array) -> Array:
+        x = q2 / self.omega**2
+        # The floor keeps clear of subnormal numbers, on which arithmetic is slow.
+        bell = 4 * math.pi**2 * self.strength * np.exp(-np.minimum(x, 300))
+        if not self.renormalised:
+            return bell * x
+        infrared = bell * (x if self.model == "maris-tandy" else 2) / self.omega**4
+        y = 1 / (1 + q2 / REGULATOR**2)
+        # This is 1 − 3(q/Λ)⁴ at small q, and 3(Λ/q)⁴ at large q.
+        return (infrared + _ultraviolet(q2)) * y * y * (3 - 2 * y)
+
+
+def _ultraviolet(q2: Array) -> Array:
+    """The one-loop running coupling, 4πα/q², made finite at q = 0."""
+    onset = -np.expm1(-q2 / (4 * TRANSITION_MASS**2))
+    logarithm = np.log(math.e**2 - 1 + (1 + q2 / LAMBDA_QCD**2) ** 2)
+    return 8 * math.pi**2 * ANOMALOUS_DIMENSION * onset / (q2 * logarithm)
+
+
+@dataclass(frozen=True)
+class GluonPotential:
+    """D(q²) for the δ_μν part of the kernel, or D(q²)/q² for the q_μq_ν part."""
+
+    gluon: Gluon
+    longitudinal: bool = False
+
+    @property
+    def lightest(self) -> float:
+        return min(self.gluon.omega, 0.5) if self.gluon.renormalised else self.gluon.omega
+
+    def __call__(self, q2: Array) -> Array:
+        return self.gluon(q2) / q2 if self.longitudinal else self.gluon(q2)
+
+    def waves(self, degrees: range, p: Array, k: Array) -> Iterator[Array]:
+        """V_n = (2/π) ∫dθ sin θ sin (n+1)θ V(q²), on nodes that crowd towards θ = 0.
+
+        All degrees share their nodes, so that their sums cancel as q_μq_ν/q² needs at large p.
+        """
+        gap, product = np.abs(p - k), p * k
+        shape, gap, product = gap.shape, gap.ravel(), product.ravel()
+        finest = (0.05 if self.gluon.renormalised else 0.5) * self.lightest
+        peak = np.where(gap > 6 * self.gluon.omega, gap, np.clip(gap, finest, self.lightest / 2))
+        depth = np.ceil(np.log(np.maximum(np.sqrt(product) / peak, 1))).astype(int)
+        out = np.empty((len(gap), len(degrees)))
+        for level in np.unique(depth):
+            chord, weights = _polar_rule(int(level), degrees)
+            pairs = np.flatnonzero(depth == level)
+            for part in np.array_split(pairs, 1 + len(pairs) * len(chord) // BLOCK):
+                out[part] = self(gap[part, None] ** 2 + product[part, None] * chord) @ weights
+        out[np.abs(out) < 1e-100] = 0
+        yield from out.T.reshape(len(degrees), *shape)
+
+
+@lru_cache(maxsize=256)
+def _polar_rule(depth: int, degrees: range) -> tuple[Array, Array]:
+    """4 sin²(θ/2), and weights [node, degree], for a peak at θ = 0 of width exp(−depth)."""
+    width = math.exp(-depth)
+    span = math.asinh(math.pi / width)
+    x, w = gauss(math.ceil(8 + 9 * span + degrees[-1] * (0.7 + 0.3 * math.sqrt(span))))
+    t = span * (x + 1) / 2
+    theta = width * np.sinh(t)
+    measure = span * w * width * np.cosh(t) * np.sin(theta) / math.pi
+    sines = np.sin(np.outer(theta, np.array(degrees) + 1))
+    return 4 * np.sin(theta / 2) ** 2, measure[:, None] * sines

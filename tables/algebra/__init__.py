@@ -1,0 +1,1 @@
+"""Dirac bases and free propagators."""

@@ -1,0 +1,56 @@
+"""Two free propagators, at k± = k ± P/2 with P = (0, iM).
+
+Each pair gives the matrices [..., α, β] that turn a vertex into an amplitude. They are real
+in Euclidean space, and complex at the complex p4 = i·p0 of Minkowski space.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from bsatlas.tables.algebra.dirac import Basis
+from bsatlas.tables.arrays import Array
+
+
+def denominator(m: float, mass: float, p: Array, p4: Array) -> Array:
+    """(k₊² + m²)(k₋² + m²), in a form that keeps its digits at weak binding."""
+    kappa2 = (m - mass / 2) * (m + mass / 2)
+    return (p * p + p4 * p4 + kappa2) ** 2 + (p4 * mass) ** 2
+
+
+@dataclass(frozen=True)
+class FreePair(ABC):
+    m: float
+
+    @abstractmethod
+    def numerator(self, mass: float, p: Array, p4: Array) -> Array: ...
+
+    def __call__(self, mass: float, p: Array, p4: Array) -> Array:
+        return self.numerator(mass, p, p4) / denominator(self.m, mass, p, p4)[..., None, None]
+
+
+@dataclass(frozen=True)
+class ScalarPair(FreePair):
+    FORMULA: ClassVar[str] = "k+- = k +- P/2 and S(k) = 1/(k^2 + m^2)."
+
+    def numerator(self, mass: float, p: Array, p4: Array) -> Array:
+        return np.ones((1, 1))
+
+
+@dataclass(frozen=True)
+class FermionPair(FreePair):
+    """X → S(k₊) X S(k₋), with S(k) = 1/(iγ·k + m)."""
+
+    FORMULA: ClassVar[str] = "k+- = k +- P/2 and S(k) = 1/(i gamma.k + m)."
+
+    basis: Basis
+
+    def numerator(self, mass: float, p: Array, p4: Array) -> Array:
+        left, right = (
+            np.stack(np.broadcast_arrays(self.m, p4 + sign * 0.5j * mass, p), axis=-1)
+            for sign in (1, -1)
+        )
+        matrices = self.basis.sandwich(left, right)
+        return matrices if np.iscomplexobj(p4) or np.iscomplexobj(p) else matrices.real

@@ -1,0 +1,1 @@
+"""Interpolation across the parameters of a model system."""

@@ -1,0 +1,324 @@
+"""The vertex at real and complex p0, as a record holds it.
+
+At fixed |p| the vertex is analytic in p0² but for a cut from the threshold T(p). The variable
+σ = √(1 − p0²/T²) opens that cut plane into the half-plane Re σ > 0: the threshold is σ = 0,
+p0 = 0 is σ = 1, and the Euclidean axis is σ > 1. There each component is a series
+
+    g = prefactor · Σ_n c_n(p) · 2σ_n/(σ + σ_n) · Π_{k<n} (σ − σ_k)/(σ + σ_k)
+
+of Takenaka-Malmquist functions. They are bounded in the whole half-plane and have their poles on
+the unphysical sheet, so the series neither cancels nor invents a singularity.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bsatlas.tables.arrays import Array, IntArray
+from bsatlas.tables.numerics.harmonics import Component
+from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.numerics.rounding import rounded, rounded_up
+from bsatlas.tables.record import Grid, Section
+
+P_MAX = 4.0
+P0_MAX = 10.0
+"""The largest |p| and |p0| that are tabulated, in GeV."""
+SIGMA_MIN = 0.3
+"""On the real axis this is 95.4% of the way to the threshold."""
+NEAR_EDGES = (SIGMA_MIN, 0.36, 0.43, 0.55, 0.75, 1.1)
+FAR_CELLS = 6
+ANGLE_EDGES = (0.0, 0.1, 0.35, 0.6, 0.8, 1.0, 1.2)
+"""In |arg σ|. The cut lies at π/2."""
+USELESS_ERROR = 0.02
+"""A cell whose error passes this share of the vertex there is refused."""
+
+
+@dataclass(frozen=True)
+class Cut:
+    """T(p) = √(p² + heavy²) − half_mass: for one exchange, heavy = m + μ and half_mass = M/2."""
+
+    heavy: float
+    half_mass: float
+    constituent: float | None = None
+    """m, if the constituents are free."""
+    exchanged: tuple[float, ...] = ()
+    """The masses of all the kernel's poles, each of which starts a cut of its own."""
+
+    @property
+    def gap(self) -> float:
+        """The scale of |p| on which T varies."""
+        return math.sqrt((self.heavy - self.half_mass) * (self.heavy + self.half_mass))
+
+    @property
+    def radial_scale(self) -> float:
+        """The least |p| on which the vertex of free constituents varies at fixed σ.
+
+        It is a smooth bound on the distance to the anomalous threshold p0² − p² = (μ + κ)².
+        """
+        assert self.constituent is not None
+        return 0.75 * (SIGMA_MIN * self.exchanged[0] + Cut(self.constituent, self.half_mass).gap)
+
+    def __call__(self, p: Array) -> Array:
+        return (p * p + self.gap**2) / (np.sqrt(p * p + self.heavy**2) + self.half_mass)
+
+
+@dataclass(frozen=True)
+class MinkowskiLayout:
+    """Where a table has its nodes, and the cells in which its error is constant."""
+
+    components: tuple[Component, ...]
+    cut: Cut
+    panels: Panels
+    terms: int
+    p0_max: float = P0_MAX
+    spacing: float | None = None
+    """Of the σ_n, in ln σ. By default they just span the domain.
+
+    Below 0.15 the series would amplify the rounding errors of the values that it passes through.
+    """
+
+    @classmethod
+    def regular(
+        cls,
+        components: tuple[Component, ...],
+        cut: Cut,
+        scale: float,
+        shape: tuple[int, int, int],
+        limits: tuple[float, float] = (P_MAX, P0_MAX),
+    ) -> "MinkowskiLayout":
+        """`shape` counts the panels in |p|, the nodes in each, and the terms in σ.
+
+        `scale` is the smallest |p| on which the vertex varies, and `limits` bound |p| and |p0|.
+        """
+        count, order, terms = shape
+        edges = np.linspace(0, math.asinh(limits[0] / scale), count + 1)
+        return cls(components, cut, Panels(tuple(edges.tolist()), order, scale), terms, limits[1])
+
+    @property
+    def p_max(self) -> float:
+        return float(f"{self.panels.bounds[-1]:.12g}")
+
+    @cached_property
+    def sigma_max(self) -> float:
+        return max(math.hypot(1, self.p0_max / (self.cut.heavy - self.cut.half_mass)), 2.0)
+
+    @cached_property
+    def sigmas(self) -> Array:
+        """The σ_n. The series takes given values there."""
+        if self.spacing:
+            return 0.8 * SIGMA_MIN * np.exp(self.spacing * np.arange(self.terms))
+        return np.geomspace(0.8 * SIGMA_MIN, 1.5 * self.sigma_max, self.terms)
+
+    @cached_property
+    def p0(self) -> Array:
+        """The real or imaginary p0 [radial node, n] at which σ = σ_n."""
+        return np.outer(self.cut(self.panels.nodes), np.emath.sqrt(1 - self.sigmas**2))
+
+    @cached_property
+    def cell_edges(self) -> tuple[Array, Array, Array]:
+        """In |p|, |σ| and |arg σ|."""
+        u = np.linspace(0, self.panels.edges[-1], 2 * self.panels.count + 1)
+        far = np.geomspace(NEAR_EDGES[-1], self.sigma_max, FAR_CELLS + 1)[1:]
+        return self.panels.from_u(u), np.concatenate([NEAR_EDGES, far]), np.array(ANGLE_EDGES)
+
+    def sigma(self, p: Array, p0: Array) -> Array:
+        return np.sqrt(1 - (p0 / self.cut(p)) ** 2 + 0j)
+
+    def prefactors(self, p: Array, p0: Array, sigma: Array) -> Array:
+        """[component, ...]: the zeros that each has at p = 0 and at p0 = 0."""
+        sine = np.tanh(self.panels.to_u(p))
+        odd = 1j * p0 / (self.cut(p) * (1 + sigma))
+        even = np.ones_like(odd)
+        return np.array([sine ** min(c.l, 2) * (odd if c.odd else even) for c in self.components])
+
+    def functions(self, sigma: Array) -> Array:
+        """The terms of the series [n, ...]."""
+        out = np.empty((self.terms, *sigma.shape), dtype=sigma.dtype)
+        product = np.ones_like(sigma)
+        for n, node in enumerate(self.sigmas):
+            product = product / (sigma + node)
+            out[n] = 2 * node * product
+            product = product * (sigma - node)
+        return out
+
+    def coefficients(self, values: Array) -> Array:
+        """c [component, n, radial node] from the vertex [component, radial node, n] at `p0`."""
+        reduced = (values / self.prefactors(self.panels.nodes[:, None], self.p0, self.sigmas)).real
+        return np.linalg.solve(self.functions(self.sigmas).T, reduced.transpose(0, 2, 1))
+
+    @cached_property
+    def samples(self) -> tuple[Array, Array]:
+        """|p| and σ on the faces and in the middle of every cell, as a list of each."""
+        p, size, angle = (_subdivided(e, n) for e, n in zip(self.cell_edges, _STEPS, strict=True))
+        p[0] = 1e-2 * p[1]
+        return p, (size[:, None] * np.exp(-1j * angle)).ravel()
+
+    def cell_maxima(self, sampled: Array) -> Array:
+        """The largest of [component, |p|, σ] at `samples` in each cell."""
+        counts = [(len(e) - 1) * n + 1 for e, n in zip(self.cell_edges, _STEPS, strict=True)]
+        out = sampled.reshape(len(sampled), *counts)
+        for axis, n in enumerate(_STEPS, start=1):
+            windows = np.lib.stride_tricks.sliding_window_view(out, n + 1, axis=axis).max(axis=-1)
+            out = windows.take(np.arange(0, windows.shape[axis], n), axis=axis)
+        return out
+
+
+_STEPS = (6, 3, 1)
+
+
+def _subdivided(edges: Array, steps: int) -> Array:
+    places = np.arange((len(edges) - 1) * steps + 1) / steps
+    return np.interp(places, np.arange(len(edges)), edges)
+
+
+@dataclass(frozen=True, eq=False)
+class MinkowskiTable:
+    layout: MinkowskiLayout
+    coefficients: Array
+    """[component, n, radial node]"""
+    errors: Array
+    """Of the series without its prefactor: [component, cell in |p|, in |σ|, in |arg σ|].
+
+    It is infinite in a cell that is refused.
+    """
+
+    @classmethod
+    def through(cls, layout: MinkowskiLayout, values: Array) -> "MinkowskiTable":
+        """The table through the vertex at `layout.p0`, as yet `unmeasured`."""
+        return cls.unmeasured(layout, layout.coefficients(values))
+
+    @classmethod
+    def unmeasured(cls, layout: MinkowskiLayout, coefficients: Array) -> "MinkowskiTable":
+        """A table that refuses every cell until it is given errors."""
+        count = len(layout.components)
+        errors = np.full((count, *(len(edges) - 1 for edges in layout.cell_edges)), np.inf)
+        return cls(layout, coefficients.reshape(count, layout.terms, -1), errors)
+
+    def series(self, p: Array, sigma: Array) -> Array:
+        """The series [component, |p|, σ] on a product grid."""
+        radial = self.layout.panels.interpolate(self.coefficients, p)
+        return radial.transpose(0, 2, 1) @ self.layout.functions(sigma)
+
+    def measured(self, miss: Callable[[Array, Array], Array]) -> "MinkowskiTable":
+        """The table with the errors that `miss(p, σ)` finds in `series` at the layout's samples."""
+        errors = self.layout.cell_maxima(miss(*self.layout.samples))
+        return self.with_errors(errors)
+
+    def with_errors(self, errors: Array, negligible: float = 0.0) -> "MinkowskiTable":
+        """Refuse the cells whose errors are useless, unless `negligible` beside the peak."""
+        peak = self.scales[:, len(NEAR_EDGES) - 1 :, 0].max()
+        useful = errors.max(axis=0) <= np.maximum(USELESS_ERROR * self.scales, negligible * peak)
+        return replace(self, errors=np.where(useful, rounded_up(errors), np.inf))
+
+    @cached_property
+    def scales(self) -> Array:
+        """The largest series in each cell, but at least a thousandth of the Euclidean peak."""
+        sizes = self.layout.cell_maxima(np.abs(self.series(*self.layout.samples))).max(axis=0)
+        far = sizes[:, len(NEAR_EDGES) - 1 :]
+        peak = far[..., 0].max()
+        # Far from the threshold, a series that is larger than that peak may just have gone wrong.
+        np.minimum(far, 3 * peak, out=far)
+        return np.maximum(sizes, 1e-3 * peak)
+
+    def __call__(self, p: Array, p0: Array) -> tuple[Array, Array]:
+        """Values and errors [component, point]. Both are NaN outside the domain."""
+        layout = self.layout
+        sigma = layout.sigma(p, p0)
+        inside = (p <= layout.p_max) & (np.abs(p0) <= layout.p0_max)
+        inside &= (np.abs(sigma) >= SIGMA_MIN) & (np.abs(np.angle(sigma)) <= ANGLE_EDGES[-1])
+        errors = self.series_errors(p, sigma)
+        inside &= np.isfinite(errors).all(axis=0)
+        sigma = np.where(inside, sigma, 1)
+        terms = layout.functions(sigma if sigma.imag.any() else sigma.real)
+        series = [
+            np.einsum("np,np->p", layout.panels.interpolate(c, p), terms) for c in self.coefficients
+        ]
+        prefactors = np.where(inside, layout.prefactors(p, p0, sigma), np.nan)
+        return prefactors * series, np.abs(prefactors) * np.where(inside, errors, 0)
+
+    def series_errors(self, p: Array, sigma: Array) -> Array:
+        """The errors [component, ...] of the cells in which the points lie."""
+        row, size, angle = self._cells(p, sigma)
+        return self.errors[:, row, size, angle]
+
+    def _cells(self, p: Array, sigma: Array) -> list[IntArray]:
+        places = (p, np.abs(sigma), np.abs(np.angle(sigma)))
+        pairs = zip(self.layout.cell_edges, places, strict=True)
+        return [np.searchsorted(edges[1:-1], x) for edges, x in pairs]
+
+    def reach(self, p: Array) -> Array:
+        """The largest real p0 up to which every point is answered, at each |p|."""
+        _, edges, _ = self.layout.cell_edges
+        good = np.isfinite(self.errors.max(axis=0))[self._cells(p, np.ones_like(p))[0], :, 0]
+        steps = np.cumprod(good[:, len(NEAR_EDGES) - 2 :: -1], axis=1).sum(axis=1)
+        sigma = np.minimum(edges[len(NEAR_EDGES) - 1 - steps], 1)
+        limit = self.layout.cut(p) * np.sqrt(1 - sigma**2) * (1 - 1e-12)
+        return np.where(p <= self.layout.p_max, np.minimum(limit, self.layout.p0_max), 0)
+
+    def why_refused(self, p: float, p0: complex) -> str:
+        layout, at = self.layout, np.array([p])
+        threshold = layout.cut(at)[0]
+        point = f"p={p:g}, p0={p0 if p0.imag else p0.real:g}"
+        if p0.imag == 0 and abs(p0) >= threshold:
+            return f"{point} is on the cut, which starts at |p0| = {threshold:.6g} GeV for this p"
+        if p > layout.p_max or abs(p0) > layout.p0_max:
+            return (
+                f"{point} is past the Minkowski table, which holds p <= {layout.p_max:g} and "
+                f"|p0| <= {layout.p0_max:g} GeV"
+            )
+        return (
+            f"{point} is too near the cut, which starts at |p0| = {threshold:.6g} GeV, for a "
+            f"useful error bound; for this p a real p0 may reach {self.reach(at)[0]:.6g} GeV"
+        )
+
+    def to_section(self, unit: str) -> dict[str, Grid]:
+        layout = self.layout
+        names = [c.name for c in layout.components]
+        labels = [f"{name}_{n}" for name in names for n in range(layout.terms)]
+        least = self.errors.reshape(len(names), layout.panels.count, -1).min(axis=-1)
+        step = np.repeat(np.where(np.isfinite(least), least, 0), layout.panels.order, axis=1) / 1024
+        kept = rounded(self.coefficients, step[:, None, :])
+        series = dict(zip(labels, kept.reshape(len(labels), -1), strict=True))
+        corners = np.meshgrid(*(edges[:-1] for edges in layout.cell_edges), indexing="ij")
+        cells = dict(zip(("p", "sigma", "angle"), (x.ravel() for x in corners), strict=True))
+        errors = dict(zip(names, self.errors.reshape(len(names), -1), strict=True))
+        return {
+            "series": Grid(
+                {"p": layout.panels.nodes, **series},
+                {
+                    "description": "Column C_N is the coefficient c_N(p) of component C's series "
+                    "in Takenaka-Malmquist functions of sigma = sqrt(1 - p0^2/T(p)^2).",
+                    "units": {"p": "GeV", "*": unit},
+                    "layout": asdict(layout),
+                    "sigmas": layout.sigmas.tolist(),
+                },
+            ),
+            "errors": Grid(
+                {**cells, **errors},
+                {
+                    "description": "The absolute error of each series in the cell that starts at "
+                    "this p, |sigma| and |arg sigma|. It is infinite where lookups are refused.",
+                    "units": {"p": "GeV", "sigma": "", "angle": "rad", "*": unit},
+                },
+            ),
+        }
+
+    @classmethod
+    def from_section(cls, section: Section) -> "MinkowskiTable":
+        meta = section["series"].meta["layout"]
+        layout = MinkowskiLayout(
+            tuple(Component(**c) for c in meta["components"]),
+            Cut(**{**meta["cut"], "exchanged": tuple(meta["cut"]["exchanged"])}),
+            Panels.from_meta(meta["panels"]),
+            meta["terms"],
+            meta["p0_max"],
+            meta["spacing"],
+        )
+        names, series = [c.name for c in layout.components], section["series"].columns
+        coefficients = np.array([[series[f"{c}_{n}"] for n in range(layout.terms)] for c in names])
+        errors = np.array([section["errors"].columns[name] for name in names])
+        cells = (len(edges) - 1 for edges in layout.cell_edges)
+        return cls(layout, coefficients, errors.reshape(len(names), *cells))

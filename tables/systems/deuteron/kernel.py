@@ -1,0 +1,137 @@
+"""The mesons of a nucleon-nucleon kernel: the built-in set, a user's file, and their spelling."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple, dataclass, fields
+
+from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.reading.text import FilePath, read_toml
+from bsatlas.tables.spec import Key, spell
+
+MOST_MESONS = 12
+FORM_FACTORS = {"monopole": 1, "dipole": 2}
+"""The power of (Λ² − μ²)/(q² + Λ²) at each vertex."""
+FILE_KEYS = ("calibrate", "binding", "longitudinal")
+"""The keys of a state that a kernel file may set beside its mesons."""
+NO_MESON = "none"
+
+_KEYS = (
+    Key("type", str, choices=("scalar", "pseudoscalar", "pseudovector", "vector")),
+    Key("mass", float, unit="GeV", limits=(0.01, 5)),
+    Key("coupling", float, limits=(0, 1000)),
+    Key("isospin", int, limits=(0, 1)),
+    Key("cutoff", float, unit="GeV", limits=(0.05, 10)),
+    Key("form_factor", str, "monopole", choices=tuple(FORM_FACTORS)),
+    Key("tensor", float, 0.0, limits=(-20, 20)),
+)
+
+
+@dataclass(frozen=True)
+class Meson:
+    name: str
+    type: str
+    mass: float
+    coupling: float
+    """g²/4π"""
+    isospin: int
+    cutoff: float
+    form_factor: str = "monopole"
+    tensor: float = 0.0
+    """f/g"""
+
+    @property
+    def isospin_factor(self) -> int:
+        """τ1·τ2 in the deuteron, for an isovector meson."""
+        return -3 if self.isospin else 1
+
+
+Kernel = tuple[Meson, ...]
+
+
+def built_in(cutoff: float) -> Kernel:
+    """The set that follows Umnikov, Kaptari et al. It was not checked against their paper."""
+    return (
+        Meson("pi", "pseudovector", 0.139, 14.5, 1, cutoff),
+        Meson("eta", "pseudovector", 0.549, 4.5, 0, cutoff),
+        Meson("sigma", "scalar", 0.571, 12.2, 0, cutoff),
+        Meson("rho", "vector", 0.764, 1.0, 1, cutoff, tensor=6.0),
+        Meson("omega", "vector", 0.783, 27.0, 0, cutoff),
+        Meson("delta", "scalar", 0.961, 1.6, 1, cutoff),
+    )
+
+
+def spell_kernel(kernel: Kernel) -> str:
+    """The whole kernel as one value of a state's name."""
+    return "/".join(":".join(map(spell, astuple(meson))) for meson in kernel)
+
+
+def parse_kernel(text: str) -> Kernel:
+    """The inverse of `spell_kernel`."""
+    names = [field.name for field in fields(Meson)]
+    entries = [item.split(":") for item in text.split("/")]
+    if any(len(entry) != len(names) for entry in entries):
+        raise InputError(
+            f"mesons must be entries {':'.join(names)} joined by '/'; for a file use kernel="
+        )
+    return _checked(dict(zip(names, entry, strict=True)) for entry in entries)
+
+
+def read_kernel(path: FilePath) -> tuple[Kernel, dict[str, object]]:
+    """The mesons of a TOML file, and those of `FILE_KEYS` that it sets."""
+    content = read_toml(path)
+    try:
+        entries = [entry for key in ("meson", "mesons") for entry in _entries(content.pop(key, []))]
+        for key in content:
+            if key not in FILE_KEYS:
+                raise unknown("key", key, ("meson", *FILE_KEYS))
+        return _checked(entries), content
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _entries(found: object) -> list[dict[str, object]]:
+    """The tables [[meson]], or [meson.NAME]."""
+    if isinstance(found, dict) and all(isinstance(entry, dict) for entry in found.values()):
+        return [{"name": name, **entry} for name, entry in found.items()]
+    if isinstance(found, list) and all(isinstance(entry, dict) for entry in found):
+        return found
+    raise InputError("begin each meson with the line [[meson]]")
+
+
+def _checked(entries: Iterable[Mapping[str, object]]) -> Kernel:
+    """The mesons by rising mass, so that their order in a file does not matter."""
+    mesons = [_meson(entry, place) for place, entry in enumerate(entries, start=1)]
+    if not 1 <= len(mesons) <= MOST_MESONS:
+        raise InputError(f"a kernel has 1 to {MOST_MESONS} [[meson]] tables, not {len(mesons)}")
+    if not any(meson.coupling for meson in mesons):
+        raise InputError("every coupling is zero; one to be calibrated needs a starting value")
+    names = [meson.name for meson in mesons]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"two mesons are named {name!r}")
+    return tuple(sorted(mesons, key=lambda meson: (meson.mass, meson.name)))
+
+
+def _meson(entry: Mapping[str, object], place: int) -> Meson:
+    given = {re.sub("[- ]", "_", key): value for key, value in entry.items()}
+    name = str(given.get("name", "")).strip().lower()
+    label = repr(name[:30]) if name else f"number {place}"
+    try:
+        known = [field.name for field in fields(Meson)]
+        for key in given:
+            if key in FILE_KEYS:
+                raise InputError(f"{key} belongs above the first [[meson]]")
+            if key not in known:
+                raise unknown("key", key, known)
+        if not re.fullmatch("[a-z][a-z0-9_]{0,23}", name) or name == NO_MESON:
+            raise InputError("it needs a name of up to 24 Latin letters, digits and underscores")
+        for missing in (k.name for k in _KEYS if k.default is None and k.name not in given):
+            raise InputError(f"the key {missing!r} is missing")
+        meson = Meson(name, *(k.read(given.get(k.name, k.default)) for k in _KEYS))  # type: ignore[arg-type]
+        if meson.cutoff <= meson.mass:
+            raise InputError(f"its cutoff, {meson.cutoff:g}, must exceed its mass, {meson.mass:g}")
+        if meson.tensor and meson.type != "vector":
+            raise InputError("only a vector meson has a tensor coupling")
+    except InputError as error:
+        raise InputError(f"meson {label}: {error}") from None
+    return meson

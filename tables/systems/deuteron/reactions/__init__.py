@@ -1,0 +1,1 @@
+"""Reactions on the deuteron: their kinematics, closed formulae and curves."""

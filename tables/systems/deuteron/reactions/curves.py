@@ -1,0 +1,232 @@
+"""The curves of reactions on the deuteron: their names, their variants, and their lookup.
+
+Variants of the Bethe-Salpeter vertex are read from a record. Those of a comparison wave function
+are closed formulae, evaluated here with the physical deuteron's mass whatever the state.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import DomainError, InputError, unknown
+from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.record import Estimate, Record, Section
+from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS
+from bsatlas.tables.systems.deuteron.reactions import backward_elastic
+from bsatlas.tables.systems.deuteron.reactions.comparison_waves import Trial, trials
+from bsatlas.tables.systems.deuteron.reactions.diproton import HalfShell
+from bsatlas.tables.systems.deuteron.reactions.kinematics import Collision
+from bsatlas.tables.systems.deuteron.reactions.one_iteration import Pion, iterated
+
+SECTION = "reactions"
+PAIR_GRIDS = ("pair", "pair.coarse")
+DEUTERON_MASS = 2 * NUCLEON_MASS - 0.002225
+"""The mass that goes with a comparison wave function."""
+DEFAULT_WAVE = "bonn"
+ROUNDING = 1e-9
+"""The relative error of a closed formula. The potential models' terms cancel to six digits."""
+
+ELASTIC_VARIANTS = {
+    "full": "with P waves",
+    "boost": "++ waves with the Lorentz boost",
+    "positive": "++ waves alone",
+    "nonrelativistic": "non-relativistic",
+}
+BREAKUP_VARIANTS = {
+    "full": "with the pair's one-iteration P wave, with form factors",
+    "pointlike": "with the pair's one-iteration P wave, without form factors",
+    "impulse": "relativistic impulse approximation",
+    "boost": "relativistic impulse approximation without the deuteron's P waves",
+    "nonrelativistic": "non-relativistic impulse approximation",
+}
+_P_WAVE_VARIANTS = {"full": "exact", "one-iteration": "one-iteration approximation"}
+_OF_A_WAVE = ("nonrelativistic", "one-iteration")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The argument of a curve, in GeV, and the panels on which it is sampled."""
+
+    name: str
+    low: float
+    high: float
+    count: int
+
+    def panels(self, high: float | None = None) -> Panels:
+        scale = 0.1
+        ends = np.arcsinh(np.array([self.low, high or self.high]) / scale)
+        return Panels(tuple(np.linspace(ends[0], ends[1], self.count + 1).tolist()), 12, scale)
+
+
+ELASTIC, BREAKUP, MOMENTUM = Axis("T", 0.05, 3.0, 10), Axis("T", 0.5, 2.0, 4), Axis("p", 0, 1.0, 6)
+
+
+@dataclass(frozen=True)
+class Reaction:
+    title: str
+    unit: str
+    axis: Axis
+    variants: dict[str, str]
+    """What each one is. The first is the default."""
+
+    def bracketed(
+        self, variant: str, panels: Panels, fine: Array, coarse: Array, floor: float, note: str = ""
+    ) -> Curve:
+        """A curve from two resolutions. A difference has zeros, so each panel has its largest."""
+        errors = 2 * np.abs(fine - coarse) + floor * np.abs(fine)
+        largest = errors.reshape(panels.count, -1).max(axis=1).repeat(panels.order)
+        description = f"{self.title}: {self.variants[variant]}{note}"
+        sampled = Estimate(fine, largest, self.unit)
+        return Curve.tabulate(lambda _: sampled, panels, self.axis.name, "GeV", description)
+
+
+def _elastic(title: str, unit: str = "") -> Reaction:
+    return Reaction(f"{title} of backward pd scattering", unit, ELASTIC, ELASTIC_VARIANTS)
+
+
+def _breakup(part: str, without: tuple[str, ...] = ()) -> Reaction:
+    kept = {name: text for name, text in BREAKUP_VARIANTS.items() if name not in without}
+    return Reaction(f"The cross section of pd -> (pp)n{part}", "ub/sr", BREAKUP, kept)
+
+
+REACTIONS = {
+    "pd_backward": _elastic("The cross section", "ub/sr"),
+    "pd_t20": _elastic("The analysing power T20"),
+    "pd_kappa": _elastic("The polarisation transfer"),
+    **{f"pd_{x}": _elastic(f"The amplitude {x.upper()}", "GeV^-1") for x in "abcd"},
+    "pd_delta_a": Reaction("The P waves' part of A", "GeV^-1", ELASTIC, _P_WAVE_VARIANTS),
+    "pd_momentum": Reaction("The backward proton's momentum", "GeV", ELASTIC, {"full": "P_lab"}),
+    "pd_breakup": _breakup(""),
+    "pd_breakup_s": _breakup(" from the S wave"),
+    "pd_breakup_d": _breakup(" from the D wave"),
+    "pd_breakup_p": _breakup(" less its S and D parts", without=("boost", "nonrelativistic")),
+}
+P_WAVES = {
+    f"v_{kind[0]}_on_shell": Reaction(f"The {kind} P wave", "GeV^-3/2", MOMENTUM, _P_WAVE_VARIANTS)
+    for kind in ("singlet", "triplet")
+}
+"""Wave functions of the state that have an approximation here."""
+
+
+def grid_name(name: str, variant: str) -> str:
+    return name if variant == "full" else f"{name}.{variant}"
+
+
+def names(record: Record) -> list[str]:
+    return list(REACTIONS) if SECTION in record.sections else []
+
+
+def variants(name: str) -> tuple[str, ...]:
+    """The variants of a curve, the default first. Other curves have none."""
+    found = (REACTIONS | P_WAVES).get(name)
+    return tuple(found.variants) if found else ()
+
+
+def curve(record: Record, name: str, **options: str) -> Curve:
+    """One curve, for the options `variant` and `wave`. A wave alone selects its own variant."""
+    if (reaction := (REACTIONS | P_WAVES).get(name)) is None:
+        if options:
+            raise InputError(f"the curve {name!r} takes no {next(iter(options))}")
+        raise unknown("reaction", name, REACTIONS)
+    variant, wave = _choices(name, reaction, options)
+    if variant in _OF_A_WAVE:
+        return _of_a_wave(record, name, reaction, variant, wave or DEFAULT_WAVE)
+    if name == "pd_momentum":
+        panels = ELASTIC.panels()
+        mass = record.observables["mass"]
+        p = Collision.elastic(NUCLEON_MASS, mass.value, panels.nodes).spectator
+        return reaction.bracketed(variant, panels, p, p, 1e-13 + 2 * (mass.error or 0))
+    section = _section(record, "waves" if name in P_WAVES else SECTION)
+    if grid_name(name, variant) not in section:
+        raise DomainError(
+            f"{name} is not tabulated for this state: its vertex is not known well enough with "
+            "a nucleon on shell; a smaller tol or a weaker binding may help"
+        )
+    return Curve.from_grid(section[grid_name(name, variant)])
+
+
+def _section(record: Record, name: str) -> Section:
+    if name not in record.sections:
+        raise DomainError(f"this record holds no {name}; solve or build the state itself")
+    return record.sections[name]
+
+
+def _choices(name: str, reaction: Reaction, options: dict[str, str]) -> tuple[str, str | None]:
+    for option in options:
+        if option not in ("variant", "wave"):
+            raise unknown("option", option, ("variant", "wave"))
+    wave = options.get("wave")
+    with_wave = [variant for variant in reaction.variants if variant in _OF_A_WAVE]
+    given = options.get("variant", with_wave[0] if wave is not None and with_wave else "full")
+    spellings = {variant.replace("-", ""): variant for variant in reaction.variants}
+    variant = spellings.get(given.lower().replace("-", "").replace("_", ""))
+    if variant is None:
+        raise unknown(f"variant of {name}", given, reaction.variants)
+    if wave is not None and variant not in with_wave:
+        others = f"; {with_wave[0]} does" if with_wave else ""
+        raise InputError(f"the variant {variant} of {name} takes no wave{others}")
+    if wave == "":
+        raise InputError("wave is empty; name a potential model or a file")
+    return variant, wave
+
+
+def _of_a_wave(record: Record, name: str, reaction: Reaction, variant: str, wave: str) -> Curve:
+    versions = trials(wave, math.sqrt(NUCLEON_MASS**2 - DEUTERON_MASS**2 / 4))
+    if reaction.axis is BREAKUP:
+        pairs = [HalfShell.from_grid(_section(record, SECTION)[grid]) for grid in PAIR_GRIDS]
+        panels = _covered(BREAKUP, versions[0], lambda x: pairs[0].collision(x).spectator[:, 0])
+        fine, coarse = (
+            _static_breakup(name, trial, pair, panels.nodes)
+            for trial, pair in zip(versions, pairs, strict=True)
+        )
+    elif reaction.axis is ELASTIC:
+        panels = _covered(ELASTIC, versions[0], lambda x: _collision(x).spectator)
+        fine, coarse = (_closed_elastic(name, trial, panels.nodes) for trial in versions)
+    else:
+        panels = MOMENTUM.panels()
+        field = name.removesuffix("_on_shell")
+        fine, coarse = (getattr(_iterated(trial, panels.nodes), field) for trial in versions)
+    return reaction.bracketed(variant, panels, fine, coarse, ROUNDING, f" ({versions[0].title})")
+
+
+def _collision(energy: Array) -> Collision:
+    return Collision.elastic(NUCLEON_MASS, DEUTERON_MASS, energy)
+
+
+def _covered(axis: Axis, trial: Trial, momentum: Callable[[Array], Array]) -> Panels:
+    """The panels of the beam energies, in steps of 10 MeV, for which a wave function is known."""
+    energies = np.arange(round(100 * axis.low) + 1, round(100 * axis.high) + 1) / 100
+    needed = momentum(energies)
+    if needed[0] > trial.reach:
+        raise DomainError(
+            f"{trial.title} ends at p = {trial.reach:g} GeV, and this reaction starts at "
+            f"{needed[0]:.3g} GeV"
+        )
+    return axis.panels(float(energies[needed <= trial.reach][-1]))
+
+
+def _iterated(trial: Trial, p: Array) -> backward_elastic.Waves:
+    pion = Pion()
+    return iterated(pion, NUCLEON_MASS, DEUTERON_MASS, p, trial.momentum(p), trial.sources(pion, p))
+
+
+def _closed_elastic(name: str, trial: Trial, energy: Array) -> Array:
+    collision = _collision(energy)
+    p = collision.spectator
+    if name == "pd_delta_a":
+        return backward_elastic.delta_a(_iterated(trial, p), NUCLEON_MASS, DEUTERON_MASS, p)
+    waves = backward_elastic.Waves.positive(*trial.momentum(p))
+    couplings = backward_elastic.Couplings.static(NUCLEON_MASS, DEUTERON_MASS, p)
+    return backward_elastic.observables(backward_elastic.amplitudes(waves, couplings), collision)[
+        name
+    ]
+
+
+def _static_breakup(name: str, trial: Trial, pair: HalfShell, energy: Array) -> Array:
+    u, w = trial.momentum(pair.collision(energy).spectator)
+    density = {"pd_breakup": u * u + w * w, "pd_breakup_s": u * u, "pd_breakup_d": w * w}[name]
+    return (pair.response(energy) * density).sum(axis=1)

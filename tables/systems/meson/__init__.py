@@ -1,0 +1,161 @@
+"""A dressed quark and antiquark, in the rainbow-ladder truncation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from bsatlas.tables.algebra.dirac import Basis
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import InputError
+from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.spec import Key, Parameters, Spec, Value
+from bsatlas.tables.systems.meson.channels import CHANNELS, doubled, factors, legs
+from bsatlas.tables.systems.meson.quark import Quark
+from bsatlas.tables.systems.protocol import Field, System
+
+CONSTITUENTS = ("quark", "antiquark")
+
+
+@dataclass(frozen=True)
+class Usual:
+    """A model's usual parameters. The charm mass puts the J/ψ within 5 MeV of its measured mass."""
+
+    omega: float
+    strength: float
+    light: float
+    strange: float
+    charm: float
+    strongest: float
+
+
+MODELS = {
+    "maris-tandy": Usual(0.4, 0.93312, 0.0037, 0.084, 0.84, strongest=10),
+    "qin-chang": Usual(0.5, 1.024, 0.0034, 0.082, 0.83, strongest=10),
+    "gaussian": Usual(0.5, 16.0, 0.005, 0.115, 1.11, strongest=1000),
+}
+CHARMONIUM: Parameters = {"m1": "charm"}
+_SAMPLED_P2 = np.array([0, 0.1, 1, 10, 1e3, -0.1, 0.2 + 0.3j])
+
+
+class _StripTable(MinkowskiTable):
+    """A table that ends at the quarks' poles, not at a cut."""
+
+    def why_refused(self, p: float, p0: complex) -> str:
+        return (
+            f"p={p:g}, p0={p0 if p0.imag else p0.real:g} has no useful error bound. A meson is "
+            f"continued for p <= {self.layout.p_max:g} GeV and until a quark nears its pole: to a "
+            f"real |p0| of {self.reach(np.zeros(1))[0]:.6g} GeV, and to complex p0 within that "
+            f"strip, at most |p0| = {self.layout.p0_max:.3g} GeV"
+        )
+
+
+class Meson(System):
+    name = "meson"
+    keys = (
+        Key("model", str, "maris-tandy", choices=tuple(MODELS)),
+        Key("omega", float, unit="GeV", limits=(0.2, 1.5)),
+        Key("strength", float, limits=(1e-3, 1000)),
+        Key("m1", float, unit="GeV", limits=(0, 6)),
+        Key("m2", float, unit="GeV", limits=(0, 6)),
+        Key("channel", str, "pseudoscalar", choices=tuple(CHANNELS)),
+        Key("level", int, 0, limits=(0, 5)),
+        Key("share", float, limits=(0.02, 0.98)),
+    )
+    aliases: ClassVar[Mapping[str, Parameters]] = {
+        "pion": {},
+        "kaon": {"m2": "strange"},
+        "rho": {"channel": "vector"},
+        "kstar": {"channel": "vector", "m2": "strange"},
+        "phi": {"channel": "vector", "m1": "strange"},
+        "sigma": {"channel": "scalar"},
+        "eta_c": CHARMONIUM,
+        "jpsi": {**CHARMONIUM, "channel": "vector"},
+        "eta_c_2s": {**CHARMONIUM, "level": 1},
+        "psi_2s": {**CHARMONIUM, "channel": "vector", "level": 1},
+    }
+    curve_sections = ("dressing",)
+
+    def spec(self, given: Mapping[str, object]) -> Spec:
+        """The masses may be `light`, `strange` or `charm`, for the model's usual ones."""
+        given = {name.lower(): raw for name, raw in given.items()}
+        model = self.key("model")
+        usual = MODELS[str(model.read(given.get("model", model.default)))]
+        named = {"light": usual.light, "strange": usual.strange, "charm": usual.charm}
+        masses: dict[str, object] = {
+            name: named.get(str(given[name]).strip().lower(), given[name])
+            for name in ("m1", "m2")
+            if name in given
+        }
+        return super().spec({**given, **masses})
+
+    def complete(self, values: dict[str, Value]) -> dict[str, Value]:
+        usual = MODELS[str(values["model"])]
+        values = {"omega": usual.omega, "strength": usual.strength, "m1": usual.light, **values}
+        values.setdefault("m2", values["m1"])
+        if float(values["strength"]) > usual.strongest:
+            raise InputError(
+                f"strength must not exceed {usual.strongest:g} in the {values['model']} model, "
+                f"whose usual value is {usual.strength:g}; got {values['strength']:g}"
+            )
+        if values["m1"] == values["m2"] and values.get("share") == 0.5:
+            del values["share"]
+        return values
+
+    def basis(self, spec: Spec) -> Basis:
+        plain = CHANNELS[str(spec.parameters["channel"])]
+        return plain if is_symmetric(spec) else doubled(plain)
+
+    def conventions(self, spec: Spec) -> list[str]:
+        legs = "k+ = k + share P and k- = k - (1 - share) P"
+        return [f"{legs}, and S is the dressed quark propagator.", *super().conventions(spec)]
+
+    def continuation(self, record: Record) -> MinkowskiTable:
+        return _StripTable.from_section(record.sections["minkowski"])
+
+    def samples(self, record: Record, section: str) -> Mapping[str, Estimate]:
+        grids = record.sections[section] if section == "quarks" else {}
+        found = {name: Quark.from_grid(grid).dressing(_SAMPLED_P2) for name, grid in grids.items()}
+        return {f"{name} {part}": each[part] for name, each in found.items() for part in "AB"}
+
+    def propagators(self, record: Record, p: Array, p4: Array) -> Array:
+        """In the plain basis, whose components are complex if the constituents differ."""
+        return _dressed_pair(record, p, p4)[0]
+
+    def present(self, record: Record, vertex: Field, basis: str, amplitude: bool) -> Field:
+        symmetric = is_symmetric(record.spec)
+        if not symmetric:
+            half = len(vertex.names) // 2
+            values = vertex.values[:half] + 1j * vertex.values[half:]
+            errors = vertex.errors[:half] + vertex.errors[half:]
+            vertex = replace(vertex, names=vertex.names[:half], values=values, errors=errors)
+        if not amplitude:
+            return vertex
+        matrices, spread = _dressed_pair(record, vertex.p, vertex.p4)
+        if symmetric and not np.iscomplexobj(vertex.p4):
+            matrices = matrices.real
+        field = vertex.transformed(matrices, vertex.names, self.amplitude_unit)
+        return replace(field, errors=field.errors + spread * np.abs(vertex.values).sum(axis=0))
+
+
+def is_symmetric(spec: Spec) -> bool:
+    """Whether charge conjugation makes each component real, and even or odd in p4."""
+    return spec.number("m1") == spec.number("m2") and "share" not in spec.parameters
+
+
+def _dressed_pair(record: Record, p: Array, p4: Array) -> tuple[Array, Array]:
+    """The matrices of X → S(k₊) X S(k₋), and a bound on the error of their entries."""
+    mass, share = (record.observables[name].value for name in ("mass", "share"))
+    sides, sizes, errors = [], [], []
+    for name, energy in zip(CONSTITUENTS, legs(mass, share, p4), strict=True):
+        sigma, error = Quark.from_grid(record.sections["quarks"][name]).sigma(p * p + energy**2)
+        sides.append(factors(sigma, p, energy))
+        sizes.append(np.abs(sides[-1]).sum(axis=-1))
+        errors.append(np.abs(factors(error, p, energy)).sum(axis=-1))
+    matrices = CHANNELS[str(record.spec.parameters["channel"])].sandwich(*sides)
+    return matrices, sizes[0] * errors[1] + errors[0] * sizes[1]
+
+
+SYSTEM = Meson()

@@ -1,0 +1,124 @@
+"""What a lookup needs to know of a physical system. Each wing fills this in."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from bsatlas.tables.algebra.dirac import Basis
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.spec import Key, Parameters, Spec, Value
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """The components of a vertex or an amplitude at a list of points."""
+
+    p: Array
+    p4: Array
+    """Complex, i·p0, in Minkowski space."""
+    names: tuple[str, ...]
+    values: Array
+    """[component, point]"""
+    errors: Array
+    unit: str
+
+    def transformed(self, matrices: Array, names: tuple[str, ...], unit: str) -> "Field":
+        """The field under a linear map [point, new, old]."""
+        values = np.einsum("pab,bp->ap", matrices, self.values)
+        floor = 1e-14 * np.abs(self.values)
+        errors = np.einsum("pab,bp->ap", np.abs(matrices), self.errors + floor)
+        return replace(self, names=names, values=values, errors=errors, unit=unit)
+
+
+class System(ABC):
+    name: ClassVar[str]
+    keys: ClassVar[tuple[Key, ...]]
+    aliases: ClassVar[Mapping[str, Parameters]] = {}
+    """Short names, and the keys that they stand for."""
+    bases: ClassVar[tuple[str, ...]] = ("dirac",)
+    """The first is the default, and the one in which the vertex is tabulated."""
+    curve_sections: ClassVar[tuple[str, ...]] = ()
+    """The sections of a record whose grids are curves."""
+    file_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys whose value `spec` opens as a path."""
+    vertex_unit: ClassVar[str] = ""
+    amplitude_unit: ClassVar[str] = "GeV^-2"
+
+    @property
+    def module(self) -> str:
+        """The name of its wing in `tables.systems`, `builder.systems` and `bsatlas.systems`."""
+        return type(self).__module__.rpartition(".")[2]
+
+    def key(self, name: str) -> Key:
+        for key in self.keys:
+            if key.name == name.lower():
+                return key
+        raise unknown(f"{self.name} key", name, (key.name for key in self.keys))
+
+    def spec(self, given: Mapping[str, object]) -> Spec:
+        """Check the keys, and fill in the defaults."""
+        values = {key.name: key.default for key in self.keys if key.default is not None}
+        values |= {self.key(name).name: self.key(name).read(raw) for name, raw in given.items()}
+        values = self.complete(values)
+        return Spec(self.name, {k.name: values[k.name] for k in self.keys if k.name in values})
+
+    def complete(self, values: dict[str, Value]) -> dict[str, Value]:
+        """Check the keys against each other, and bring them to one spelling for each state."""
+        return values
+
+    def require(self, values: Parameters, *names: str) -> None:
+        for name in names:
+            if name not in values:
+                raise InputError(f"{self.name} needs the key {name!r}")
+
+    @abstractmethod
+    def basis(self, spec: Spec) -> Basis: ...
+
+    @abstractmethod
+    def propagators(self, record: Record, p: Array, p4: Array) -> Array:
+        """The matrices [point, α, β] from the vertex to the amplitude."""
+
+    def present(self, record: Record, vertex: Field, basis: str, amplitude: bool) -> Field:
+        """Turn the tabulated vertex into the vertex or the amplitude in one of `bases`."""
+        if not amplitude:
+            return vertex
+        matrices = self.propagators(record, vertex.p, vertex.p4)
+        return vertex.transformed(matrices, vertex.names, self.amplitude_unit)
+
+    def continuation(self, record: Record) -> MinkowskiTable:
+        return MinkowskiTable.from_section(record.sections["minkowski"])
+
+    def conventions(self, spec: Spec) -> list[str]:
+        """The propagators and the Dirac structures, as paragraphs of ASCII for an export."""
+        return [formula] if (formula := self.basis(spec).formula) else []
+
+    def samples(self, record: Record, section: str) -> Mapping[str, Estimate]:
+        """What a section of its own stands for, at fixed points, to compare two records by."""
+        return {}
+
+    def undefined(self, basis: str) -> str:
+        """Why `present` gave NaN at a point."""
+        return f"the {basis} basis is not defined there"
+
+    def curves(self, record: Record) -> list[str]:
+        present = (name for name in self.curve_sections if name in record.sections)
+        return [name for section in present for name in record.sections[section]]
+
+    def variants(self, curve: str) -> tuple[str, ...]:
+        """The approximations in which a curve is served, the default first."""
+        return ()
+
+    def curve(self, record: Record, name: str, **options: str) -> Curve:
+        if options:
+            raise InputError(f"the curve {name!r} takes no {next(iter(options))}")
+        for section in self.curve_sections:
+            if section in record.sections and name in record.sections[section]:
+                return Curve.from_grid(record.sections[section][name])
+        raise unknown(f"{self.name} curve", name, self.curves(record))

@@ -1,0 +1,144 @@
+"""The shipped mesons, and what a user can ask of them."""
+
+import json
+
+import numpy as np
+import pytest
+
+import bsatlas
+from bsatlas.cli import main
+from bsatlas.tables.algebra.dirac import AXES, ONE, slash
+from bsatlas.tables.systems import parse
+from bsatlas.tables.systems.meson.channels import CHANNELS
+
+# Qin, Chang, Liu, Roberts and Wilson, PRC 84, 042202, Table I. Its f is smaller by √2.
+COLUMNS = [
+    ("pion", "quark_mass"),
+    ("pion", "mass"),
+    ("pion", "decay_constant"),
+    ("kaon", "mass"),
+    ("kaon", "decay_constant"),
+    ("rho", "mass"),
+    ("rho", "decay_constant"),
+    ("phi", "mass"),
+    ("sigma", "mass"),
+]
+PUBLISHED = {
+    "maris-tandy": "0.50 0.138 0.093 0.496 0.11 0.74 0.15 1.07 0.67",
+    "qin-chang": "0.52 0.134 0.093 0.495 0.11 0.74 0.15 1.08 0.65",
+}
+KUBRAK = {"omega": 0.6223, "strength": 0.5998, "m1": 0.87}
+
+
+@pytest.fixture(scope="module")
+def atlas():
+    with bsatlas.open() as opened:
+        yield opened
+
+
+def published():
+    for model, row in PUBLISHED.items():
+        for (name, key), printed in zip(COLUMNS, row.split(), strict=True):
+            missed = (name, key) == ("rho", "decay_constant")
+            reason = "0.1449 and 0.1442 GeV lie just outside the rounding; see docs/mesons.md"
+            marks = pytest.mark.xfail(missed, reason=reason, strict=True)
+            yield pytest.param(model, name, key, printed, marks=marks)
+
+
+@pytest.mark.parametrize(("model", "name", "key", "printed"), list(published()))
+def test_published_light_mesons(atlas, model, name, key, printed):
+    value = atlas.state(name, model=model).observables[key].value
+    value /= np.sqrt(2) if key == "decay_constant" else 1
+    rounding = 0.5 * 10.0 ** -len(printed.partition(".")[2])
+    assert value == pytest.approx(float(printed), rel=0.03, abs=rounding)
+
+
+@pytest.mark.parametrize(("name", "mass"), [("eta_c", 2.925), ("jpsi", 3.113), ("eta_c_2s", 3.684)])
+def test_published_charmonia(atlas, name, mass):
+    assert atlas.state(name, **KUBRAK).observables["mass"].value == pytest.approx(mass, rel=0.03)
+
+
+@pytest.mark.parametrize("model", ["maris-tandy", "qin-chang", "gaussian"])
+@pytest.mark.parametrize("name", ["pion", "kaon", "eta_c", "eta_c_2s"])
+def test_axial_ward_identity_holds_within_the_errors(atlas, model, name):
+    state = atlas.state(name, model=model)
+    f, mass, r = (state.observables[key] for key in ("decay_constant", "mass", "residue"))
+    ratio = f.value * mass.value**2 / (r.value * (state.parameters["m1"] + state.parameters["m2"]))
+    error = sum(each.error / each.value for each in (f, mass, mass, r))
+    assert abs(ratio - 1) <= error < 1e-5
+
+
+def test_names_take_each_models_usual_parameters():
+    assert parse("pion") == parse("meson:model=maris-tandy,omega=0.4,strength=0.93312,m1=0.0037")
+    assert parse("kaon", model="gaussian") == parse("meson:model=gaussian,m1=0.005,m2=0.115")
+    assert parse("phi:MODEL=Qin-Chang").parameters["m2"] == 0.082
+    assert parse("rho:share=0.5") == parse("rho")
+
+
+@pytest.mark.parametrize("name", ["pion", "kstar", "sigma"])
+def test_amplitude_is_the_vertex_between_two_quarks(atlas, name):
+    state, p, p4 = atlas.state(name), 0.4, -0.25
+    mass = state.observables["mass"].value
+    matrices = CHANNELS[state.parameters["channel"]].matrices(AXES[2], np.array([0.6, 0, 0.8]))
+
+    def whole(components):
+        return np.tensordot([each.value for each in components.values()], matrices, axes=1)
+
+    def propagator(which, k4):
+        quark = state.quark(p * p + k4 * k4, which)
+        k = np.array([0, 0, p, k4])
+        return np.linalg.inv(1j * slash(k) * quark["A"].value + quark["B"].value * ONE)
+
+    left, right = propagator("quark", p4 + 0.5j * mass), propagator("antiquark", p4 - 0.5j * mass)
+    exact = left @ whole(state.vertex(p, p4)) @ right
+    assert whole(state.amplitude(p, p4)) == pytest.approx(exact, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", ["pion", "kstar:model=qin-chang", "psi_2s"])
+def test_continuation_meets_the_euclidean_vertex(atlas, name):
+    state = atlas.state(name)
+    p, p4 = np.array([[0.0], [0.3], [1.2]]), state.reach() * np.array([-0.8, 0.1, 0.5])
+    continued, direct = state.vertex(p, p0=1e-12 - 1j * p4), state.vertex(p, p4)
+    for key, found in continued.items():
+        assert np.all(np.abs(found.value - direct[key].value) <= found.error + direct[key].error)
+    edge = state.amplitude(p, p0=state.reach() * np.array([-1, 1]))
+    assert all(np.isfinite(each.error).all() for each in edge.values())
+
+
+def test_continuation_stops_before_the_quarks_pole(atlas):
+    rho = atlas.state("rho")
+    room = np.sqrt(rho.quark_poles().value[0]).imag - rho.observables["mass"].value / 2
+    assert 0.85 * room < rho.reach() < room
+    with pytest.raises(bsatlas.DomainError, match="until a quark nears its pole"):
+        rho.vertex(0.2, p0=room)
+
+
+def test_quark_agrees_with_its_curves(atlas):
+    kaon, p = atlas.state("kaon"), np.array([0, 0.3, 2, 19, 900])
+    quark = kaon.quark(p * p, "antiquark")
+    for key, name in {"A": "antiquark_a", "B": "antiquark_b", "M": "antiquark_mass"}.items():
+        curve = kaon.curve(name, p)
+        assert np.all(np.abs(curve.value - quark[key].value) <= curve.error + quark[key].error)
+    assert quark["B"].value[3] == pytest.approx(0.084)
+
+
+def test_quark_is_refused_past_its_pole(atlas):
+    pion = atlas.state("pion")
+    with pytest.raises(bsatlas.DomainError, match="just short of its pole"):
+        pion.quark(-1.0)
+    found = pion.quark([-1.0, -0.1, 1e9], outside="nan")["M"]
+    assert np.isnan(found.value).tolist() == np.isnan(found.error).tolist() == [True, False, True]
+    with pytest.raises(bsatlas.InputError, match="antiquark"):
+        pion.quark(0.0, "gluon")
+
+
+def test_quark_command(atlas, capsys):
+    pion = atlas.state("pion")
+    assert main(["quark", "pion", "--format", "json"]) == 0
+    poles = [complex(row["real"], row["imag"]) for row in json.loads(capsys.readouterr().out)]
+    assert poles == list(pion.quark_poles().value)
+    assert main(["quark", "pion", "--p2", "0,1", "--format", "json"]) == 0
+    first = json.loads(capsys.readouterr().out)[0]
+    assert first["M"] == pytest.approx(pion.observables["quark_mass"].value)
+    assert main(["quark", "deuteron"]) != 0
+    assert "only a meson" in capsys.readouterr().err

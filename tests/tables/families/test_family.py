@@ -1,0 +1,128 @@
+"""Interpolated states against solved ones, at points that the builder did not use."""
+
+import numpy as np
+import pytest
+from states import solved
+
+import bsatlas
+from bsatlas.tables.families.family import family_specs
+from bsatlas.tables.families.parameter_range import Region
+
+KINDS = [f"scalar:l={l},level={level}" for l in (0, 1, 2) for level in (0, 1)]
+KINDS += [f"1s0:exchange={exchange}" for exchange in ("scalar", "pseudoscalar", "vector")]
+RANGES = {"scalar": ((0.05, 1), (0.001, 2)), "1s0": ((0.1, 1), (0.01, 1))}
+
+
+@pytest.fixture(scope="module")
+def atlas():
+    return bsatlas.open()
+
+
+def assert_close_and_covered(found, exact):
+    g2, true = found.observables["g2"], exact.observables["g2"].value
+    assert abs(g2.value - true) <= g2.error <= 1e-6 * true
+    p, p4 = 10 ** np.random.default_rng(0).uniform(-3, 4, (2, 4000))
+    p[:300], p4[200:500] = 0, 0
+    served, truth = found.vertex(p, p4), exact.vertex(p, p4)
+    peak = max(np.abs(estimate.value).max() for estimate in truth.values())
+    for name, estimate in served.items():
+        assert np.all(np.abs(estimate.value - truth[name].value) <= estimate.error)
+        assert estimate.error.max() <= 1e-5 * peak
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_couplings_and_vertices_inside_and_on_the_edges(atlas, kind):
+    mus, bindings = RANGES[kind.partition(":")[0]]
+    rng = np.random.default_rng(KINDS.index(kind))
+    inside = np.exp(rng.uniform(*np.log([mus, bindings]).T, (3, 2)))
+    for mu, binding in [*inside, (mus[0], 0.0123), (0.77, bindings[1]), (mus[1], bindings[0])]:
+        found = atlas.state(kind, mu=mu, binding=binding)
+        assert "interpolated_from" in found.provenance
+        assert_close_and_covered(found, bsatlas.solve(found.name))
+
+
+@pytest.mark.parametrize("kind", [KINDS[0], KINDS[5], KINDS[7]])
+def test_minkowski_lookups_and_fits(atlas, kind):
+    found = atlas.state(kind, mu=0.27, binding=0.034)
+    exact = solved(found.name)
+    p = np.linspace(0, 2, 21)[:, None]
+    p0 = np.array([[exact.thresholds(x)[0]] for x in p[:, 0]]) * [0.3, 0.9, 0.5 + 0.4j]
+    truth = exact.vertex(p, p0=p0)
+    peak = max(np.abs(estimate.value).max() for estimate in truth.values())
+    for name, estimate in found.vertex(p, p0=p0).items():
+        miss = np.abs(estimate.value - truth[name].value)
+        assert np.all(miss <= estimate.error)
+        assert miss.max() <= (1e-3 if found.parameters["level"] else 1e-4) * peak
+    ours, theirs = found.fit(), exact.fit()
+    assert ours(0.3) == pytest.approx(theirs(0.3), rel=ours.max_error)
+    assert ours.timelike_limit == pytest.approx(theirs.timelike_limit, rel=0.2, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("kind", "binding"),
+    [("scalar:l=1", 0.0011), ("scalar:l=0", 1.9), ("1s0:exchange=pseudoscalar", 0.3)],
+)
+def test_a_coupling_gives_the_mass(atlas, kind, binding):
+    exact = solved(kind, mu=0.33, binding=binding)
+    found = atlas.state(kind, mu=0.33, g2=exact.observables["g2"].value)
+    mass = found.observables["mass"]
+    assert abs(mass.value - (2 - binding)) <= mass.error <= 1e-5
+    served, true = (next(iter(s.amplitude(0.05, 0.01).values())) for s in (found, exact))
+    assert abs(served.value - true.value) <= served.error
+
+
+def test_the_spectrum_lists_every_bound_level(atlas):
+    frame = atlas.spectrum("scalar", mu=0.1, g2=300)
+    assert frame.mass.is_monotonic_increasing
+    for l, level in np.ndindex(3, 2):
+        weakest, strongest = (
+            solved("scalar", mu=0.1, binding=b, l=l, level=level, tol=1e-4).observables["g2"].value
+            for b in (0.001, 2)
+        )
+        assert ((frame.l == l) & (frame.level == level)).sum() == (weakest < 300 < strongest)
+    assert list(atlas.spectrum("scalar:mu=0.1,g2=300,l=1").l.unique()) == [1]
+    assert atlas.spectrum("scalar", mu=0.1, g2=1).empty
+    with pytest.raises(bsatlas.DomainError, match=r"0\.05 <= mu <= 1"):
+        atlas.spectrum("scalar", mu=3, g2=300)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("scalar:mu=1.0000001,binding=1", "0.05 <= mu <= 1 and 0.001 <= binding <= 2"),
+        ("1s0:mu=0.3,binding=1.01", "0.01 <= binding <= 1"),
+        ("scalar:mu=0.5,g2=406", r"58.198291 <= g2 <= 405.17237"),
+        ("1s0:mu=0.3,binding=0.1,cutoff=3", "not in this store"),
+    ],
+)
+def test_beyond_a_family(atlas, name, cause):
+    with pytest.raises(bsatlas.DomainError, match=cause + ".*bsatlas solve "):
+        atlas.state(name)
+
+
+def test_a_family_of_ones_own(tmp_path):
+    recipe = tmp_path / "mine.toml"
+    recipe.write_text('[[family]]\nsystem = "scalar"\nmu = [2, 2.2]\nbinding = [1, 1.2]\n')
+    bsatlas.build(recipe, tmp_path / "store")
+    found = bsatlas.open(tmp_path / "store").state("scalar", mu=2.13, binding=1.07)
+    assert_close_and_covered(found, solved(found.name))
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"system": "deuteron"}, "not for deuteron"),
+        ({"mu": 0.5}, "lowest, highest"),
+        ({"mu": [0, 1]}, "at least 0.01"),
+        ({"binding": [1, 0.1]}, "must rise"),
+        ({"levl": 1}, "did you mean 'level'"),
+        ({"g2": [1, 2]}, "not by g2"),
+        ({"cutoff": "inf"}, "finite cutoff"),
+        ({"cutoff": 0.7}, "must exceed mu"),
+    ],
+)
+def test_a_bad_family_is_refused(change, cause):
+    good = {"system": "1s0", "mu": [0.5, 1], "binding": [0.1, 1]}
+    assert Region.of(family_specs(good)[0]).mu == (0.5, 1)
+    with pytest.raises(bsatlas.InputError, match=cause):
+        family_specs(good | change)
