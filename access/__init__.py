@@ -9,7 +9,14 @@ from bsatlas.atlas import Atlas, open, solve
 from bsatlas.maintenance import build, diff, migrate, verify
 from bsatlas.moved import install as _serve_old_paths
 from bsatlas.state import State
-from bsatlas.tables.errors import AtlasError, DomainError, InputError, SolverError, StoreError
+from bsatlas.tables.errors import (
+    AtlasError,
+    AtlasWarning,
+    DomainError,
+    InputError,
+    SolverError,
+    StoreError,
+)
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Quantity
 
@@ -18,6 +25,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Atlas",
     "AtlasError",
+    "AtlasWarning",
     "DomainError",
     "Estimate",
     "Fit",

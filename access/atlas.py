@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from bsatlas.reports import entry_rows
 from bsatlas.state import State, state_of
-from bsatlas.tables.errors import DomainError, InputError
+from bsatlas.tables.errors import DomainError, InputError, warn
 from bsatlas.tables.families.family import Family
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
@@ -48,8 +48,10 @@ class Atlas:
 
     def state(self, name: str, /, **keys: object) -> State:
         """The state `SYSTEM:key=value,…`, as stored or interpolated. It is never solved."""
-        spec = parse(name, **keys)
-        return state_of(self.store.find(spec) or self._interpolated(spec))
+        system, given = split_name(name, keys)
+        spec = system.spec(given)
+        stored = filter(None, map(self.store.find, [spec, *system.former_specs(given)]))
+        return _served(next(stored, None) or self._interpolated(spec))
 
     def _interpolated(self, spec: Spec) -> Record:
         # A build may have added families since they were last listed.
@@ -153,7 +155,14 @@ def solve(
     from bsatlas.builder import records
     from bsatlas.builder.settings import Settings
 
-    return state_of(records.solve(spec, Settings(tol, method, eigensolver)))
+    return _served(records.solve(spec, Settings(tol, method, eigensolver)))
+
+
+def _served(record: Record) -> State:
+    state = state_of(record)
+    for caution in state.cautions():
+        warn(caution)
+    return state
 
 
 def _frame(entries: Iterable["Entry | Record"]) -> "pd.DataFrame":

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -46,7 +47,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Only the command that is asked for is imported, which keeps a lookup quick to start.
     app = application(words[:1] if words[0] in NAMES else NAMES)
     try:
-        status = app(words, prog_name="bsatlas", standalone_mode=False)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", bsatlas.AtlasWarning)
+            warnings.showwarning = lambda message, *_: remark(f"warning: {message}")
+            status = app(words, prog_name="bsatlas", standalone_mode=False)
         sys.stdout.flush()
     except bsatlas.AtlasError as error:
         return _fail(words, str(error), 1)

@@ -85,9 +85,12 @@ class State:
 
     def notes(self) -> list[str]:
         """What a reader of the observables should know."""
-        if self.record.provenance.get("norm_sign") == "-1":
-            return ["This state is a ghost: its canonical norm is -1."]
-        return []
+        ghost = self.record.provenance.get("norm_sign") == "-1"
+        return ["This state is a ghost: its canonical norm is -1."] * ghost + self.cautions()
+
+    def cautions(self) -> list[str]:
+        """Those of the notes that were issued as warnings, when the state was asked for."""
+        return self._system.cautions(self.record)
 
     def measured(self) -> Mapping[str, Quantity]:
         """Experimental values, under the names of the observables that they compare with."""

@@ -1,5 +1,7 @@
-"""Every error that a user can cause."""
+"""Every error and warning that a user can cause."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import TypeVar
@@ -25,6 +27,18 @@ class SolverError(AtlasError):
 
 class StoreError(AtlasError):
     """A store is missing, damaged, too new or cannot be written."""
+
+
+class AtlasWarning(UserWarning):
+    """A result was given, but may not be the one that was meant. The message says why."""
+
+
+def warn(message: str) -> None:
+    """Issue an `AtlasWarning` that points at the nearest caller outside bsatlas."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "bsatlas":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AtlasWarning, stacklevel=level)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from threading import RLock
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+from numpy.typing import DTypeLike
+
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.spec import Spec
@@ -28,6 +31,10 @@ class Estimate:
     value: Array
     error: Array
     unit: str = ""
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        """To numpy, an estimate is its values."""
+        return np.array(self.value, dtype=dtype, copy=copy)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,8 @@ def print_state(state: bsatlas.State, format: Format) -> None:
     remark(state.name)
     emit(observable_rows(state), format)
     for note in state.notes():
-        remark(note)
+        if note not in state.cautions():
+            remark(note)
 
 
 def command(

@@ -146,13 +146,14 @@ def stored_version(connection: Connection, location: Location) -> str | None:
 
 
 def read_about(connection: Connection, location: Location) -> dict[str, str]:
-    """The `about` table of a catalogue, which must be at the present schema."""
+    """The `about` table of a catalogue, with its `schema`, which must be readable."""
     version = stored_version(connection, location)
     if version is None:
         raise StoreError(f"there is no store at {location}: its database holds no catalogue")
-    if version != schema.VERSIONS[-1]:
+    if version < schema.OLDEST_READABLE:
         raise StoreError(
             f"the store {location} has the older schema {version}; "
             f"upgrade it with `bsatlas migrate --store {location}`"
         )
-    return {row.name: row.value for row in connection.execute(select(schema.about))}
+    about = {row.name: row.value for row in connection.execute(select(schema.about))}
+    return about | {"schema": version}

@@ -123,7 +123,7 @@ class Store:
         return {
             "location": str(self.location),
             "edition": about.get("edition", "unnamed"),
-            "schema": schema.VERSIONS[-1],
+            "schema": about["schema"],
             "code": about.get("code", "unknown"),
             "states": str(count.get("state", 0)),
             "families": str(count.get("family", 0)),

@@ -17,6 +17,8 @@ from sqlalchemy import (
 
 VERSIONS = ("0001", "0002")
 """Every Alembic revision, oldest first."""
+OLDEST_READABLE = "0002"
+"""A store from this revision on is read as it is, without the tables that later ones add."""
 
 metadata = MetaData()
 

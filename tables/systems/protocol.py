@@ -73,6 +73,10 @@ class System(ABC):
         """Check the keys against each other, and bring them to one spelling for each state."""
         return values
 
+    def former_specs(self, given: Mapping[str, object]) -> list[Spec]:
+        """What these keys meant in earlier releases, if not `spec`, for the stores of those."""
+        return []
+
     def require(self, values: Parameters, *names: str) -> None:
         for name in names:
             if name not in values:
@@ -94,6 +98,10 @@ class System(ABC):
 
     def continuation(self, record: Record) -> MinkowskiTable:
         return MinkowskiTable.from_section(record.sections["minkowski"])
+
+    def cautions(self, record: Record) -> list[str]:
+        """Why the state may not be the one that its name suggests. Each is issued as a warning."""
+        return []
 
     def conventions(self, spec: Spec) -> list[str]:
         """The propagators and the Dirac structures, as paragraphs of ASCII for an export."""
