@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.spec import Spec
 
@@ -85,3 +86,5 @@ class Record:
     fits: Sequence[Fit] = ()
     """The fits made in advance. Any other is made from the vertex when it is asked for."""
     provenance: Mapping[str, str] = field(default_factory=dict)
+    sums: Sequence[NakanishiSum] = ()
+    """The Nakanishi sums made in advance. Any other is fitted when it is asked for."""

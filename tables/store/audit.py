@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, select
 from bsatlas.tables.errors import StoreError
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import schema
-from bsatlas.tables.store.reader import Store, Stored, brief, grid_title
+from bsatlas.tables.store.reader import Store, Stored, brief, grid_title, parts_in
 from bsatlas.tables.store.rows import read_entry
 from bsatlas.tables.store.writer import used_grids
 
@@ -53,7 +53,7 @@ def _catalogue_damage(store: Store) -> list[str]:
         if store.location.catalogue is not None:
             lines = connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars()
             found += [f"the catalogue is damaged: {brief(x)}" for x in lines if x != "ok"]
-        for table in schema.PARTS:
+        for table in parts_in(connection):
             joined = select(func.count()).select_from(table.outerjoin(schema.states))
             if count := connection.scalar(joined.where(schema.states.c.id.is_(None))):
                 found.append(f"{count} rows of the table {table.name} belong to no state")

@@ -5,6 +5,7 @@ never the stored columns but the functions that they stand for.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -24,6 +25,8 @@ Pairs = Iterator[tuple[str, Estimate, Estimate]]
 _ANGLES = np.array([0, 0.3, 0.8, 1.3, np.pi / 2, 2.5])
 _P0 = np.array([0, 0.3, 0.6, 0.9, 0.5 + 0.5j, 3j])
 """In units of the threshold."""
+_SHARES = np.array([0.4, 0.8, 1.0])
+"""Of the largest real p0 that a sum states."""
 _CURVE = {"argument", "domain", "panels"}
 
 
@@ -62,6 +65,19 @@ def _vertex(a: Record, b: Record) -> Pairs:
                 for f, t in zip((fit, other), tables, strict=True)
             )
             yield f"{'precise ' if fit.precise else ''}fit {fit.component}, j = {fit.j}", x, y
+    yield from _sums(a, b, p, p4)
+
+
+def _sums(a: Record, b: Record, p: Array, p4: Array) -> Pairs:
+    """At these Euclidean points, and at the real p0 that both sums state."""
+    for sums in product(a.sums, b.sums):
+        if sums[0].component == sums[1].component:
+            p0 = np.minimum(*(f.p0_max(p) for f in sums)) * np.resize(_SHARES, len(p))
+            x, y = (
+                Estimate(np.append(f(p, p4), f(p, p0=p0)), np.array(f.max_error * f.peak))
+                for f in sums
+            )
+            yield f"Nakanishi sum {sums[0].component}", x, y
 
 
 def _minkowski(a: Record, b: Record) -> Pairs:

@@ -87,8 +87,8 @@ class Store:
             if state is None:
                 return None
             parts = {
-                name: list(map(tuple, connection.execute(rows, {"id": state.id}).all()))
-                for name, rows in _PARTS.items()
+                t.name: list(map(tuple, connection.execute(_PARTS[t.name], {"id": state.id}).all()))
+                for t in parts_in(connection)
             }
             return Stored(state._asdict(), parts)
 
@@ -148,6 +148,12 @@ def open_store(location: Place | None = None, grids: Place | None = None) -> Sto
     `grids`, or for a URL $BSATLAS_GRIDS, replaces the folder of grids that the store remembers.
     """
     return Store(locate(location, grids))
+
+
+def parts_in(connection: Connection) -> tuple[Table, ...]:
+    """Those of `schema.PARTS` that the catalogue has now. It may be migrated while it is open."""
+    version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    return schema.parts_at(str(version))
 
 
 def grid_title(state: str, section: str, name: str) -> str:

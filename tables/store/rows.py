@@ -9,7 +9,10 @@ from functools import partial
 from hashlib import sha256
 from typing import Any
 
+import numpy as np
+
 from bsatlas.tables.errors import StoreError
+from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Deferred, Grid, Quantity, Record, Section
 from bsatlas.tables.spec import Spec, Value
@@ -20,7 +23,7 @@ Row = tuple[Any, ...]
 """A row of one of `schema.PARTS`, without its `state_id`."""
 
 Parts = Mapping[str, Sequence[Row]]
-"""The rows of one state, by table."""
+"""The rows of one state, by table. A table that its catalogue lacks is left out."""
 
 _TYPES: dict[str, type] = {"bool": bool, "int": int, "float": float, "str": str}
 
@@ -87,6 +90,12 @@ def pack(record: Record, revision: str, settings: Mapping[str, Value | None]) ->
         ],
         "grids": _numbered(grids),
         "provenance": _numbered((name, str(value)) for name, value in record.provenance.items()),
+        "nakanishi_sums": _numbered(map(_sum_row, record.sums)),
+        "nakanishi_terms": [
+            (position, n, *(_real(x, f"a term of the sum of {f.component}") for x in term))
+            for position, f in enumerate(record.sums)
+            for n, term in enumerate(zip(f.weights, f.gamma, f.z, strict=True), 1)
+        ],
     }
     state = {
         "identity": identity(spec),
@@ -133,6 +142,13 @@ def _fit_row(fit: Fit) -> Row:
     return fit.component, int(fit.j), int(fit.degree), bool(fit.precise), *numbers
 
 
+def _sum_row(f: NakanishiSum) -> Row:
+    limits = (f.mass, f.peak, f.max_error, f.p_max, f.reach, f.threshold, f.heavy)
+    what = f"a parameter of the sum of {f.component}"
+    numbers = (None if x is None else _real(x, what) for x in limits)
+    return f.component, f.terms, int(f.l), bool(f.odd), int(f.power), *numbers
+
+
 def read_entry(state: Mapping[str, Any], parts: Parts) -> Entry:
     values = {
         name: text if kind == "str" else _TYPES[kind](number)
@@ -156,7 +172,8 @@ def read_record(
     entry = read_entry(state, parts)
     sections = Deferred({section: partial(read, section) for section in members})
     provenance = {name: value for _, name, value in parts["provenance"]}
-    return Record(entry.spec, entry.observables, sections, _read_fits(parts), provenance)
+    fits, sums = _read_fits(parts), _read_sums(parts)
+    return Record(entry.spec, entry.observables, sections, fits, provenance, sums)
 
 
 def unpack(parcel: Parcel) -> Record:
@@ -171,3 +188,14 @@ def _read_fits(parts: Parts) -> tuple[Fit, ...]:
         Fit(component, j, degree, precise, tuple(series[position]), *numbers)
         for position, component, j, degree, precise, *numbers, _, _ in parts["fits"]
     )
+
+
+def _read_sums(parts: Parts) -> tuple[NakanishiSum, ...]:
+    terms = defaultdict(list)
+    for position, _, *term in parts.get("nakanishi_terms", ()):
+        terms[position].append(term)
+    sums = []
+    for position, component, _, l, odd, power, mass, *rest in parts.get("nakanishi_sums", ()):
+        weights, gamma, z = np.reshape(terms[position], (-1, 3)).T
+        sums.append(NakanishiSum(component, l, odd, power, mass, weights, gamma, z, *rest))
+    return tuple(sums)

@@ -15,7 +15,7 @@ from sqlalchemy import (
     Text,
 )
 
-VERSIONS = ("0001", "0002")
+VERSIONS = ("0001", "0002", "0003")
 """Every Alembic revision, oldest first."""
 OLDEST_READABLE = "0002"
 """A store from this revision on is read as it is, without the tables that later ones add."""
@@ -108,4 +108,39 @@ provenance = _part(
     Column("value", Text, nullable=False),
 )
 
-PARTS = (parameters, observables, fits, coefficients, grids, provenance)
+nakanishi_sums = _part(
+    "nakanishi_sums",
+    Column("component", Text, nullable=False),
+    Column("terms", Integer, nullable=False),
+    Column("l", Integer, nullable=False),
+    Column("odd", Boolean, nullable=False),
+    Column("power", Integer, nullable=False),
+    Column("mass", Double, nullable=False),
+    Column("peak", Double, nullable=False),
+    Column("max_error", Double, nullable=False),
+    Column("p_max", Double, nullable=False),
+    Column("reach", Double, nullable=False),
+    Column("threshold", Double, nullable=False),
+    Column("heavy", Double),
+)
+
+nakanishi_terms = _part(
+    "nakanishi_terms",
+    Column("n", Integer, primary_key=True),
+    Column("weight", Double, nullable=False),
+    Column("gamma", Double, nullable=False),
+    Column("z", Double, nullable=False),
+)
+
+_PARTS_SINCE = {
+    "0001": (parameters, observables, fits, coefficients, grids, provenance),
+    "0003": (nakanishi_sums, nakanishi_terms),
+}
+
+
+def parts_at(version: str) -> tuple[Table, ...]:
+    """The tables that hold a state's rows in a catalogue of this revision."""
+    return tuple(t for since, tables in _PARTS_SINCE.items() if since <= version for t in tables)
+
+
+PARTS = parts_at(VERSIONS[-1])

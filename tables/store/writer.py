@@ -10,8 +10,8 @@ from sqlalchemy import Connection, delete, exists, insert, select
 from bsatlas.tables.errors import StoreError
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import schema
-from bsatlas.tables.store.reader import Store
-from bsatlas.tables.store.rows import Parcel, identity
+from bsatlas.tables.store.reader import Store, parts_in
+from bsatlas.tables.store.rows import Parcel, checksum, identity
 from bsatlas.tables.store.schema import about, states
 
 _MARK = ".store-"
@@ -19,24 +19,30 @@ _MARK = ".store-"
 
 
 def put(store: Store, parcel: Parcel) -> None:
-    """Add a record, in place of any earlier one of the same spec."""
+    """Add a record, in place of any earlier one of the same spec.
+
+    An older catalogue takes the rows that it has tables for, and stays as readable as it was.
+    """
     with store.database.write() as connection:
         for digest, data in parcel.files.items():
             store.folder.write(digest, data)
         same = select(states.c.id).where(states.c.identity == parcel.state["identity"])
         _remove(connection, connection.scalars(same).all())
-        added = connection.execute(insert(states), dict(parcel.state)).inserted_primary_key
+        tables = parts_in(connection)
+        parts = {table.name: parcel.parts[table.name] for table in tables}
+        state = {**parcel.state, "checksum": checksum(parcel.state, parts)}
+        added = connection.execute(insert(states), state).inserted_primary_key
         assert added is not None
-        for table in schema.PARTS:
+        for table in tables:
             names = table.c.keys()
-            rows = [dict(zip(names, (*added, *r), strict=True)) for r in parcel.parts[table.name]]
+            rows = [dict(zip(names, (*added, *r), strict=True)) for r in parts[table.name]]
             if rows:
                 connection.execute(insert(table), rows)
 
 
 def tidy(connection: Connection) -> None:
     """Remove the rows that stay behind when a user deletes a state by hand in SQLite."""
-    for table in schema.PARTS:
+    for table in parts_in(connection):
         owned = exists().where(states.c.id == table.c.state_id)
         connection.execute(delete(table).where(~owned))
 
@@ -89,6 +95,6 @@ def used_grids(connection: Connection) -> set[str]:
 
 def _remove(connection: Connection, ids: Iterable[int]) -> None:
     for state_id in ids:
-        for table in schema.PARTS:
+        for table in parts_in(connection):
             connection.execute(delete(table).where(table.c.state_id == state_id))
         connection.execute(delete(states).where(states.c.id == state_id))

@@ -17,6 +17,7 @@ from bsatlas.builder.pipeline import run
 from bsatlas.builder.pipeline.recipe import Recipe
 from bsatlas.builder.settings import Settings
 from bsatlas.tables.errors import SolverError
+from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Grid, Quantity, Record
 from bsatlas.tables.store.store_location import locate
@@ -34,6 +35,7 @@ def made_up(spec, shift=0.0):
     mu = spec.parameters.get("mu", 1.0) + shift
     x = np.arange(40) / 8
     meta = {"description": "mu times x", "units": {"x": "GeV", "*": "GeV^2"}}
+    terms = np.array([[mu, -2.0, 0.5], [1.0, 2.0, 16.0], [0.25, 1.0, 0.0]])
     return Record(
         spec,
         {"g2": Quantity(64 * mu, 2**-20, "GeV^2"), "eta": Quantity(-mu, None)},
@@ -43,6 +45,10 @@ def made_up(spec, shift=0.0):
             Fit("g", 2, 3, True, tuple(mu / 2**n for n in range(12)), 0.75, 1.0, 2**-21, 4.0),
         ),
         {"code": "made up"},
+        (
+            NakanishiSum("g", 0, False, 1, 1.875, *terms, 1.5, 2**-15, 4.0, 0.875, 0.25, 1.125),
+            NakanishiSum("h", 1, True, 3, 1.875, *terms[:, :2], 0.5, 2**-9, 4.0, 0.75, 0.25, None),
+        ),
     )
 
 
@@ -50,6 +56,7 @@ def assert_same(found, wanted):
     assert found.spec == wanted.spec
     assert list(found.observables.items()) == list(wanted.observables.items())
     assert tuple(found.fits) == tuple(wanted.fits)
+    assert tuple(found.sums) == tuple(wanted.sums)
     assert list(found.sections) == list(wanted.sections)
     for section, grids in wanted.sections.items():
         assert list(found.sections[section]) == list(grids)

@@ -1,0 +1,136 @@
+"""The discrete Nakanishi sum: one short formula for a whole component, at complex p and p0."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import DomainError, InputError
+
+LARGEST_MOMENTUM = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class NakanishiSum:
+    """g = |p|^l Σ_n w_n [(γ_n − p² − z_n p·P)^−N + (γ_n − p² + z_n p·P)^−N].
+
+    The products are Minkowski's, in the rest frame: p² = p0² − |p|² and p·P = p0 M. An odd
+    component is i times the difference of the two terms, and so real at real p4 = i·p0.
+    """
+
+    component: str
+    l: int
+    odd: bool
+    power: int
+    """N"""
+    mass: float
+    """M, in GeV."""
+    weights: Array
+    gamma: Array
+    """In GeV²."""
+    z: Array
+    peak: float
+    """The component's largest modulus on the `domain`."""
+    max_error: float
+    """A bound on the distance from the true component on the `domain`, as a fraction of `peak`."""
+    p_max: float
+    reach: float
+    """The domain is the Euclidean plane, and real |p0| ≤ reach · T(|p|) for |p| ≤ p_max."""
+    threshold: float
+    """T(0), in GeV. No pole lies at |Re p0| < T(|p|)."""
+    heavy: float | None
+    """T(|p|) − T(0) = √(|p|² + heavy²) − heavy. None if T is constant, as for dressed quarks."""
+
+    def __post_init__(self) -> None:
+        for name in ("weights", "gamma", "z"):
+            array = np.array(getattr(self, name), dtype=float)
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, NakanishiSum) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.component, self.terms, self.peak))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain data. `NakanishiSum(**data)` is the reverse."""
+        data = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in data.items()}
+
+    @property
+    def terms(self) -> int:
+        return len(self.weights)
+
+    @property
+    def formula(self) -> str:
+        """In ASCII, where p is the modulus of the three-momentum."""
+        factors = "i * " * self.odd + f"p^{self.l} * " * bool(self.l)
+        first, second = (f"(gamma_n + p^2 - p0^2 {s} z_n*M*p0)^-{self.power}" for s in "-+")
+        return (
+            f"{self.component} = {factors}sum_n w_n * [{first} {'-' if self.odd else '+'} "
+            f"{second}], with M = {self.mass:.10g} GeV"
+        )
+
+    @property
+    def domain(self) -> str:
+        """Where `max_error` holds, in ASCII."""
+        if not self.reach:
+            return "the Euclidean plane"
+        limit = f"{self.reach * self.threshold:.6g}"
+        if self.heavy is not None:
+            shift = self.heavy - self.threshold
+            limit = f"{self.reach:g} * (sqrt(p^2 + {self.heavy:.10g}^2) - {round(shift, 10):.10g})"
+        return f"the Euclidean plane, and real |p0| <= {limit} GeV for p <= {self.p_max:g} GeV"
+
+    def p0_max(self, p: ArrayLike = 0.0) -> Array:
+        """The largest real |p0| of the `domain` at each |p|."""
+        size = np.abs(_numbers("p", p))
+        rise = 0.0 if self.heavy is None else np.hypot(size, self.heavy) - self.heavy
+        return np.where(size <= self.p_max, self.reach * (self.threshold + rise), 0.0)[()]
+
+    def __call__(
+        self, p: ArrayLike, p4: ArrayLike | None = None, *, p0: ArrayLike | None = None
+    ) -> Array:
+        """The sum at |p| and a Euclidean p4 or a Minkowski p0. Each may be complex."""
+        if (p4 is None) == (p0 is None):
+            raise InputError("give exactly one of p4 (Euclidean) and p0 (Minkowski)")
+        momentum = _numbers("p", p)
+        given = _numbers("p4", p4) if p0 is None else _numbers("p0", p0)
+        try:
+            momentum, energy = np.broadcast_arrays(momentum, -1j * given if p0 is None else given)
+        except ValueError:
+            raise InputError(
+                f"shapes {momentum.shape} and {given.shape} do not broadcast"
+            ) from None
+        with np.errstate(all="ignore"):
+            total = momentum**self.l * self._series(momentum, energy)
+        if (lost := ~np.isfinite(total)).any():
+            at, there = (np.real_if_close(x[lost][0]) for x in (momentum, energy))
+            raise DomainError(f"the Nakanishi sum has a pole, or overflows, at p={at}, p0={there}")
+        real = not (np.iscomplexobj(momentum) or np.iscomplexobj(given))
+        return (total.real if real and (p0 is None or not self.odd) else total)[()]
+
+    def _series(self, p: Array, p0: Array) -> Array:
+        square, total = (p - p0) * (p + p0), np.zeros(p.shape, dtype=complex)
+        for weight, gamma, z in zip(self.weights, self.gamma, self.z, strict=True):
+            if weight:
+                shift = z * self.mass * p0
+                first, second = ((1 / (gamma + square + s)) ** self.power for s in (-shift, shift))
+                total += weight * (1j * (first - second) if self.odd else first + second)
+        return total
+
+
+def _numbers(name: str, given: ArrayLike | None) -> Array:
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError(f"{name} must be a number or a rectangular array of numbers") from None
+    if array.dtype.kind not in "iufc" or np.ma.is_masked(given):
+        raise InputError(f"{name} must hold numbers, not {given!r:.40}")
+    array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    if not np.abs(array).max(initial=0) <= LARGEST_MOMENTUM:
+        raise InputError(f"{name} must be finite, and at most {LARGEST_MOMENTUM:g} in modulus")
+    return array
