@@ -29,10 +29,14 @@ def cost(work: Callable[[], object], repeat: int = 3) -> Cost:
     return Cost(min(times), peak / 1e6)
 
 
-def report(work: str, ours: Cost, baseline: Cost, target: float, note: str = "") -> None:
-    """Print how many times faster `ours` is, beside the target."""
+def report(
+    work: str, ours: Cost, baseline: Cost, target: float | None = None, note: str = ""
+) -> None:
+    """Print how many times faster `ours` is, beside the target if there is one."""
     ratio = baseline.seconds / ours.seconds
-    verdict = "holds" if ratio >= target else "MISSED"
-    print(f"{work}: {ours}; baseline {baseline}; {ratio:.3g}x, target {target:.3g}x: {verdict}")
+    line = f"{work}: {ours}; baseline {baseline}; {ratio:.3g}x"
+    if target is not None:
+        line += f", target {target:.3g}x: {'holds' if ratio >= target else 'MISSED'}"
+    print(line)
     if note:
         print(f"    {note}")

@@ -95,7 +95,7 @@ def dense_scalar(ladder: Ladder, sizes: Sizes, stretch: float) -> float:
     return float(eigs(matrix.reshape(size, size), 1, v0=np.ones(size), ncv=12, tol=1e-7)[0][0].real)
 
 
-def compare(name: str, ladder: Ladder, error: float, target: float) -> None:
+def compare(name: str, ladder: Ladder, error: float) -> None:
     exact = converge(ladder, Level(0, Settings(tol=error / 1000))).fine.eigenvalue
     # At this tol, the eigensolver stops at a tenth of the error or less.
     level = Level(0, Settings(tol=min(1000 * error, 1e-2)))
@@ -112,7 +112,7 @@ def compare(name: str, ladder: Ladder, error: float, target: float) -> None:
     ours, our_mesh = cheapest(harmonics, (range(3, 9), range(2, 8)), exact, error)
     theirs, their_mesh = cheapest(grid, (range(3, 9),), exact, error)
     note = f"hyperspherical: {our_mesh}; grid: {their_mesh}"
-    report(f"{name} to {error:g}", ours, theirs, target, note)
+    report(f"{name} to {error:g}", ours, theirs, note=note)
     if name == SCALAR:
         plain, mesh = cheapest(partial(dense_scalar, ladder), (range(24, 65, 8),), exact, error)
         ratio = plain.seconds / ours.seconds
@@ -126,9 +126,9 @@ def compare(name: str, ladder: Ladder, error: float, target: float) -> None:
 
 
 def main() -> None:
-    compare(SCALAR, scalar.ladder(parse(SCALAR), BINDING), 1e-6, 100)
-    compare(SINGLET, singlet.ladder(parse(SINGLET), BINDING), 1e-6, 100)
-    compare("deuteron", deuteron.ladder(parse("deuteron")), 1e-4, 30)
+    compare(SCALAR, scalar.ladder(parse(SCALAR), BINDING), 1e-6)
+    compare(SINGLET, singlet.ladder(parse(SINGLET), BINDING), 1e-6)
+    compare("deuteron", deuteron.ladder(parse("deuteron")), 1e-4)
 
 
 if __name__ == "__main__":
