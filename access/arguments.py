@@ -7,21 +7,26 @@ from numpy.typing import ArrayLike
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.numerics.edges import snapped
+from bsatlas.tables.reading.quantities import as_array, usual_unit
 
 LARGEST_MOMENTUM = 1e12
 MOST_BROADCAST_POINTS = 50_000_000
 
 
-def numbers(name: str, given: ArrayLike, *, complex_too: bool = False) -> Array:
-    """An array of finite numbers in double precision."""
-    try:
-        array = np.asarray(given)
-        if array.dtype.kind == "O":
-            array = array.astype(float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a number or a rectangular array of numbers") from None
-    if array.dtype.kind not in "iufc" or np.ma.is_masked(given):
-        raise InputError(f"{name} must hold numbers, not {given!r:.40}")
+def numbers(
+    name: str,
+    given: ArrayLike,
+    *,
+    complex_too: bool = False,
+    unit: str | None = None,
+    gaps: bool = False,
+) -> Array:
+    """An array of finite numbers in double precision. With `gaps`, any others become NaN.
+
+    Quantities are converted to `unit`, by default the usual one of an argument of this name.
+    """
+    array = as_array(name, given, usual_unit(name) if unit is None else unit)
     if array.dtype.kind == "c" and not complex_too:
         hint = "; give a complex energy as p0" if name == "p4" else ""
         raise InputError(f"{name} must be real{hint}")
@@ -29,25 +34,28 @@ def numbers(name: str, given: ArrayLike, *, complex_too: bool = False) -> Array:
     array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
     largest = np.abs(array).max(initial=0)
     if not np.isfinite(largest):
-        raise InputError(f"{name} must be finite, but holds NaN or infinity")
+        if not gaps:
+            raise InputError(f"{name} must be finite, but holds NaN, infinity or a masked entry")
+        finite = np.isfinite(array)
+        array, largest = np.where(finite, array, np.nan), np.abs(array[finite]).max(initial=0)
     if largest > LARGEST_MOMENTUM:
-        raise InputError(f"{name} must not exceed {LARGEST_MOMENTUM:g}; got {largest:g}")
+        raise InputError(f"{name} must not exceed {LARGEST_MOMENTUM:g}; got {largest:.15g}")
     return array
 
 
-def moduli(name: str, given: ArrayLike) -> Array:
-    array = numbers(name, given)
-    if array.min(initial=0) < 0:
-        raise InputError(f"{name} is a modulus and must not be negative; got {array.min():g}")
+def moduli(name: str, given: ArrayLike, *, gaps: bool = False) -> Array:
+    array = numbers(name, given, gaps=gaps)
+    if (array < 0).any() and ((array := snapped(array, 0, math.inf)) < 0).any():
+        raise InputError(f"{name} is a modulus and must not be negative; got {np.nanmin(array):g}")
     return array
 
 
-def relative_energy(p4: ArrayLike | None, p0: ArrayLike | None) -> Array:
+def relative_energy(p4: ArrayLike | None, p0: ArrayLike | None, *, gaps: bool = False) -> Array:
     """Whichever of the two was given."""
     if p4 is not None and p0 is None:
-        return numbers("p4", p4)
+        return numbers("p4", p4, gaps=gaps)
     if p0 is not None and p4 is None:
-        return numbers("p0", p0, complex_too=True)
+        return numbers("p0", p0, complex_too=True, gaps=gaps)
     raise InputError("give exactly one of p4 (Euclidean) and p0 (Minkowski)")
 
 
@@ -66,6 +74,11 @@ def choice(name: str, given: str, choices: tuple[str, ...]) -> str:
     if spelt not in choices:
         raise unknown(name, given, choices)
     return spelt
+
+
+def gives_nan(outside: str) -> bool:
+    """Whether a point that has no answer, a NaN among them, gives NaN instead of an error."""
+    return choice("outside", outside, ("raise", "nan")) == "nan"
 
 
 def _refuse_too_many(count: int) -> None:

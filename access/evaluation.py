@@ -46,7 +46,10 @@ class Evaluator:
     def __call__(
         self, asked: Question, shape: tuple[int, ...], p: Array, energy: Array
     ) -> dict[str, Estimate]:
-        """The components at lists of points, in arrays of the given shape."""
+        """The components at lists of points, in arrays of the given shape. NaN gives NaN."""
+        known = ~(np.isnan(p) | np.isnan(energy))
+        if not known.all():
+            p, energy = p[known], energy[known]
         parts = []
         for start in range(0, max(len(energy), 1), CHUNK):
             here = p[start : start + CHUNK], energy[start : start + CHUNK]
@@ -60,7 +63,9 @@ class Evaluator:
             errors = np.concatenate([part.errors[index] for part in parts])
             if asked.minkowski and not np.iscomplexobj(energy):
                 values = _real_if_it_is(values)
-            found[name] = shaped(values, errors, parts[0].unit, shape)
+            found[name] = shaped(
+                _spread(values, known), _spread(errors, known), parts[0].unit, shape
+            )
         return found
 
     def _euclidean(self, p: Array, p4: Array) -> Field:
@@ -118,6 +123,15 @@ class Evaluator:
             else self.system.undefined(basis)
         )
         return f"no value at p={p[0]:g}, {energy}: {cause}"
+
+
+def _spread(values: Array, known: Array) -> Array:
+    """The values at the places that are `known`, and NaN at the others."""
+    if len(values) == len(known):
+        return values
+    spread = np.full(len(known), np.nan, dtype=values.dtype)
+    spread[known] = values
+    return spread
 
 
 def _real_if_it_is(values: Array) -> Array:

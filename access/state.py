@@ -1,6 +1,7 @@
 """One bound state, and every question that it answers."""
 
 import math
+import os
 from collections.abc import Mapping
 from pkgutil import resolve_name
 from typing import Any, Literal
@@ -8,10 +9,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, flattened, moduli, numbers, relative_energy
+from bsatlas.arguments import choice, flattened, gives_nan, moduli, numbers, relative_energy
 from bsatlas.evaluation import Evaluator, Question, shaped
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, Named
+from bsatlas.tables.numerics.edges import snapped
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Quantity, Record
 from bsatlas.tables.sections.curves import Curve
@@ -28,7 +30,8 @@ class State:
     """A state that was looked up, interpolated or solved. Momenta are in GeV.
 
     Lookups broadcast their arguments as numpy does, and return values with absolute errors. A
-    point outside the domain raises `DomainError`, or gives NaN with `outside="nan"`.
+    point outside the domain raises `DomainError`, or gives NaN with `outside="nan"`, as does a
+    point that is NaN. Quantities of astropy or pint are converted.
     """
 
     def __init__(self, record: Record) -> None:
@@ -178,23 +181,25 @@ class State:
         self, name: str, at: ArrayLike, *, outside: Outside = "raise", **options: Any
     ) -> Estimate:
         """A tabulated function, such as a wave function. Some take `variant` and `wave`."""
-        strict = choice("outside", outside, ("raise", "nan")) == "raise"
-        curve = self.tabulated(name, **options)
-        x = numbers(curve.argument, at)
+        gaps, curve = gives_nan(outside), self.tabulated(name, **options)
+        x = numbers(curve.argument, at, unit=curve.argument_unit, gaps=gaps)
         low, high = curve.domain
-        beyond = ((x < low) | (x > high)).ravel()
-        if strict and beyond.any():
-            raise DomainError(
-                f"{name} is tabulated for {low:g} <= {curve.argument} <= {high:g} "
-                f"{curve.argument_unit}; got {x.ravel()[beyond][0]:g}"
-            )
-        found = curve(np.clip(x.ravel(), low, high))
+        points = snapped(x.ravel(), low, high)
+        beyond = ~((low <= points) & (points <= high))
+        if not gaps and beyond.any():
+            got = f"{points[beyond][0]:.15g}"
+            raise DomainError(f"{name} is tabulated for {curve.extent}; got {got}")
+        found = curve(np.where(beyond, low, points))
         value, error = (np.where(beyond, np.nan, part) for part in (found.value, found.error))
         return shaped(value, error, found.unit, x.shape)
 
     def tabulated(self, name: str, **options: Any) -> Curve:
         """A curve itself, with its domain, units and description."""
-        given = {key: str(value) for key, value in options.items() if value is not None}
+        given: dict[str, Any] = {
+            key: value if isinstance(value, os.PathLike) else str(value)
+            for key, value in options.items()
+            if value is not None
+        }
         return self._system.curve(self.record, name, **given)
 
     def _lookup(
@@ -207,10 +212,10 @@ class State:
         amplitude: bool,
     ) -> dict[str, Estimate]:
         basis = self.bases[0] if basis is None else choice("basis", basis, self.bases)
-        strict = choice("outside", outside, ("raise", "nan")) == "raise"
-        energy = relative_energy(p4, p0)
-        question = Question(basis, amplitude, strict, minkowski=p0 is not None)
-        return self._evaluator(question, *flattened(moduli("p", p), energy))
+        gaps = gives_nan(outside)
+        energy = relative_energy(p4, p0, gaps=gaps)
+        question = Question(basis, amplitude, strict=not gaps, minkowski=p0 is not None)
+        return self._evaluator(question, *flattened(moduli("p", p, gaps=gaps), energy))
 
 
 def state_of(record: Record) -> State:

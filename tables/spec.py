@@ -1,20 +1,25 @@
 """The name of a state: a system and the values of its keys."""
 
+import cmath
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from numbers import Real
 from typing import Literal
 
-import numpy as np
-
 from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.numerics.edges import snapped
+from bsatlas.tables.reading import numerals
+from bsatlas.tables.reading.quantities import as_array, stated_unit
+from bsatlas.tables.reading.text import plain
+from bsatlas.tables.reading.units import conversion
 
 Value = float | int | bool | str
 Parameters = Mapping[str, Value]
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_WITH_UNIT = re.compile(r"(.*?[\d.](?:[ij]\)?)?)[ *]*((?:(?<= )1 */|[/(a-df-zµμ]|e[vl]).*)", re.I)
 
 
 @dataclass(frozen=True)
@@ -67,8 +72,11 @@ class Key:
             if (truth := _TRUTH.get(str(given).strip().lower())) is None:
                 raise InputError(f"{self.name} must be true or false, not {given!r}")
             return truth
-        number = math.inf if given is None and self.infinite else read_number(self.name, given)
+        endless = given is None and self.infinite
+        number = math.inf if endless else read_number(self.name, given, self.unit)
         low, high = self.limits
+        if not low <= number <= high:
+            number = float(snapped(number, low, high))
         if not (low <= number <= high or (self.infinite and number == math.inf)):
             bounds = f"between {low:g} and {high:g} {self.unit}".strip()
             also = ", or be inf" if self.infinite else ""
@@ -78,22 +86,42 @@ class Key:
         return int(number) if self.type is int else number + 0.0
 
     def _text(self, given: object) -> str:
-        text = str(given).strip()
+        text = (plain(str(given)) if self.choices else str(given)).strip()
         if self.choices and text.lower() not in self.choices:
             raise unknown(self.name, text, self.choices)
         return text.lower() if self.choices else text
 
 
-def read_number(name: str, given: object) -> float:
-    """A real number from a Python number or its spelling, Fortran's 1.0D-3 included."""
-    number = math.nan
+def read_number(name: str, given: object, unit: str = "") -> float:
+    """A real number in `unit`, from a Python number, a quantity, or text like 1D-3 or 139MeV."""
+    number: complex = math.nan
+    if isinstance(given, str):
+        number, _ = read_spelt(name, given, unit)
+    elif stated_unit(given) is not None:
+        if not (array := as_array(name, given, unit)).ndim:
+            number = array.item() if str(stated_unit(given)) == unit else _tidy(array.item())
+    else:
+        with suppress(InputError):
+            number = math.nan if (array := as_array(name, given, unit)).ndim else array.item()
+    if isinstance(number, complex) or math.isnan(number):
+        raise InputError(f"{name} must be a number, not {' '.join(repr(given).split()):.60}")
+    return float(number)
+
+
+def read_spelt(name: str, text: str, unit: str) -> tuple[complex, bool]:
+    """The number in `unit` that a text spells, or NaN; and whether the text states a unit."""
+    number = numerals.number(text := plain(text).strip())
+    if not cmath.isnan(number) or not (parts := _WITH_UNIT.fullmatch(text[:100])):
+        return number, False
+    if len(text) > 100 or cmath.isnan(number := numerals.number(parts[1])):
+        return math.nan, False
     try:
-        if isinstance(given, str) and "_" not in given:
-            number = float(re.sub(r"(?<=[\d.])[dD](?=[-+\d])", "e", given))
-        elif isinstance(given, Real) and not isinstance(given, bool | np.bool_):
-            number = float(given)
-    except (ValueError, OverflowError):
-        pass
-    if math.isnan(number):
-        raise InputError(f"{name} must be a number, not {given!r}")
-    return number
+        factor = conversion(parts[2], unit)
+    except InputError as error:
+        raise InputError(f"{name} must be a number, not {text!r}: {error}") from None
+    return number if factor == 1 else _tidy(number * factor), True
+
+
+def _tidy(number: complex) -> complex:
+    """Without the rounding error of a conversion, so that 150 MeV names the state at 0.15."""
+    return type(number)(f"{number:.14g}")

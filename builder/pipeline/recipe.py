@@ -29,7 +29,7 @@ Table = dict[str, Any]
 class RecipeFile(BaseModel):
     """The layout of a recipe. The keys of its tables are checked by their systems."""
 
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+    model_config = ConfigDict(extra="forbid")
 
     edition: str | None = None
     tol: Any = None
@@ -108,7 +108,7 @@ def _sources(
     if real in seen:
         return
     seen.add(real)
-    data = read_toml(path)
+    data = read_toml(path, text_keys=("edition",))
     with _within(str(path)):
         content = _validate(data)
         tol = tol if content.tol is None else Settings(content.tol).tol

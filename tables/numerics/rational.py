@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError
+from bsatlas.tables.reading.quantities import as_array
 
 PAPER_TERMS = 4
 
@@ -49,8 +50,8 @@ class Fit:
 
     def __call__(self, p2: ArrayLike) -> Array:
         """The formula at any complex p². Odd degrees take the principal root of t."""
-        square = np.asarray(p2)
-        if square.dtype.kind not in "iufc" or not np.isfinite(square).all():
+        square = as_array("p2", p2, "GeV^2")
+        if not np.isfinite(square).all():
             raise InputError("p2 must hold finite numbers")
         if np.any(square == self.poles[0]):
             raise DomainError(f"the fit has its pole at p2 = {self.poles[0]!r} GeV^2")

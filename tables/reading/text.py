@@ -4,12 +4,14 @@ import codecs
 import os
 import re
 import tomllib
+from collections.abc import Collection
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from bsatlas.tables.errors import InputError
+from bsatlas.tables.reading.units import parse_unit
 
 FilePath = str | os.PathLike[str]
 
@@ -29,7 +31,6 @@ _LOOKALIKES = {
     **dict.fromkeys("\ufeff\u200b\x1a", ""),
     **dict.fromkeys("\xa0\u2009\u202f\u3000\f", " "),
     **dict.fromkeys("\u2212\u2013", "-"),
-    "\r": "\n",
 }
 
 
@@ -38,8 +39,20 @@ def at_line(path: FilePath, line: int, cause: str) -> InputError:
     return InputError(f"{os.fspath(path)}, line {line}: {cause}")
 
 
+def plain(text: str) -> str:
+    """Text with plain spaces and plain minus signs."""
+    for odd, usual in _LOOKALIKES.items():
+        text = text.replace(odd, usual)
+    return text
+
+
 def read_text(path: FilePath, most_bytes: int = MOST_BYTES) -> str:
-    """A file's text with Unix line ends, plain spaces and plain minus signs.
+    """A file's text with Unix line ends, plain spaces and plain minus signs."""
+    return plain(_decoded(path, most_bytes))
+
+
+def _decoded(path: FilePath, most_bytes: int) -> str:
+    """A file's text with Unix line ends.
 
     A legacy code page is not guessed. Its letters become U+FFFD, which is harmless in a comment
     and fails in a value. The exception is µ, which the Western pages all put at 0xB5.
@@ -55,10 +68,7 @@ def read_text(path: FilePath, most_bytes: int = MOST_BYTES) -> str:
         text = re.sub("[\udc80-\udcff]", "\ufffd", text)
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
-    for odd, plain in _LOOKALIKES.items():
-        text = text.replace(odd, plain)
-    return text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _read_bytes(path: FilePath, most: int) -> bytes:
@@ -90,24 +100,30 @@ def _encoding(data: bytes) -> str:
 
 
 _STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*\''''
-_COMMENT = r"(?:#|^[ \t]*(?:[;!%]|//))[^\n]*"
+_COMMENT = r"(?:#|^(?:[^\S\n]|[\ufeff\u200b])*(?:[;!%]|//))[^\n]*"
 _STRING_OR_COMMENT = re.compile(f"({_STRING})|{_COMMENT}", re.S | re.M)
 _LOST_EQUALS = re.compile(r"""[\w-]+(\s*:\s*|\s+)([\["'{].*|[-+.,\d]+|true|false)\s*(#.*)?""", re.I)
 _COMMA_VALUE = re.compile(r"(=\s*[-+]?\d+),(?=\d)")
 _GROUPED_VALUE = re.compile(r"=\s*[-+]?([1-9]\d{0,2},\d{3})(?![\ded])")
 _NUMBER_LIST = re.compile(r"(?<==)(\s*)\[[-+\d\s.,;ed]*\]")
 _NUMBER = re.compile(r"(?<![\w.])(?=\.?\d)(\d*)(\.\d*)?(?:[ed]([-+]?\d+))?(?![\w.])")
+_UNIT_REMARK = re.compile(r"\s*[\w-]+\s*=\s*\[?\s*([-+.\d]+)[-+\d\s.,;ed\]]*#\s*(?:in )?(.*)", re.I)
 
 
-def read_toml(path: FilePath) -> dict[str, Any]:
-    """A TOML file with its keys in lower case. Strings keep their case.
+def read_toml(path: FilePath, text_keys: Collection[str] = ()) -> dict[str, Any]:
+    """A TOML file with its keys in lower case. Strings stay as typed.
 
     Beyond TOML it takes title lines, comments after `;`, `!`, `%` or `//`, Fortran's numbers,
-    and decimal commas wherever they cannot be separators.
+    and decimal commas wherever they cannot be separators. A number given for one of `text_keys`
+    is text too, so that 2026.10 keeps its last digit.
     """
-    text = _without_titles(path, read_text(path, MOST_TOML_BYTES))
+    text = _without_titles(path, _decoded(path, MOST_TOML_BYTES))
+    for key in text_keys:
+        bare = rf"^([^\w\n]*{key}[^\S\n]*=[^\S\n]*)([-+.\d][-+.,:\w]*)"
+        text = re.sub(bare, r'\1"\2"', text, flags=re.I | re.M)
+    _refuse_units_in_comments(path, text)
     strings = filter(None, _STRING_OR_COMMENT.findall(text))
-    code = _STRING_OR_COMMENT.sub(_blank, text).lower()
+    code = plain(_STRING_OR_COMMENT.sub(_blank, text)).lower()
     text = re.sub("\0\n*\0", lambda _: next(strings), _standard_numbers(path, code))
     if "\ufffd" in text:
         line = _line_of(text, text.index("\ufffd"))
@@ -118,6 +134,16 @@ def read_toml(path: FilePath) -> dict[str, Any]:
         raise _syntax_error(path, text, str(error)) from None
     except RecursionError:
         raise InputError(f"{path}: the lists or tables are nested too deeply") from None
+
+
+def _refuse_units_in_comments(path: FilePath, text: str) -> None:
+    """Numbers are in powers of GeV, which `mu = 50  # MeV` contradicts."""
+    for index, line in enumerate(text.split("\n")):
+        if "#" in line and (found := _UNIT_REMARK.fullmatch(plain(line[:200]))):
+            stated = found[2].strip(" []")
+            if (unit := parse_unit(stated)) and unit.size != 1 and "GeV" in dict(unit.powers):
+                cause = f'the comment says {stated}, but a number is in GeV; write "{found[1]}'
+                raise at_line(path, index + 1, f'{cause} {stated}" in quotes')
 
 
 def _blank(match: re.Match[str]) -> str:
@@ -132,7 +158,7 @@ def _line_of(text: str, position: int) -> int:
 def _without_titles(path: FilePath, text: str) -> str:
     """Blank the lines of prose before the first key or table."""
     lines = text.split("\n")
-    for index, line in enumerate(map(str.strip, lines)):
+    for index, line in enumerate(plain(line).strip() for line in lines):
         if re.match(_COMMENT, line):
             continue
         if line.startswith("[") or "=" in line.strip("= "):
@@ -198,5 +224,5 @@ def _syntax_error(path: FilePath, text: str, message: str) -> InputError:
     elif "\\" in content:
         cause += " (put a path with backslashes in single quotes)"
     elif cause == "Invalid value":
-        cause += ' (text needs "straight quotes", and a number takes no unit)'
+        cause += ' (text needs "straight quotes", and so does a number with a unit)'
     return at_line(path, line, f"{cause[0].lower()}{cause[1:]}: {content[:60]!r}")

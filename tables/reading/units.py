@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from bsatlas.tables.errors import InputError
 
@@ -23,12 +24,34 @@ _NAMED = {
     "mub": (1e-6 * _BARN, "GeV", -2),
     "nb": (1e-9 * _BARN, "GeV", -2),
     "pb": (1e-12 * _BARN, "GeV", -2),
+    "cm": (1e13 / HBAR_C, "GeV", -1),
     "sr": (1.0, "sr", 1),
     "deg": (1.0, "deg", 1),
     "%": (0.01, "%", 1),
 }
-_PLAIN = str.maketrans("µμ⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᐟ·", "uu-0123456789/ ", "(){}$\\^")
-_FACTOR = re.compile(r"[ *]*(/?) *([a-z]+|%)([-+]?\d(?:/[1-9]|\.\d)?)? *")
+_PREFIXES = {"tera": "t", "giga": "g", "mega": "m", "kilo": "k"}
+_SMALL = {"milli": "m", "micro": "u", "mu": "u", "nano": "n", "pico": "p"}
+_SPELLINGS = {
+    r"\\(?:mathrm|text|rm)\b|\\[,;]|[${}\\~]": "",
+    r"\binverse |^per ": "1/",
+    r"per[- ]?cent|\bpct\b": "%",
+    r"[ _]per[ _]": "/",
+    r"electron[-_ ]?volts?": "ev",
+    r"speed_of_light": "c",
+    r"barns?": "b",
+    r"fermis?|femtomet(?:er|re)s?": "fm",
+    r"steradians?|\bst(?:erad|er|r)\b": "sr",
+    r"\badeg\b|degrees?": "deg",
+    r"^(?:no-dim|dimensionless|none)$": "",
+    **{rf"\b{long}-?ev": f"{short}ev" for long, short in _PREFIXES.items()},
+    **{rf"\b{long}[- ]?b(?![a-z])": f"{short}b" for long, short in _SMALL.items()},
+    r" *(?:\*\*|\^) *": "^",
+    r" */ *c(?:\^?2)?\b": "",
+}
+"""In the order of their use: LaTeX, words, EXFOR's codes, and c = 1."""
+_PLAIN = str.maketrans("µμ⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᐟ·×", "uu-0123456789/ *")
+_SCALE = re.compile(r"(?:10\^\(?|10(?=-)|1(?:\.0*)?e)([-+]?\d\d?)\)?(?![\d.])")
+_FACTOR = re.compile(r"[ *.]*(/?) *([a-z]+|%)([-+]?\d(?:/[1-9]|\.\d)?)? *")
 
 
 @dataclass(frozen=True)
@@ -38,15 +61,24 @@ class Unit:
     powers: frozenset[tuple[str, Fraction]]
 
 
+@lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit | None:
     """A product such as `GeV/c`, `1/fm`, `fm^3/2` or `µb/sr`, in any letter case; else None."""
+    # Other letters may have any case, but meV is a milli-electronvolt.
+    rest = "?" if "meV" in text else text.strip().lower().translate(_PLAIN)
+    for spelling, plain in _SPELLINGS.items():
+        rest = re.sub(spelling, plain, rest)
     # A bracket round a product would change what a slash or a power applies to.
-    rest = re.sub(r"/c\b(\^?[2²])?", "", text.strip().lower())
-    if re.search(r"\([^)]*[a-z][^)]*[ */·][^)]*[a-z]", rest):
+    if re.search(r"\([^)]*[a-z][^)]*[ */][^)]*[a-z]", rest):
         return None
-    rest = rest.replace("**", "").translate(_PLAIN).replace("barn", "b")
-    rest = "" if rest in ("1", "-") else re.sub(r"^1 *(?=/)", "", rest)
     size, powers = 1.0, dict[str, Fraction]()
+    if scale_factor := _SCALE.match(rest):
+        size, rest = 10.0 ** int(scale_factor[1]), rest[scale_factor.end() :]
+        # Alone, 10^3 may as well be what the column was multiplied by.
+        if not rest:
+            return None
+    rest = re.sub(r"[()^]", "", rest)
+    rest = "" if rest in ("1", "-") else re.sub(r"^1 *(?=/)", "", rest)
     while rest:
         if (factor := _FACTOR.match(rest)) is None or factor[2] not in _NAMED:
             return None

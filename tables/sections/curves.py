@@ -54,6 +54,12 @@ class Curve:
         error = np.maximum(padded[after], padded[after + 1])
         return Estimate(self.panels.interpolate(self.values, x), error, self.unit)
 
+    @property
+    def extent(self) -> str:
+        """The domain, in words."""
+        low, high = self.domain
+        return f"{low:.12g} <= {self.argument} <= {high:.12g} {self.argument_unit}".strip()
+
     def to_grid(self) -> Grid:
         return Grid(
             {self.argument: self.panels.nodes, "value": self.values, "error": self.errors},

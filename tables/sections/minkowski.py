@@ -13,11 +13,13 @@ the unphysical sheet, so the series neither cancels nor invents a singularity.
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from decimal import ROUND_DOWN, Context
 from functools import cached_property
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array, IntArray
+from bsatlas.tables.numerics.edges import SLACK
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
@@ -124,6 +126,10 @@ class MinkowskiLayout:
         far = np.geomspace(NEAR_EDGES[-1], self.sigma_max, FAR_CELLS + 1)[1:]
         return self.panels.from_u(u), np.concatenate([NEAR_EDGES, far]), np.array(ANGLE_EDGES)
 
+    def holds(self, p: Array | float, p0: Array | complex) -> Array:
+        """Whether |p| and |p0| are within the limits, or a rounding error past them."""
+        return (p <= self.p_max * (1 + SLACK)) & (np.abs(p0) <= self.p0_max * (1 + SLACK))
+
     def sigma(self, p: Array, p0: Array) -> Array:
         return np.sqrt(1 - (p0 / self.cut(p)) ** 2 + 0j)
 
@@ -227,7 +233,7 @@ class MinkowskiTable:
         """Values and errors [component, point]. Both are NaN outside the domain."""
         layout = self.layout
         sigma = layout.sigma(p, p0)
-        inside = (p <= layout.p_max) & (np.abs(p0) <= layout.p0_max)
+        inside = layout.holds(p, p0)
         inside &= (np.abs(sigma) >= SIGMA_MIN) & (np.abs(np.angle(sigma)) <= ANGLE_EDGES[-1])
         errors = self.series_errors(p, sigma)
         inside &= np.isfinite(errors).all(axis=0)
@@ -256,22 +262,23 @@ class MinkowskiTable:
         steps = np.cumprod(good[:, len(NEAR_EDGES) - 2 :: -1], axis=1).sum(axis=1)
         sigma = np.minimum(edges[len(NEAR_EDGES) - 1 - steps], 1)
         limit = self.layout.cut(p) * np.sqrt(1 - sigma**2) * (1 - 1e-12)
-        return np.where(p <= self.layout.p_max, np.minimum(limit, self.layout.p0_max), 0)
+        return np.where(self.layout.holds(p, 0), np.minimum(limit, self.layout.p0_max), 0)
 
     def why_refused(self, p: float, p0: complex) -> str:
         layout, at = self.layout, np.array([p])
         threshold = layout.cut(at)[0]
-        point = f"p={p:g}, p0={p0 if p0.imag else p0.real:g}"
+        point = f"p={p:.15g}, p0={p0 if p0.imag else p0.real:.15g}"
         if p0.imag == 0 and abs(p0) >= threshold:
-            return f"{point} is on the cut, which starts at |p0| = {threshold:.6g} GeV for this p"
-        if p > layout.p_max or abs(p0) > layout.p0_max:
+            return f"{point} is on the cut, which starts at |p0| = {threshold:.14g} GeV for this p"
+        if not layout.holds(p, p0):
             return (
-                f"{point} is past the Minkowski table, which holds p <= {layout.p_max:g} and "
-                f"|p0| <= {layout.p0_max:g} GeV"
+                f"{point} is past the Minkowski table, which holds p <= {layout.p_max:.12g} and "
+                f"|p0| <= {layout.p0_max:.12g} GeV"
             )
+        reach = Context(6, ROUND_DOWN).create_decimal(self.reach(at)[0])
         return (
             f"{point} is too near the cut, which starts at |p0| = {threshold:.6g} GeV, for a "
-            f"useful error bound; for this p a real p0 may reach {self.reach(at)[0]:.6g} GeV"
+            f"useful error bound; for this p a real p0 may reach {float(reach):g} GeV"
         )
 
     def to_section(self, unit: str) -> dict[str, Grid]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.reading.text import plain
 from bsatlas.tables.spec import Parameters, Spec
 from bsatlas.tables.systems import deuteron, meson, scalar, singlet
 from bsatlas.tables.systems.protocol import System
@@ -75,7 +76,7 @@ def split_name(name: str, keys: Mapping[str, object]) -> tuple[System, dict[str,
     if not isinstance(name, str):
         raise InputError(f"a state is named by text such as 'scalar:mu=0.5,binding=0.1': {name!r}")
     head, _, tail = (part.strip() for part in name.partition(":"))
-    heads = _short_names()
+    head, heads = plain(head), _short_names()
     if head.lower() not in heads:
         raise unknown("state or system", head, heads)
     system, fixed = heads[head.lower()]
@@ -84,7 +85,7 @@ def split_name(name: str, keys: Mapping[str, object]) -> tuple[System, dict[str,
         key, equals, value = item.partition("=")
         if not equals:
             raise InputError(f"expected key=value in {name!r}, but found {item.strip()!r}")
-        pairs.append((key.strip(), value.strip()))
+        pairs.append((plain(key).strip(), value.strip()))
     given: dict[str, object] = {}
     for key, raw in [*pairs, *keys.items()]:
         if key.lower() in given:

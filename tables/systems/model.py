@@ -17,6 +17,8 @@ MASS = Key("mass", float, unit="GeV", limits=(0, 2 * CONSTITUENT_MASS))
 
 
 class ModelSystem(System):
+    constituents = f"fixed at {CONSTITUENT_MASS:g} GeV, so give every mass in units of theirs"
+
     def observables(self, g2: Quantity, binding: Quantity) -> dict[str, Quantity]:
         """Every observable with its unit, from the coupling and the binding."""
         return {

@@ -1,5 +1,6 @@
 """What a lookup needs to know of a physical system. Each wing fills this in."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -14,6 +15,8 @@ from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.minkowski import MinkowskiTable
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
+
+_CONSTITUENT = re.compile(r"m_?[12fnpq]?|mass_?[12]|(constituent|quark|nucleon)_?mass", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,8 @@ class System(ABC):
     """The sections of a record whose grids are curves."""
     file_keys: ClassVar[tuple[str, ...]] = ()
     """The keys whose value `spec` opens as a path."""
+    constituents: ClassVar[str] = "set by m1 and m2"
+    """Completes "the constituents' masses are"."""
     vertex_unit: ClassVar[str] = ""
     amplitude_unit: ClassVar[str] = "GeV^-2"
 
@@ -60,7 +65,13 @@ class System(ABC):
         for key in self.keys:
             if key.name == name.lower():
                 return key
-        raise unknown(f"{self.name} key", name, (key.name for key in self.keys))
+        names = [key.name for key in self.keys]
+        if _CONSTITUENT.fullmatch(name):
+            raise InputError(
+                f"unknown {self.name} key {name!r}; the constituents' masses are "
+                f"{self.constituents} (known: {', '.join(names)})"
+            )
+        raise unknown(f"{self.name} key", name, names)
 
     def spec(self, given: Mapping[str, object]) -> Spec:
         """Check the keys, and fill in the defaults."""

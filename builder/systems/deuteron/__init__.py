@@ -35,6 +35,19 @@ def ladder(spec: Spec) -> Ladder:
 
 
 def solve(spec: Spec, settings: Settings) -> Solution:
+    try:
+        return _solution(spec, settings)
+    except SolverError as failure:
+        names = [m.name for m in listed_kernel(spec) if m.type == "pseudoscalar" and m.coupling]
+        if not names:
+            raise
+        raise SolverError(
+            f'{failure}; type = "pseudovector" is probably meant for {" and ".join(names)}: it '
+            'agrees with "pseudoscalar" on shell, without the strong coupling to negative energies'
+        ) from None
+
+
+def _solution(spec: Spec, settings: Settings) -> Solution:
     level, kernel = Level(0, settings), listed_kernel(spec)
     fitted: dict[str, Quantity] = {}
     if "fitted" in spec.parameters:

@@ -59,6 +59,7 @@ class Deuteron(System):
     bases = tuple(_NAMES)
     curve_sections = ("waves",)
     file_keys = ("kernel",)
+    constituents = f"fixed at the nucleon's {NUCLEON_MASS:g} GeV"
 
     def spec(self, given: Mapping[str, object]) -> Spec:
         """A kernel file is read here: the spec holds its content, as the key `mesons`."""
