@@ -9,6 +9,7 @@ import numpy as np
 
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.systems import aliases
@@ -67,6 +68,21 @@ def entry_rows(entries: Iterable["Entry | Record"]) -> list[Row]:
 
 def fit_report(fit: Fit) -> Row:
     return {**asdict(fit), "poles": fit.poles, "pole_order": fit.pole_order}
+
+
+def nakanishi_report(fit: NakanishiSum) -> Row:
+    return {**fit.to_dict(), "terms": fit.terms, "formula": fit.formula, "domain": fit.domain}
+
+
+def nakanishi_rows(fit: NakanishiSum) -> list[Row]:
+    """A row for each term, which holds all that the formula needs."""
+    data = fit.to_dict()
+    shared = {key: data[key] for key in ("power", "l", "odd", "mass", "peak", "max_error")}
+    terms = zip(data["weights"], data["gamma"], data["z"], strict=True)
+    return [
+        {"component": fit.component, "n": n, "weight": weight, "gamma": gamma, "z": z, **shared}
+        for n, (weight, gamma, z) in enumerate(terms, start=1)
+    ]
 
 
 def point_columns(points: Mapping[str, Array], found: Mapping[str, Estimate]) -> dict[str, Array]:
