@@ -6,6 +6,7 @@ than the nodes. The tables of a state are interpolated as shapes, divided by its
 
 import math
 from bisect import bisect
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,8 @@ import numpy as np
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError
 from bsatlas.tables.families.chebyshev_surface import Surface
-from bsatlas.tables.families.parameter_range import Region, family_specs, kappa
+from bsatlas.tables.families.light_front import LightFrontFamily
+from bsatlas.tables.families.parameter_range import Region, family_specs, kappa, within
 from bsatlas.tables.numerics.expansion import Expansion
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.record import Deferred, Quantity, Record, Section
@@ -30,6 +32,8 @@ __all__ = ["Family", "Point", "family_specs"]
 
 NEGLIGIBLE = 1e-3
 """Of the peak. Interpolation errs in the tails as it does there, so they are not refused."""
+MASS_ROUNDING = 2e-15
+"""In GeV. A binding that was given as a mass has the rounding error of that."""
 PROBES = ((-0.83, -0.71), (0.12, 0.31), (0.77, 0.93))
 
 
@@ -88,29 +92,32 @@ class Family:
         return spec.system == self.region.system and all(spec.parameters[k] == v for k, v in fixed)
 
     def covers_mu(self, spec: Spec) -> bool:
-        return self.matches(spec) and self.region.mu[0] <= spec.number("mu") <= self.region.mu[1]
+        return self.matches(spec) and within(spec.number("mu"), self.region.mu) is not None
 
     def state(self, spec: Spec) -> Record:
         """The record of a state that `matches`. Beyond the edges, `DomainError` names the range."""
-        mu, (weakest, strongest) = spec.number("mu"), self.region.binding
-        if not self.covers_mu(spec):
+        mu = within(spec.number("mu"), self.region.mu)
+        if mu is None or not self.matches(spec):
             raise DomainError(f"its family covers {self.region}")
         if "g2" in spec.parameters:
             g2 = Quantity(spec.number("g2"), 0.0)
             binding = self._binding(self.region.x(mu), g2.value)
-        elif weakest <= spec.number("binding") <= strongest:
-            binding = Quantity(spec.number("binding"), 0.0)
+        elif given := within(spec.number("binding"), self.region.binding, MASS_ROUNDING):
+            binding = Quantity(given, 0.0)
             value = self._g2(self.region.x(mu), self.region.y(binding.value))
             g2 = Quantity(value, value * self._coupling_error)
         else:
             raise DomainError(f"its family covers {self.region}")
         point, drift = Point(self.region, mu, binding.value), self._drift(binding)
-        sections = {
+        sections: dict[str, Callable[[], Section]] = {
             "vertex": lambda: self._vertex(point, drift),
             "minkowski": lambda: self._minkowski(point, drift),
             "timelike": lambda: self._timelike(point),
         }
         observables = self.system.observables(g2, binding)
+        if "light_front" in self.record.sections:
+            sections |= self._light_front.sections(mu, binding.value, drift)
+            observables |= self._light_front.observables(mu, binding.value, drift)
         return Record(spec, observables, Deferred(sections), provenance=self._provenance)
 
     def probes(self) -> list[Record]:
@@ -120,6 +127,10 @@ class Family:
     @cached_property
     def _provenance(self) -> dict[str, str]:
         return {**self.record.provenance, "interpolated_from": str(self.record.spec)}
+
+    @cached_property
+    def _light_front(self) -> LightFrontFamily:
+        return LightFrontFamily(self.region, self.record.sections)
 
     @cached_property
     def _coupling_error(self) -> float:
@@ -141,9 +152,10 @@ class Family:
         error = self._coupling_error
         least, most = self._g2(x, -1), self._g2(x, 1)
         if not least * (1 - error) <= g2 <= most * (1 + error):
+            digits = 12 if f"{g2:.8g}" in (f"{least:.8g}", f"{most:.8g}") else 8
             raise DomainError(
                 f"its family covers {self.region}, which at this mu is "
-                f"{least:.8g} <= g2 <= {most:.8g}"
+                f"{least:.{digits}g} <= g2 <= {most:.{digits}g}"
             )
         low, value, high = (self._invert(x, g2 * (1 + sign * error)) for sign in (-1, 0, 1))
         return Quantity(value, high - low + 1e-15)

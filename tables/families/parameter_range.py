@@ -20,6 +20,8 @@ from bsatlas.tables.systems.model import ModelSystem
 RANGED = ("mu", "binding")
 LEAST = {"mu": 0.01, "binding": 1e-4}
 MOST_FAMILIES = 100
+ROUNDING = 1e-12
+"""A value that misses an edge by less than this share of it is the edge."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,8 @@ class Region:
 
     def __str__(self) -> str:
         return (
-            f"{self.mu[0]:g} <= mu <= {self.mu[1]:g} and "
-            f"{self.binding[0]:g} <= binding <= {self.binding[1]:g}"
+            f"{self.mu[0]:.15g} <= mu <= {self.mu[1]:.15g} and "
+            f"{self.binding[0]:.15g} <= binding <= {self.binding[1]:.15g}"
         )
 
     @property
@@ -88,6 +90,12 @@ class Region:
         inner = np.linspace(0, math.asinh(12 * hard * (4 * scale) ** 0.6 / scale), count + 1)
         tail = np.cumsum([1.6, 2.2] if "cutoff" in self.fixed else [1.7, 2.3, 3.0, 3.5])
         return Panels((*inner.tolist(), *(inner[-1] + tail).tolist()), order, scale)
+
+
+def within(value: float, ends: tuple[float, float], slack: float = 0.0) -> float | None:
+    """The value, or the end that it misses by a rounding error or by `slack`. Otherwise None."""
+    nearest = min(max(value, ends[0]), ends[1])
+    return nearest if abs(value - nearest) <= ROUNDING * nearest + slack else None
 
 
 def kappa(binding: float) -> float:

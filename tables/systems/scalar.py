@@ -5,7 +5,9 @@ import math
 from bsatlas.tables.algebra.dirac import Basis, scalar_basis
 from bsatlas.tables.algebra.propagators import ScalarPair
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.record import Quantity, Record
+from bsatlas.tables.record import Estimate, Quantity, Record
+from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.sections.light_front import light_front_samples, section_of
 from bsatlas.tables.spec import Key, Spec
 from bsatlas.tables.systems.model import BINDING, CONSTITUENT_MASS, LEVEL, MASS, MU, ModelSystem
 
@@ -20,6 +22,7 @@ class Scalar(ModelSystem):
         Key("l", int, 0, limits=(0, 30)),
         LEVEL,
     )
+    curve_sections = ("valence",)
     vertex_unit = "GeV"
     amplitude_unit = "GeV^-3"
 
@@ -36,6 +39,14 @@ class Scalar(ModelSystem):
 
     def propagators(self, record: Record, p: Array, p4: Array) -> Array:
         return ScalarPair(CONSTITUENT_MASS)(record.observables["mass"].value, p, p4)
+
+    def curve(self, record: Record, name: str, **options: str) -> Curve:
+        if name == "valence_x":
+            section_of(record)
+        return super().curve(record, name, **options)
+
+    def samples(self, record: Record, section: str) -> dict[str, Estimate]:
+        return light_front_samples(record, section)
 
 
 SYSTEM = Scalar()

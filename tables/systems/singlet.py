@@ -4,7 +4,9 @@ from bsatlas.tables.algebra.dirac import SINGLET, Basis
 from bsatlas.tables.algebra.propagators import FermionPair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.record import Record
+from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.sections.light_front import light_front_samples, section_of
 from bsatlas.tables.spec import Key, Spec, Value
 from bsatlas.tables.systems.model import BINDING, CONSTITUENT_MASS, LEVEL, MASS, MU, ModelSystem
 
@@ -20,6 +22,7 @@ class Singlet(ModelSystem):
         Key("g2", float, limits=(0, 1e12)),
         LEVEL,
     )
+    curve_sections = ("valence",)
 
     def complete(self, values: dict[str, Value]) -> dict[str, Value]:
         values = super().complete(values)
@@ -37,6 +40,14 @@ class Singlet(ModelSystem):
 
     def propagators(self, record: Record, p: Array, p4: Array) -> Array:
         return FermionPair(CONSTITUENT_MASS, SINGLET)(record.observables["mass"].value, p, p4)
+
+    def curve(self, record: Record, name: str, **options: str) -> Curve:
+        if name == "valence_x":
+            section_of(record)
+        return super().curve(record, name, **options)
+
+    def samples(self, record: Record, section: str) -> dict[str, Estimate]:
+        return light_front_samples(record, section)
 
 
 SYSTEM = Singlet()

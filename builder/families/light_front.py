@@ -1,0 +1,115 @@
+"""A family's light-front wave function, valence probability and distribution."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bsatlas.builder.families.lattice import SAFETY, Sample, Solver, node_counts, section_of, survey
+from bsatlas.builder.light_front.tabulate import TOLERANCE, LightFront, light_front, relative_error
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.families.chebyshev_surface import Surface
+from bsatlas.tables.families.light_front import LightFrontFamily, layout_at, valence_height
+from bsatlas.tables.families.parameter_range import Region
+from bsatlas.tables.record import Section
+from bsatlas.tables.sections.light_front import LightFrontLayout, LightFrontTable, refusal
+
+DENSITIES = (0.65, 0.85)
+"""The lattices that are tried in turn. The last is served with the error that it reaches."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Node:
+    """A state on the meshes of its family."""
+
+    sample: Sample
+    layout: LightFrontLayout
+
+    @cached_property
+    def front(self) -> LightFront:
+        return light_front(self.sample.found)
+
+    @cached_property
+    def values(self) -> Array:
+        return self.front.fine.reduced(self.layout.logits.nodes, self.layout.momenta.nodes)
+
+    @property
+    def logarithms(self) -> Array:
+        return np.log([np.sqrt(np.mean(self.values**2)), self.front.probability.value])
+
+    @property
+    def shape(self) -> Array:
+        return self.values.ravel() / math.exp(self.logarithms[0])
+
+    @property
+    def density(self) -> Array:
+        height = valence_height(self.layout, self.front.probability.value)
+        return self.front.density(self.layout)[0] / height
+
+    def errors(
+        self, sizes: Surface, shapes: Surface, densities: Surface
+    ) -> tuple[Array, Array, Array]:
+        """Of what each of the surfaces gives here."""
+        place, layout, exact = self.sample.point.place, self.layout, self.front.probability
+        size, probability = np.exp(sizes(*place))
+        values, height = size * shapes(*place), valence_height(layout, probability)
+        density, own = self.front.density(layout)
+        missed = np.abs(height * densities(*place) - density).reshape(-1, layout.fractions.order)
+        return (
+            np.array([SAFETY * abs(probability - exact.value) + (exact.error or 0)]) / exact.value,
+            self.front.errors_of(layout, values.reshape(self.values.shape), SAFETY) / size,
+            (SAFETY * missed.max(axis=1).repeat(layout.fractions.order) + own) / height,
+        )
+
+
+def light_front_sections(
+    region: Region, solve: Solver
+) -> tuple[dict[str, Section], dict[str, str]]:
+    """The sections, and their provenance. A family keeps the rest if these cannot be made."""
+    try:
+        for density in DENSITIES:
+            counts = node_counts(region, density)
+            sections, error = _interpolated(region, counts, solve)
+            if error <= TOLERANCE["exchange" in region.fixed]:
+                break
+    except SolverError as failure:
+        cause = f"it could not be made throughout its family ({failure}); solve the state"
+        return {"light_front": refusal(cause)}, {}
+    measured = {"light_front_nodes": "{} x {}".format(*counts), "light_front_error": f"{error:.1e}"}
+    return sections, measured
+
+
+def _interpolated(
+    region: Region, counts: tuple[int, int], solve: Solver
+) -> tuple[dict[str, Section], float]:
+    """The sections from one lattice, and the largest error that they serve, over the peak."""
+    samples, others = survey(region, counts, solve)
+    needs = [layout_at(region, s.point.mu, s.point.binding).counts for s in others]
+    x, k, peak = (max(column) for column in zip(*needs, strict=True))
+    mesh = x, k, peak
+
+    def node(sample: Sample) -> _Node:
+        return _Node(sample, layout_at(region, sample.point.mu, sample.point.binding, mesh))
+
+    lattice, checks = [list(map(node, row)) for row in samples], list(map(node, others))
+    resolution = TOLERANCE[checks[0].layout.fermions] / 300
+    sizes = Surface.through(np.array([[n.logarithms for n in row] for row in lattice]), 1e-9)
+    shapes = Surface.through(np.array([[n.shape for n in row] for row in lattice]), resolution)
+    densities = Surface.through(np.array([[n.density for n in row] for row in lattice]), 1e-7)
+    measured = zip(*(check.errors(sizes, shapes, densities) for check in checks), strict=True)
+    of_sizes, of_shapes, of_densities = (np.max(errors, axis=0) for errors in measured)
+    cells = "Errors over the size: [component, cell in x, panel in k]."
+    sections = {
+        "light_front_size": section_of(
+            sizes, "ln size and ln probability", of_sizes, "Of ln probability.", None
+        ),
+        "light_front": section_of(shapes, "table[component, x, k]/size", of_shapes, cells, mesh),
+        "valence": section_of(
+            densities, "distribution/height", of_densities, "At each node.", None
+        ),
+    }
+    family = LightFrontFamily(region, sections)
+    served = (family.sections(s.point.mu, s.point.binding, 0)["light_front"]() for s in others)
+    return sections, max(relative_error(LightFrontTable.from_section(table)) for table in served)

@@ -1,0 +1,1 @@
+"""The light-front wave function of a ground state, from the ladder equation in proper time."""
