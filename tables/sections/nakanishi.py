@@ -21,10 +21,12 @@ REACH = 0.9
 """The share of the threshold up to which a sum is fitted."""
 STRIP = 1.07
 """The half-width of the strip in which dressed quarks have no pole, over their table's T."""
-STRIP_POWERS = (8, 12)
-"""Dressed quarks are bound by a Gaussian, which only high powers follow without cancelling."""
-PENALTY = 3e-6
+STRIP_POWER = 16
+"""Dressed quarks are bound by a Gaussian, which only a high power follows without cancelling."""
+PENALTY, STRIP_PENALTY = 3e-6, 3e-5
 """A term as large as the component costs as much as a deviation of this share of it."""
+SCALAR_GOAL, GOAL = 5e-5, 2e-4
+"""Of the Euclidean peak, for a vertex of one component and of several. The search ends there."""
 MARGIN = 1.05
 """Covers what lies between the points at which the deviation is measured."""
 SEARCHED, LEVELLED, MEASURED = 1.0, 1.5, 4.3
@@ -91,7 +93,7 @@ class _Fitter:
         if not peak:
             return blank
         best = self._rounded(blank, index, self._searched(index, terms, peak))
-        error = max(MARGIN * _deviation(best, index, x) + x.errors[index] for x in parts)
+        error = MARGIN * max(_deviation(best, index, x) + x.errors[index] for x in parts)
         return replace(best, max_error=float(significant(error / peak, 2, ROUND_UP)))
 
     @property
@@ -132,6 +134,11 @@ class _Fitter:
         domain = layout.p_max, self._reach, self._threshold, heavy
         return NakanishiSum(c.name, c.l, c.odd, c.l + 1, self.mass, *arrays, peak, 0.0, *domain)
 
+    @property
+    def _scale(self) -> float:
+        """The least |p| on which the vertex varies."""
+        return self.continuation.layout.panels.scale or 1.0
+
     @cached_property
     def _far(self) -> float:
         """The radius beyond which the vertex just falls."""
@@ -144,7 +151,7 @@ class _Fitter:
         return {density: [make(density) for make in makers] for density in stages}
 
     def _euclidean(self, density: float) -> _Points:
-        scale = min(self.continuation.layout.panels.scale or 1.0, self._threshold)
+        scale = min(self._scale, self._threshold) if self._free else self._scale / 2
         tail = np.geomspace(self._far, 100 * self._far, round(5 * density))[1:]
         radii = np.append(_graded(scale, self._far, 3.5 * density), tail)
         steps = np.linspace(0, np.pi / 2, round(8 * density))
@@ -155,7 +162,11 @@ class _Fitter:
 
     def _real(self, density: float) -> _Points:
         layout = self.continuation.layout
-        momenta = _graded(layout.panels.scale or 1.0, layout.p_max, 4.5 * density)
+        momenta = _graded(self._scale, layout.p_max, 4.5 * density)
+        if density == MEASURED:
+            # The table's own error oscillates from node to node, and jumps between panels.
+            edges = np.outer(layout.panels.bounds[1:-1], [1 - 1e-9, 1 + 1e-9]).ravel()
+            momenta = np.concatenate([momenta, layout.panels.nodes, edges])
         shares = self._reach * np.sin(np.linspace(0, np.pi / 2, round(6 * density) + 1)[1:])
         p, p0 = np.repeat(momenta, len(shares)), np.outer(self._thresholds(momenta), shares).ravel()
         values, errors = self.continuation(p, p0)
@@ -169,12 +180,12 @@ class _Fitter:
         return Samples(p * p - (p0 * p0).real, self.mass**2 * (p0 * p0).real, factor, values)
 
     def _powers(self, index: int) -> tuple[int, ...]:
-        """The power that falls as the component does, within reason, and then its neighbours."""
+        """First the power that falls as the component does. For two scalars that is l + 1."""
         l = self.vertex.expansion.components[index].l
         if not self._free:
-            return STRIP_POWERS
+            return (STRIP_POWER,)
         if len(self.vertex.names) == 1:
-            return l + 1, l + 2
+            return (l + 1,)
         radii = np.outer([2 * self._far, 4 * self._far], [0.6, 0.8])
         (near, far), (_, error) = (np.abs(x[index]) for x in self.vertex(*radii.T))
         fall = math.log2(near / far) if min(near, far) > error else math.inf
@@ -184,7 +195,7 @@ class _Fitter:
     def _searched(self, index: int, terms: int, peak: float) -> Levelled:
         """The best of the attempts that are made until one is good enough."""
         euclidean, *_ = parts = self._points[MEASURED]
-        goal = (5e-5 if len(self.vertex.names) == 1 else 2e-4) if self._free else 2e-3
+        goal = SCALAR_GOAL if len(self.vertex.names) == 1 else GOAL
         height = np.abs(euclidean.values[index]).max()
         enough = max(goal * height, 0.2 * max(x.errors[index] for x in parts)) / peak
         found = []
@@ -195,12 +206,14 @@ class _Fitter:
         return min(found, key=lambda fit: fit.error)
 
     def _attempts(self, index: int, terms: int, peak: float) -> Iterator[Levelled]:
+        """A fit for each power. The first is also shaken out of its minimum, twice."""
         odd = self.vertex.expansion.components[index].odd
         sparse, dense = (self._samples(index, density, peak) for density in (SEARCHED, LEVELLED))
+        penalty = PENALTY if self._free else STRIP_PENALTY
         for count, power in enumerate(self._powers(index)):
-            search = Search(Form(odd, power, self._least_gamma), sparse, PENALTY)
+            search = Search(Form(odd, power, self._least_gamma), sparse, penalty)
             places = search.grown(np.empty((2, 0)), terms, 6)
-            for extra in (0, 2, 3) if self._free and not count else (0,):
+            for extra in (0, 5, 3) if self._free and count == 0 else (0,):
                 places = search.moved(search.exchanged(places, extra, 6), 30, 1e-3)
                 yield replace(search, at=dense).levelled(places, 12, 2)
 

@@ -74,7 +74,9 @@ def _sums(a: Record, b: Record, p: Array, p4: Array) -> Pairs:
         if sums[0].component == sums[1].component:
             p0 = np.minimum(*(f.p0_max(p) for f in sums)) * np.resize(_SHARES, len(p))
             x, y = (
-                Estimate(np.append(f(p, p4), f(p, p0=p0)), np.array(f.max_error * f.peak))
+                Estimate(
+                    np.append(f(p, p4), f(p, p0=p0)), np.full(2 * len(p), f.max_error * f.peak)
+                )
                 for f in sums
             )
             yield f"Nakanishi sum {sums[0].component}", x, y

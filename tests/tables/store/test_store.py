@@ -94,6 +94,10 @@ def test_plain_sql_reads_the_catalogue(location):
     assert rows("SELECT number, unit FROM parameters WHERE name = 'mu'") == [(1 / 32, "GeV")]
     assert rows("SELECT pole, pole_order FROM fits WHERE precise") == [(-9 / 16, 13.5)]
     assert rows("SELECT a FROM coefficients WHERE position = 0 AND l = 3") == [(-3,)]
+    assert rows(
+        "SELECT n, weight, gamma, z, power, terms, heavy FROM nakanishi_sums "
+        "JOIN nakanishi_terms USING (state_id, position) WHERE component = 'h' AND odd ORDER BY n"
+    ) == [(1, 1 / 32, 1, 0.25, 3, 2, None), (2, -2, 2, 1, 3, 2, None)]
 
 
 def test_a_grid_describes_itself(tmp_path):
@@ -135,12 +139,24 @@ def test_a_harmed_grid_is_named_and_not_served(tmp_path, harm, cause):
     assert_same(store.find(TWO), made_up(TWO))
 
 
-def test_changed_rows_are_not_served(location):
+@pytest.mark.parametrize(
+    "change", ["DELETE FROM coefficients WHERE l = 12", "UPDATE nakanishi_terms SET z = 0.5"]
+)
+def test_changed_rows_are_not_served(location, change):
     store = put(location, made_up(ONE))
     with store.database.write() as connection:
-        connection.execute(text("DELETE FROM coefficients WHERE l = 12"))
+        connection.execute(text(change))
     with pytest.raises(StoreError, match="do not match their checksum"):
         store.find(ONE)
+
+
+def test_no_sum_outlives_its_state(location):
+    store = put(location, *map(made_up, (ONE, TWO, TWO)))
+    assert writer.prune(store, [TWO]) == 1
+    count = text(
+        "SELECT count(*) FROM nakanishi_sums UNION ALL SELECT count(*) FROM nakanishi_terms"
+    )
+    assert store.database.read(lambda connection: connection.scalars(count).all()) == [2, 5]
 
 
 def test_the_argument_comes_before_the_environment(tmp_path, monkeypatch):
