@@ -4,12 +4,11 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import unquote
 
-from sqlalchemy import URL, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import URL
 
 from bsatlas.tables.errors import StoreError
+from bsatlas.tables.store import postgres_url
 
 EDITION = Path(__file__).resolve().parents[1] / "edition"
 CATALOGUE = "catalogue.sqlite"
@@ -19,7 +18,7 @@ Place = str | os.PathLike[str]
 _SCHEMES = ("postgresql", "postgres", "postgresql+psycopg")
 _SECRETS = (
     re.compile(r"((?::/|//)/*[^:/@\s]*:|^[\w.-]+:(?![/\\]))(.*)(?=@)", re.DOTALL),
-    re.compile(r"(password\s*=\s*)('[^']*'|[^&\s]*)", re.IGNORECASE),
+    re.compile(r"((?:password|client_secret)\s*=\s*)('[^']*'|[^&\s]*)", re.IGNORECASE),
 )
 
 
@@ -41,9 +40,7 @@ class Location:
 
     def __str__(self) -> str:
         if self.url is not None:
-            hidden = [key for key in self.url.query if "password" in key.lower()]
-            url = self.url.difference_update_query(hidden).set(drivername="postgresql")
-            return url.render_as_string(hide_password=True)
+            return postgres_url.shown(self.url)
         assert self.catalogue is not None
         return redact(str(self.catalogue.parent))
 
@@ -54,11 +51,8 @@ class Location:
     def scrub(self, message: str) -> str:
         """A driver's message on one line, without this location's passwords."""
         if self.url is not None:
-            given = self.url.normalized_query
-            secrets = [v for key in given if "password" in key.lower() for v in given[key]]
-            for secret in filter(None, [self.url.password, *secrets]):
-                for spelling in (secret, unquote(secret)):
-                    message = message.replace(spelling, "***")
+            for secret in postgres_url.secrets(self.url):
+                message = message.replace(secret, "***")
         return " ".join(message.split())
 
 
@@ -98,11 +92,4 @@ def _grids(grids: Place | None) -> Path | None:
 def _url(text: str) -> URL:
     if text.partition(":")[0].lower() not in _SCHEMES:
         raise StoreError(f"{redact(text)} is neither a folder nor a postgresql:// URL")
-    # The text is left out of these messages: where its password ends is not known.
-    if text.count("@") > 1 or re.search(r"password=[^&]*@", text, re.IGNORECASE):
-        raise StoreError("the store's URL is ambiguous: write an @ in a name or password as %40")
-    try:
-        return make_url(text).set(drivername="postgresql+psycopg")
-    except (ArgumentError, ValueError):
-        form = "postgresql://USER:PASSWORD@HOST:PORT/DATABASE"
-        raise StoreError(f"the store's URL does not have the form {form}") from None
+    return postgres_url.parse(text)

@@ -1,15 +1,27 @@
 import logging
 import shutil
 import traceback
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import quote
 
 import pytest
 from sqlalchemy import make_url
-from stores import assert_same, build, made_up, new_database, specs, url_fixture  # noqa: F401
+from stores import (  # noqa: F401
+    Solver,
+    assert_same,
+    build,
+    made_up,
+    new_database,
+    specs,
+    url_fixture,
+    wait_for,
+)
 
 from bsatlas.builder.pipeline.recipe import load_recipe
 from bsatlas.cli import main
 from bsatlas.tables.errors import AtlasError, StoreError
-from bsatlas.tables.store import open_store, redact
+from bsatlas.tables.store import open_store, redact, writer
+from bsatlas.tables.store.postgres_url import parameters
 from bsatlas.tables.store.store_location import locate
 
 ONE, TWO = specs(2)
@@ -21,6 +33,13 @@ ONE, TWO = specs(2)
         "postgresql://me:hunter@two@127.0.0.1/db",
         "postgresql://me:hunter@127.0.0.1:port/db",
         "postgresql://me:hunter/db",
+        "postgresql://me:12/hunter@two@127.0.0.1/db",
+        "postgresql://me:a@b/hunter@127.0.0.1/db",
+        "postgresql://me:hunter%00@127.0.0.1/db",
+        "postgresql://me:hunter@[::1/db",
+        "postgresql://127.0.0.1?password=a@hunter",
+        "postgresql://127.0.0.1:1?password=a@hunter",
+        "postgresql://127.0.0.1/db?password=a&hunter",
         "postgresql:/me:hunter@127.0.0.1/db",
         "postgresql//me:hunter@127.0.0.1/db",
         "postgersql://me:hunter@127.0.0.1/db",
@@ -38,6 +57,81 @@ def test_a_mistyped_url_does_not_show_its_password(place, tmp_path, monkeypatch)
             attempt(place)
         assert "hunter" not in "".join(traceback.format_exception(caught.value))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "",
+        ":5433",
+        "me@",
+        "me:hunter@one:1,two:2/db?target_session_attrs=read-write",
+        "me:hunter@one,two/db",
+        "one,[::1]:2,%2Ftmp/db",
+        "[::1]:5433/db",
+        "me:hunter@%2Fvar%2Frun%2Fmy%20sockets:5433/db",
+        "/db?host=/tmp&port=5433&password=hunter",
+        "one:1/db?host=two,three&port=2,3&dbname=other&user=you",
+        "one/db?host=two&host=three",
+        "m%40e:hunter%2F%25+?#@one/a%20b%2Fc",
+        ":hunter@one/db",
+        "one:1/db?user=me@work&password=hunter+@",
+        "me:hunter@one/db?application_name=a@b&sslpassword=hunter2&ssl=true",
+        "one/db?pass%77ord=hunter&options=-c%20search_path%3Da+b&",
+        "one/d@b",
+    ],
+)
+def test_a_url_is_read_as_libpq_reads_it(rest):
+    wanted = pytest.importorskip("psycopg.conninfo").conninfo_to_dict(f"postgresql://{rest}")
+    location = locate(f"postgresql://{rest}")
+    assert parameters(location.url) == wanted
+    assert "hunter" not in f"{location} {location!r} {location.scrub(str(wanted))}"
+    again = parameters(locate(str(location)).url)
+    assert all(again[key] == value for key, value in wanted.items() if "password" not in key)
+
+
+@pytest.mark.parametrize(
+    ("rest", "wanted"),
+    [
+        ("me:1/2%x@one/db", {"user": "me", "password": "1/2%x", "host": "one", "dbname": "db"}),
+        ("?host=one:1&host=two:2", {"host": "one,two", "port": "1,2"}),
+        ("?options=-c+search_path%3Dx", {"options": "-c search_path=x"}),
+    ],
+)
+def test_sqlalchemys_own_forms_are_read_too(rest, wanted):
+    assert parameters(locate(f"postgresql://{rest}").url) == wanted
+
+
+def test_the_second_host_answers_if_the_first_does_not(url, tmp_path):
+    absent = quote(str(tmp_path), safe="")
+    build(locate(url.replace("@", f"@{absent}:1,"), tmp_path), [ONE])
+    assert_same(open_store(url).find(ONE), made_up(ONE))
+
+
+def test_the_servers_defaults_do_not_matter(url, tmp_path):
+    psycopg = pytest.importorskip("psycopg")
+    with psycopg.connect(url, autocommit=True) as admin:
+        for setting in (
+            "extra_float_digits = 0",
+            "default_transaction_isolation = serializable",
+            "client_encoding = latin1",
+        ):
+            admin.execute(f"ALTER DATABASE {admin.info.dbname} SET {setting}")
+        build(locate(url, tmp_path), [ONE], Solver(shift=1 / 3))
+        store = open_store(url)
+        assert_same(store.find(ONE), made_up(ONE, 1 / 3))
+
+        def write(edition):
+            with store.database.write() as connection:
+                writer.label(connection, "edition", edition)
+
+        waiting = "SELECT 1 FROM pg_stat_activity WHERE wait_event = 'advisory' AND datname = %s"
+        with ThreadPoolExecutor(1) as thread, store.database.write() as connection:
+            second = thread.submit(write, "Γ2")
+            wait_for(lambda: admin.execute(waiting, [admin.info.dbname]).fetchone())
+            writer.label(connection, "edition", "Γ1")
+        second.result()
+    assert store.describe()["edition"] == "Γ2"
 
 
 def test_redaction_leaves_other_text_alone():
