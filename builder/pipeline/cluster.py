@@ -1,10 +1,12 @@
 """Runs tasks on dask.distributed. Workers send their records back, and never open the store."""
 
+import asyncio
 import logging
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from itertools import count, islice
 from typing import Any
+from uuid import uuid4
 
 from threadpoolctl import threadpool_limits
 
@@ -16,34 +18,23 @@ from bsatlas.tables.store import redact
 CONNECT_TIMEOUT = 10
 """Seconds."""
 
-
-def _perform(task: Task) -> Outcome:
-    # The limit is never lifted, as the worker's other threads may be in the middle of a task.
-    threadpool_limits(1)
-    return perform(task)
+_STARTS = 2
+"""How often a task may start beside others. If it loses its worker each time, it is a suspect."""
 
 
 def on_cluster(tasks: Iterator[Task], address: str, notify: Callable[[str], None]) -> Outcomes:
-    """Outcomes as they finish. The scheduler gives the tasks of a lost worker to another."""
-    with _connect(address) as client:
-        from distributed import as_completed
+    """Outcomes as they finish. The scheduler gives the tasks of a lost worker to another.
 
-        if not client.nthreads():
-            notify(f"waiting for workers to join {redact(address)}")
-        running: dict[str, Task] = {}
-        finished, rank = as_completed(loop=client.loop), count()
+    It blames them all for the loss, even those that only waited there. So a suspect fails only
+    if its worker also dies while it is the build's one task.
+    """
+    with _connect(address) as client:
         try:
-            while True:
-                # Enough to keep workers busy, and few enough that results never pile up.
-                room = 2 * sum(client.nthreads().values()) + 8 - len(running)
-                for task in islice(tasks, max(room, 0)):
-                    future = client.submit(_perform, task, pure=False, priority=-next(rank))
-                    running[future.key] = task
-                    finished.add(future)
-                if not running:
-                    return
-                future = next(finished)
-                yield running.pop(future.key), _outcome(future)
+            if not client.nthreads():
+                notify(f"waiting for workers to join {redact(address)}")
+            for task in (yield from _together(client, tasks)):
+                outcome = _outcome(_submit(client, task, starts=1))
+                yield task, outcome or "its dask worker died each time; out of memory?"
         except (CancelledError, OSError, RuntimeError):
             raise AtlasError(
                 f"lost the scheduler at {redact(address)}; finished states are stored, "
@@ -51,24 +42,98 @@ def on_cluster(tasks: Iterator[Task], address: str, notify: Callable[[str], None
             ) from None
 
 
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise AtlasError("--scheduler needs dask: pip install 'bsatlas[cluster]'") from None
-    # Its log repeats, with tracebacks, what the errors raised here say in one line.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
-    try:
-        return Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        cause = "it does not answer" if isinstance(error, OSError) else "that is no such address"
-        raise AtlasError(f"cannot reach a dask scheduler at {redact(address)}: {cause}") from None
+def _together(
+    client: Any, tasks: Iterator[Task]
+) -> Generator[tuple[Task, Outcome], None, list[Task]]:
+    """Yields the outcomes of tasks that run side by side, and returns the suspects."""
+    from distributed import as_completed
+
+    running: dict[str, Task] = {}
+    finished, rank, suspects = as_completed(loop=client.loop), count(), list[Task]()
+    while True:
+        # Enough to keep workers busy, and few enough that results never pile up.
+        room = 2 * sum(client.nthreads().values()) + 8 - len(running)
+        for task in islice(tasks, max(room, 0)):
+            future = _submit(client, task, _STARTS, priority=-next(rank))
+            running[future.key] = task
+            finished.add(future)
+        if not running:
+            return suspects
+        future = next(finished)
+        task, outcome = running.pop(future.key), _outcome(future)
+        if outcome is None:
+            suspects.append(task)
+        else:
+            yield task, outcome
 
 
-def _outcome(future: Any) -> Outcome:
+def _submit(client: Any, task: Task, starts: int, priority: int = 0) -> Any:
+    # The function gets only the end of its key: dask would take the whole for a dependency.
+    name = uuid4().hex
+    return client.submit(_perform, task, name, starts, key=f"bsatlas-{name}", priority=priority)
+
+
+def _perform(task: Task, name: str, starts: int) -> Outcome | None:
+    """None if the task has had its starts. The scheduler keeps the count, under the task's key."""
+    from distributed import get_client
+
+    client, key = get_client(), f"bsatlas-{name}"
+    if (started := client.get_metadata(key, 0)) >= starts:
+        return None
+    client.set_metadata(key, started + 1)
+    # The limit is never lifted, as the worker's other threads may be in the middle of a task.
+    threadpool_limits(1)
+    return perform(task)
+
+
+def _outcome(future: Any) -> Outcome | None:
+    """None for a task that lost too many workers."""
+    from distributed import KilledWorker
+
     try:
         return future.result()
     except CancelledError:
         raise
+    except KilledWorker:
+        return None
     except Exception as error:
-        return " ".join(f"{type(error).__name__}: {error}".split())
+        return _one_line(error)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+        from distributed.versions import get_versions
+    except ImportError:
+        raise AtlasError("--scheduler needs dask: pip install 'bsatlas[cluster]'") from None
+    # Its log repeats, with tracebacks, what the errors raised here say in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    ours = get_versions()["packages"]["distributed"]
+    scheduler = f"dask scheduler at {redact(address)}"
+    try:
+        # In a thread of its own, since a notebook's thread already runs an event loop.
+        with ThreadPoolExecutor(1) as thread:
+            theirs = thread.submit(asyncio.run, _version(address)).result()
+        if theirs == ours:
+            return Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
+    except Exception as error:
+        cause = "it does not answer" if isinstance(error, OSError) else redact(_one_line(error))
+        raise AtlasError(f"cannot reach a {scheduler}: {cause}") from None
+    raise AtlasError(
+        f"the {scheduler} has version {theirs} of distributed, and this Python has "
+        f"{ours}; install the same version of dask everywhere"
+    )
+
+
+async def _version(address: str) -> str:
+    """Asked without a client, since one of another version may fail in any way, or hang."""
+    from distributed import Security, rpc
+
+    security = Security().get_connection_args("client")
+    async with rpc(address, timeout=CONNECT_TIMEOUT, connection_args=security) as scheduler:
+        versions = await asyncio.wait_for(scheduler.versions(), CONNECT_TIMEOUT)
+    return versions["packages"]["distributed"]
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())

@@ -7,10 +7,12 @@ import sys
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from typing import IO
 
 from threadpoolctl import threadpool_limits
 
 from bsatlas.builder.pipeline.tasks import Outcome, Task, perform
+from bsatlas.builder.pipeline.worker import READY
 
 Outcomes = Generator[tuple[Task, Outcome], None, None]
 
@@ -60,11 +62,13 @@ class _Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._ready = False
 
     def start(self) -> None:
         if self._process is not None and self._process.poll() is None:
             return
         self.stop()
+        self._ready = False
         environment = os.environ | {f"{name}_THREADS": "1" for name in _THREADS}
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
         self._process = subprocess.Popen(
@@ -81,16 +85,38 @@ class _Worker:
         assert process.stdin is not None
         assert process.stdout is not None
         try:
+            if not self._ready:
+                _await_start(process.stdout)
+                self._ready = True
             pickle.dump(task, process.stdin)
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            process.kill()
-            status = process.wait()
-            how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
-            return f"its worker process {how}" + ("; out of memory?" if status == -9 else "")
+            return f"its worker process {_end(process)}"
 
     def stop(self) -> None:
         if self._process is not None:
             with suppress(OSError), self._process:
                 self._process.kill()
+
+
+def _await_start(output: IO[bytes]) -> None:
+    """What the worker prints before it is ready goes to standard error, like all that follows."""
+    for line in output:
+        sys.stderr.write(line.removesuffix(READY).decode(errors="replace"))
+        if line.endswith(READY):
+            return
+    raise EOFError
+
+
+def _end(process: subprocess.Popen[bytes]) -> str:
+    """How a worker that gave no reply ended. It gets time to do so by itself."""
+    try:
+        status = process.wait(5)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+        return "gave no readable reply"
+    if status >= 0:
+        return f"ended with status {status}"
+    return f"was killed by signal {-status}" + ("; out of memory?" if status == -9 else "")

@@ -8,6 +8,9 @@ from threading import Thread
 
 from bsatlas.builder.pipeline.tasks import Task, perform
 
+READY = b"bsatlas worker ready\n"
+"""Parts the replies from whatever Python printed while it started."""
+
 
 def _listen(tasks: SimpleQueue[Task]) -> None:
     """Input ends when the builder does, even by kill -9, and the worker then stops at once."""
@@ -21,6 +24,8 @@ def _listen(tasks: SimpleQueue[Task]) -> None:
 def main() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints stays out of the replies
+    replies.write(READY)
+    replies.flush()
     tasks: SimpleQueue[Task] = SimpleQueue()
     Thread(target=_listen, args=(tasks,), daemon=True).start()
     while True:

@@ -1,10 +1,8 @@
-"""Builds on a real dask scheduler and two workers, all on loopback."""
+"""Builds on a real dask scheduler and its workers, all on loopback."""
 
 import json
-import os
+import multiprocessing
 import socket
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -15,38 +13,64 @@ from bsatlas.builder.pipeline import cluster
 from bsatlas.tables.errors import AtlasError
 from bsatlas.tables.store import open_store
 
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
-@pytest.fixture
-def processes(tmp_path):
-    """The scheduler's address, the scheduler, and the workers by process id."""
+FORKS = multiprocessing.get_context("forkserver")
+FORKS.set_forkserver_preload(["distributed", cluster.__name__])
+"""The imports take longer than the rest, so they are made once for all processes."""
 
-    def start(*words):
-        process = subprocess.Popen(
-            [sys.executable, "-m", "dask", *words, *LOOPBACK, "--scheduler-file", contact],
-            cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            stderr=subprocess.DEVNULL,
-        )
-        stack.callback(process.wait)
+
+@pytest.fixture
+def start_cluster(tmp_path):
+    """Gives the scheduler's address, the scheduler, and its workers by process id."""
+
+    def command(name, *words, setup=""):
+        words = [*map(str, words), *LOOPBACK, "--scheduler-file", str(contact)]
+        code = f"import dask\n{setup}\nfrom distributed.cli.dask_{name} import main\nmain({words})"
+        process = FORKS.Process(target=exec, args=(code, {}))
+        process.start()
+        stack.callback(process.join)
         stack.callback(process.kill)
         return process
 
+    def start(count, setup=""):
+        scheduler = command("scheduler", "--port", "0", setup=setup)
+        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        options = ["--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
+        workers = [command("worker", *options) for _ in range(count)]
+        address = json.loads(contact.read_text())["address"]
+        return address, scheduler, {worker.pid: worker for worker in workers}
+
     contact = tmp_path / "scheduler.json"
     with ExitStack() as stack:
-        scheduler = start("scheduler", "--port", "0")
-        options = ["--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
-        workers = [start("worker", *options) for _ in range(2)]
-        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        yield address, scheduler, {worker.pid: worker for worker in workers}
+        yield start
 
 
-def test_a_build_outlives_a_worker_and_reports_a_lost_scheduler(tmp_path, processes):
-    address, scheduler, workers = processes
+@pytest.mark.parametrize(("allowed", "workers"), [(0, 3), (3, 4)])
+def test_only_the_state_that_kills_its_workers_fails(allowed, workers, tmp_path, start_cluster):
+    setup = f"dask.config.set({{'distributed.scheduler.allowed-failures': {allowed}}})"
+    address, _, _ = start_cluster(workers, setup)
+    wanted = specs(12)
+    report = build(tmp_path / "store", wanted, Solver(die=wanted[:1]), scheduler=address)
+    assert (report.solved, list(report.failed)) == (11, wanted[:1])
+    assert "worker died" in report.failed[wanted[0]]
+
+
+def test_a_scheduler_of_another_version_is_named(tmp_path, start_cluster):
+    older = "{'packages': {'distributed': '2023.1.0'}}"
+    setup = f"import distributed.node; distributed.node.get_versions = lambda **_: {older}"
+    address, _, _ = start_cluster(0, setup)
+    with pytest.raises(AtlasError, match=f"version 2023.1.0 .* has {distributed.__version__};"):
+        build(tmp_path / "store", specs(1), scheduler=address)
+
+
+def test_a_build_outlives_a_worker_and_reports_a_lost_scheduler(
+    tmp_path, start_cluster, monkeypatch
+):
+    address, scheduler, workers = start_cluster(2)
     store, stalled, wanted = tmp_path / "store", tmp_path / "stalled", specs(18)
     with ThreadPoolExecutor(1) as thread:
         try:
@@ -60,6 +84,7 @@ def test_a_build_outlives_a_worker_and_reports_a_lost_scheduler(tmp_path, proces
             assert [int(open_store(store).find(wanted[5]).provenance["pid"])] == list(workers)
 
             stalled.unlink()
+            monkeypatch.setattr(cluster, "CONNECT_TIMEOUT", 3)
             solver = Solver(stall=wanted[17:], folder=tmp_path)
             building = thread.submit(build, store, wanted, solver, scheduler=address)
             wait_for(lambda: stalled.exists() or building.done())
