@@ -1,7 +1,6 @@
 """The command line. Each command is the module of its name in `bsatlas.commands`."""
 
 import gc
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,7 +10,7 @@ from typing import Annotated
 import typer
 
 import bsatlas
-from bsatlas.commands.printing import remark
+from bsatlas.commands.printing import remark, tolerant_streams
 
 NAMES = [
     *("build", "cite", "compare", "curve", "diff", "domain", "eval", "export", "fit"),
@@ -44,6 +43,14 @@ def application(names: Sequence[str] = NAMES) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Bad input gives one line, never a traceback."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    with tolerant_streams():
+        try:
+            return _reported(words)
+        except BrokenPipeError:
+            return 141
+
+
+def _reported(words: list[str]) -> int:
     # Only the command that is asked for is imported, which keeps a lookup quick to start.
     app = application(words[:1] if words[0] in NAMES else NAMES)
     try:
@@ -55,8 +62,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except bsatlas.AtlasError as error:
         return _fail(words, str(error), 1)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        raise
+    except SystemExit as error:
+        # typer turns a broken pipe into the exit status 1.
+        if isinstance(error.__context__, BrokenPipeError):
+            raise error.__context__ from None
+        raise
     except (OSError, MemoryError) as error:
         return _fail(words, str(error) or "out of memory", 1)
     except (KeyboardInterrupt, typer.Abort):

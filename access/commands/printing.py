@@ -1,10 +1,14 @@
 """Tables, JSON and CSV. Data goes to standard output, and all else to standard error."""
 
+import codecs
 import csv
+import io
 import json
+import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -12,6 +16,30 @@ from bsatlas.commands.options import Format
 from bsatlas.reports import Row, jsonable
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.spec import spell
+
+
+@contextmanager
+def tolerant_streams() -> Iterator[None]:
+    """A stream that is closed, or whose encoding lacks a character, must not stop a command."""
+    with open(os.devnull, "w") as nowhere:
+        output, messages = (_escaping(stream or nowhere) for stream in (sys.stdout, sys.stderr))
+        with redirect_stdout(output), redirect_stderr(messages):
+            yield
+        for stream in (output, messages):
+            try:
+                stream.flush()
+            except OSError:
+                # Python would try again at its exit, and change the status.
+                os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def _escaping(stream: TextIO) -> TextIO:
+    if isinstance(stream, io.TextIOWrapper):
+        # UTF-8 lacks no character, and surrogateescape gives a file's name back byte for byte.
+        whole = codecs.lookup(stream.encoding).name == "utf-8"
+        if stream.errors == "strict" or (stream.errors == "surrogateescape" and not whole):
+            stream.reconfigure(errors="backslashreplace")
+    return stream
 
 
 def remark(text: str) -> None:
