@@ -6,7 +6,8 @@
  * momentum, and p4 = i p0. The head of the state's text file gives the other conventions.
  *
  * Nothing here prints, keeps a global or depends on the locale. An open state is never changed,
- * so threads may share it. A call that fails leaves NaN in its results.
+ * so threads may share it. A call that fails leaves NaN in its results. No call sets off a
+ * floating-point trap or leaves a floating-point flag raised, whatever its arguments.
  *
  * MIT licence, as for the rest of bsatlas.
  */

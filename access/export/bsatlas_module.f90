@@ -4,7 +4,8 @@
 !
 ! Momenta are in GeV, p is the modulus of the relative three-momentum, and p4 = i p0. Strings may
 ! be padded with blanks. Nothing here prints or stops, and threads may share an open state. A call
-! that fails leaves NaN in its results. bsatlas.h describes each call and each status.
+! that fails leaves NaN in its results, and none sets off a trap of -ffpe-trap. bsatlas.h describes
+! each call and each status.
 !
 ! MIT licence, as for the rest of bsatlas.
 module bsatlas
@@ -310,7 +311,8 @@ contains
       reals = nan
       if (size(reals) < n) status = bsatlas_bad_argument
       if (status /= bsatlas_ok) return
-      if (any(abs(found%im(:n)) > 0)) status = bsatlas_bad_argument
+      ! The bits are compared, without the sign: a denormal number would trap as a real.
+      if (any(ishft(transfer(found%im(:n), nan_bits, n), 1) /= 0)) status = bsatlas_bad_argument
     end if
     if (status /= bsatlas_ok) return
     if (present(errors)) errors(:n) = found%error(:n)

@@ -4,6 +4,7 @@
 
 #define LARGEST_MOMENTUM 1e12
 #define SMALLEST_SQUARE 1e-300 /* a point below it counts as the origin */
+#define SLACK 1e-12            /* a rounding error past a limit is the limit */
 
 /* Where the components at one point go. */
 typedef struct {
@@ -131,8 +132,8 @@ static const double *cell_errors(const bsatlas_state *state, double p, Complex p
     const double *errors;
     size_t cell = 0;
     int i;
-    if (!(p <= table->p_max && modulus(p0) <= table->p0_max && place[1] >= table->edges[1][0] &&
-          place[2] <= table->edges[2][table->cells[2]]))
+    if (!(p <= table->p_max * (1 + SLACK) && modulus(p0) <= table->p0_max * (1 + SLACK) &&
+          place[1] >= table->edges[1][0] && place[2] <= table->edges[2][table->cells[2]]))
         return NULL;
     for (i = 0; i < 3; i++) {
         cell *= (size_t)table->cells[i];
@@ -251,8 +252,8 @@ static int amplitude(const bsatlas_state *state, double p, Complex p4, int minko
 
 enum { MINKOWSKI = 1, AMPLITUDE = 2 };
 
-static int look_up(const bsatlas_state *state, double p, Complex p4, int kind,
-                   double *re, double *im, double *error)
+static int evaluate(const bsatlas_state *state, double p, Complex p4, int kind,
+                    double *re, double *im, double *error)
 {
     Components spare[3];
     Field field = {re ? re : spare[0], im ? im : spare[1], error ? error : spare[2]};
@@ -262,6 +263,19 @@ static int look_up(const bsatlas_state *state, double p, Complex p4, int kind,
         status = kind & AMPLITUDE ? amplitude(state, p, p4, kind & MINKOWSKI, field)
                                   : vertex(state, p, p4, field);
     if (status) fill(state, field, (double)NAN);
+    return status;
+}
+
+static int look_up(const bsatlas_state *state, double p, Complex p4, int kind,
+                   double *re, double *im, double *error)
+{
+    int (*volatile work)(const bsatlas_state *, double, Complex, int,
+                         double *, double *, double *) = evaluate;
+    Traps caller;
+    int status;
+    hold_traps(&caller);
+    status = work(state, p, p4, kind, re, im, error);
+    restore_traps(&caller);
     return status;
 }
 

@@ -162,15 +162,17 @@ static void read_fits(Cursor *in, bsatlas_state *state)
     Fit *list = (Fit *)allocate(in, count, sizeof(Fit));
     for (i = 0; !in->status && i < count; i++) {
         Fit *fit = &list[i];
+        double peak, p_max;
         fit->component = text(in, " \n");
         fit->j = integer(in, 1, MAX_TERMS);
         fit->precise = integer(in, 0, 1);
         fit->degree = integer(in, 0, MAX_TERMS);
         fit->b = number(in);
-        fit->peak = number(in);
-        fit->max_error = number(in);
-        fit->p_max = number(in);
-        fit->timelike_limit = number(in);
+        peak = number(in);
+        fit->error = number(in) * peak;
+        p_max = number(in);
+        fit->p2_max = p_max * p_max;
+        fit->p2_min = number(in);
         fit->terms = integer(in, 1, MAX_TERMS);
         fit->a = numbers(in, fit->terms);
     }
@@ -327,6 +329,17 @@ static FILE *open_file(const char *path)
     return file ? file : fopen(path, "rb");
 }
 
+static int parse_untrapped(const char *content, size_t length, bsatlas_state *state)
+{
+    int (*volatile work)(const char *, size_t, bsatlas_state *) = parse;
+    Traps caller;
+    int status;
+    hold_traps(&caller);
+    status = work(content, length, state);
+    restore_traps(&caller);
+    return status;
+}
+
 int bsatlas_open(const char *path, bsatlas_state **state)
 {
     char *content = NULL;
@@ -341,7 +354,7 @@ int bsatlas_open(const char *path, bsatlas_state **state)
     fclose(file);
     if (!status) {
         *state = (bsatlas_state *)calloc(1, sizeof **state);
-        status = *state ? parse(content, length, *state) : (int)BSATLAS_NO_MEMORY;
+        status = *state ? parse_untrapped(content, length, *state) : (int)BSATLAS_NO_MEMORY;
     }
     free(content);
     if (status) {

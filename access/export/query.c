@@ -72,20 +72,14 @@ static Complex fit_series(const Fit *fit, Complex t)
     return plus(low, product(high, x));
 }
 
-int bsatlas_fit(const bsatlas_state *state, const char *component, int j, int precise,
-                double p2_re, double p2_im, double *re, double *im)
+static int fit_value(const Fit *fit, Complex square, double *re, double *im)
 {
-    Complex square = {p2_re, p2_im}, denominator, t, value;
-    const Fit *fit;
+    Complex denominator, t, value;
     int k;
-    put(re, (double)NAN);
-    put(im, (double)NAN);
-    if (!state || !component || !re || !im || !isfinite(p2_re) || !isfinite(p2_im))
-        return BSATLAS_BAD_ARGUMENT;
-    fit = find_fit(state, component, j, precise);
+    if (!isfinite(square.re) || !isfinite(square.im)) return BSATLAS_BAD_ARGUMENT;
     if (!fit) return BSATLAS_UNAVAILABLE;
     denominator = shifted(square, fit->b * fit->b);
-    if (p2_im == 0 && p2_re == -(fit->b * fit->b)) return BSATLAS_OUTSIDE;
+    if (square.im == 0 && square.re == -(fit->b * fit->b)) return BSATLAS_OUTSIDE;
     t = quotient(square, denominator);
     value = quotient(fit_series(fit, t), denominator);
     for (k = 0; k < fit->degree / 2; k++) value = product(value, t);
@@ -96,13 +90,28 @@ int bsatlas_fit(const bsatlas_state *state, const char *component, int j, int pr
     return BSATLAS_OK;
 }
 
+int bsatlas_fit(const bsatlas_state *state, const char *component, int j, int precise,
+                double p2_re, double p2_im, double *re, double *im)
+{
+    int (*volatile work)(const Fit *, Complex, double *, double *) = fit_value;
+    Traps caller;
+    int status;
+    put(re, (double)NAN);
+    put(im, (double)NAN);
+    if (!state || !component || !re || !im) return BSATLAS_BAD_ARGUMENT;
+    hold_traps(&caller);
+    status = work(find_fit(state, component, j, precise), pair_of(p2_re, p2_im), re, im);
+    restore_traps(&caller);
+    return status;
+}
+
 int bsatlas_fit_range(const bsatlas_state *state, const char *component, int j, int precise,
                       double *p2_min, double *p2_max, double *error)
 {
     const Fit *fit = state && component ? find_fit(state, component, j, precise) : NULL;
-    put(p2_min, fit ? fit->timelike_limit : (double)NAN);
-    put(p2_max, fit ? fit->p_max * fit->p_max : (double)NAN);
-    put(error, fit ? fit->max_error * fit->peak : (double)NAN);
+    put(p2_min, fit ? fit->p2_min : (double)NAN);
+    put(p2_max, fit ? fit->p2_max : (double)NAN);
+    put(error, fit ? fit->error : (double)NAN);
     if (!state || !component) return BSATLAS_BAD_ARGUMENT;
     return fit ? BSATLAS_OK : BSATLAS_UNAVAILABLE;
 }

@@ -11,6 +11,22 @@
 #error "bsatlas.c refuses points by NaN and infinity: add -fno-finite-math-only after -ffast-math"
 #endif
 
+/* Points are refused by NaN and infinity, which a caller may have set to trap. So all arithmetic
+ * runs between these two calls, which leave the caller's traps and flags as they were. It is
+ * reached through a volatile pointer, so that no compiler can move a part of it outside. */
+#if defined(__GLIBC__) && defined(__x86_64__) && defined(__SSE2_MATH__)
+/* Here doubles never meet the x87 unit, whose state takes half a lookup's time to save. */
+#include <xmmintrin.h>
+typedef unsigned Traps;
+static void hold_traps(Traps *caller) { _mm_setcsr((*caller = _mm_getcsr()) | _MM_MASK_MASK); }
+static void restore_traps(const Traps *caller) { _mm_setcsr(*caller); }
+#else
+#include <fenv.h>
+typedef fenv_t Traps;
+static void hold_traps(Traps *caller) { feholdexcept(caller); }
+static void restore_traps(const Traps *caller) { fesetenv(caller); }
+#endif
+
 #define FORMAT 1
 #define MAX_ORDER 128 /* Chebyshev terms in a panel; even, since they are made in pairs */
 #define MAX_TERMS 512 /* of a fit, or of the series in sigma */
@@ -65,7 +81,7 @@ typedef struct {
 typedef struct {
     const char *component;
     int j, precise, degree, terms;
-    double b, peak, max_error, p_max, timelike_limit;
+    double b, error, p2_min, p2_max;
     const double *a;
 } Fit;
 

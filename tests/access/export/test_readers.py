@@ -248,6 +248,23 @@ def test_damaged_files_get_a_status_and_do_no_harm(checker, exported, tmp_path):
     shutil.rmtree(tmp_path)
 
 
+@pytest.mark.parametrize("portable", [False, True])
+def test_no_trap_fires_and_no_flag_stays_raised(portable, exported, reader_object, tmp_path):
+    folder = reader_object.parent
+    reader = ["-U__SSE2_MATH__", "bsatlas.c"] if portable else [reader_object]
+    program = compiled("gcc", folder, "traps", DRIVERS / "traps.c", *reader, "-lm")
+    body = unsealed((folder / "state.txt").read_bytes())
+    edits = [(b"panels", b"nan"), (b"heavy", b"0"), (b"scale", b"0"), (b"scale", b"1e900")]
+    paths = [folder, exported("kaon")[1]]
+    for key, value in edits:
+        paths.append(tmp_path / f"{len(paths)}.txt")
+        paths[-1].write_bytes(sealed(re.sub(rb"(?m)^%s .*" % key, key + b" " + value, body)))
+    pole = float(exported("scalar")[0].poles(0.0)[0])
+    lines = run(program, repr(pole), *paths).splitlines()
+    assert [int(line.split()[0]) for line in lines] == [0, 0, Status.DAMAGED, 0, 0, 0]
+    assert lines[0].split()[1:] == ["1", "0123"]
+
+
 def test_other_files_get_their_own_status(folder, library, tmp_path):
     body = unsealed((folder / "state.txt").read_bytes())
     (tmp_path / "new.txt").write_bytes(sealed(body.replace(b"export 1", b"export 2", 1)))
@@ -291,7 +308,8 @@ def fortran_objects(folder, reader_object):
 
 @pytest.fixture(scope="module")
 def fortran(folder, fortran_objects):
-    program = compiled("gfortran", folder, "answer", DRIVERS / "answer.f90", *fortran_objects)
+    traps = "-ffpe-trap=invalid,zero,overflow"
+    program = compiled("gfortran", folder, "f", traps, DRIVERS / "answer.f90", *fortran_objects)
 
     def ask(path, request, p=0.0, x=0.0):
         """The two opening lines, the statuses, and values and errors [component, point]."""
@@ -333,7 +351,9 @@ def test_fortran_observables_and_statuses(exported, fortran, tmp_path):
     assert list(fortran(path, "range")[3][:3, 0]) == limits
     assert fortran(path, "eta")[1] == Status.UNAVAILABLE
     assert fortran(path, "short")[1] == Status.BAD_ARGUMENT
-    assert fortran(path, "vertex", np.nan)[1] == Status.BAD_ARGUMENT
+    for request in "vertex", "real_amplitude", "vertex_minkowski", "amplitude_minkowski":
+        assert set(fortran(path, request, [np.nan, np.inf, 1e308])[1]) == {Status.BAD_ARGUMENT}
+    assert fortran(path, "amplitude_minkowski", 0.0, state.poles(0.0)[0])[1] == Status.OUTSIDE
     _, status, values, _ = fortran(exported("kaon")[1], "real_vertex", 0.2, 0.1)
     assert status == Status.BAD_ARGUMENT
     assert np.isnan(values).all()
