@@ -8,7 +8,13 @@ from bsatlas.state import Outside, State
 from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.record import Estimate
 from bsatlas.tables.systems.meson import CONSTITUENTS
+from bsatlas.tables.systems.meson.cautions import has_mixed_scheme
 from bsatlas.tables.systems.meson.quark import FARTHEST, Quark
+
+_SCHEMES = {
+    0: "The scheme is the published one, with no Z2 on the kernel (z2_power=0).",
+    2: "The scheme has Z2^2 on the kernel (z2_power=2); the published model has none.",
+}
 
 
 class Meson(State):
@@ -46,6 +52,10 @@ class Meson(State):
 
     def notes(self) -> list[str]:
         notes = ["Errors are numerical, not those of the rainbow-ladder truncation or the model."]
+        if self.parameters["model"] != "gaussian" and not has_mixed_scheme(self.record):
+            notes.append(_SCHEMES[int(self.parameters.get("z2_power", 0))])
+            if "xi2" in self.observables:
+                notes.append("The moments xi1 to xi4 stand at the regulator's scale, 10^4 GeV.")
         if (share := self.observables["share"].value) != 0.5:
             notes.append(f"The quark carries p + {share:g} P, the antiquark p - {1 - share:g} P.")
         return notes + super().notes()

@@ -12,6 +12,7 @@ from bsatlas.builder.systems.meson import currents, tabulate
 from bsatlas.builder.systems.meson.gluon import Gluon
 from bsatlas.builder.systems.meson.ladder import Quarkonium, Refinement
 from bsatlas.builder.systems.meson.minkowski import line_height, minkowski_table
+from bsatlas.builder.systems.meson.moments import moments
 from bsatlas.builder.systems.meson.spectrum import Located, locate, reshared
 from bsatlas.builder.systems.meson.strips import Flavour
 from bsatlas.tables.errors import InputError, SolverError
@@ -20,13 +21,15 @@ from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM
 from bsatlas.tables.systems.meson.channels import CHANNELS, doubled
 
-REVISION = 1
+REVISION = 2
 
 RENORMALISED_TOLERANCE = 1e-7
 ROUGH_ERROR = 0.002
 """In GeV: how far the mass may rise as the mesh is refined."""
 SENSITIVITY = 3
 """A bound on the eigenvalue's relative change, for a unit relative change in one propagator."""
+WEAK_NORM = 0.7
+"""A level that has kept less of its norm is doubtful. Its decay constant is then 20% too large."""
 
 
 def solve(spec: Spec, settings: Settings) -> Solution:
@@ -55,7 +58,7 @@ def solve(spec: Spec, settings: Settings) -> Solution:
         }
 
     sections = {"quarks": quarks, "dressing": dressing, "minkowski": minkowski}
-    return Solution(found, _observables(spec, system, found), sections)
+    return Solution(found, _observables(spec, system, found) | _doubts(rough), sections)
 
 
 def _is_goldstone(spec: Spec) -> bool:
@@ -64,7 +67,8 @@ def _is_goldstone(spec: Spec) -> bool:
 
 
 def _located(spec: Spec) -> Located:
-    gluon = Gluon(str(spec.parameters["model"]), spec.number("omega"), spec.number("strength"))
+    model, power = str(spec.parameters["model"]), int(spec.parameters.get("z2_power", 0))
+    gluon = Gluon(model, spec.number("omega"), spec.number("strength"), power)
     flavours = Flavour(gluon, spec.number("m1")), Flavour(gluon, spec.number("m2"))
     plain = CHANNELS[str(spec.parameters["channel"])]
     system = Quarkonium(plain if flavours[0] == flavours[1] else doubled(plain), flavours, 0.5)
@@ -98,6 +102,14 @@ def _converged(rough: Located, settings: Settings, goldstone: bool) -> Converged
     return found
 
 
+def _doubts(rough: Located) -> dict[str, Quantity]:
+    """What `cautions` are made from. They come from the coarse mesh, with no error."""
+    part, mass = rough.weakest
+    if part >= WEAK_NORM:
+        return {}
+    return {"weakest_norm": Quantity(part, None), "weakest_norm_mass": Quantity(mass, None, "GeV")}
+
+
 def _observables(spec: Spec, system: Quarkonium, found: Converged) -> dict[str, Quantity]:
     channel, mass = str(spec.parameters["channel"]), found.fine.ladder.mass
     # The norm and the currents move with the mass, and by more than the eigenvalue does.
@@ -116,6 +128,8 @@ def _observables(spec: Spec, system: Quarkonium, found: Converged) -> dict[str, 
     }
     if channel != "vector":
         observables["residue"] = found.estimate(partial(currents.residue, system), "GeV^2", floor)
+    if channel == "pseudoscalar":
+        observables |= moments(system, found)
     masses = {
         f"{name}_mass": tabulate.estimate(flavour, lambda quark: quark.constituent_mass, "GeV")
         for name, flavour in zip(CONSTITUENTS, system.flavours, strict=True)

@@ -1,6 +1,7 @@
 """A meson's couplings to local currents, N_c ∫d⁴k/(2π)⁴ Tr[Γ S G S]."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -32,8 +33,8 @@ def projection(state: BoundState, component: str) -> float:
 def decay_constant(system: Quarkonium, channel: str, index: int, state: BoundState) -> float:
     """|f|, where f·M is the matrix element of the current. For the pion it is near 0.131 GeV."""
     if state.ladder.mass < LIGHTEST_FOR_NORM:
-        state = _moving(state, index)
-    return abs(_za(system) * projection(state, CURRENTS[channel])) / state.ladder.mass
+        (state,) = moved(state, index, [LIGHTEST_FOR_NORM])
+    return abs(_z2(system) * projection(state, CURRENTS[channel])) / state.ladder.mass
 
 
 def residue(system: Quarkonium, state: BoundState) -> float:
@@ -42,17 +43,18 @@ def residue(system: Quarkonium, state: BoundState) -> float:
     total = sum(f.m for f in system.flavours)
     running = total > 0 and system.gluon.renormalised
     zm = sum(quark.bare_mass for quark in quarks) / total if running else quarks[0].zm
-    return abs(_za(system) * zm * projection(state, "g1"))
+    return abs(_z2(system) * zm * projection(state, "g1"))
 
 
-def _za(system: Quarkonium) -> float:
-    return math.sqrt(math.prod(real_quark(f.gluon, f.m, ORDER).za for f in system.flavours))
+def _z2(system: Quarkonium) -> float:
+    return math.sqrt(math.prod(real_quark(f.gluon, f.m, ORDER).z2 for f in system.flavours))
 
 
-def _moving(state: BoundState, index: int) -> BoundState:
-    """A massless state at a small P: the current's matrix element is of first order in P."""
+def moved(state: BoundState, index: int, masses: Iterable[float]) -> Iterator[BoundState]:
+    """A nearly massless state at larger P, off its shell: its matrix elements vanish with P."""
     panels = state.vertex.panels
-    resolution = Resolution(panels.order, state.vertex.count)
-    operator = Operator(state.ladder.with_mass(LIGHTEST_FOR_NORM), resolution, panels)
+    operator = Operator(state.ladder, Resolution(panels.order, state.vertex.count), panels)
     level = Level(index, Settings(tol=1e-11))
-    return level.normalised(operator, level.find(operator, operator.vector(state.vertex)))
+    for mass in masses:
+        operator = operator.retuned(state.ladder.with_mass(mass))
+        yield level.normalised(operator, level.find(operator, operator.vector(state.vertex)))

@@ -1,9 +1,9 @@
 """The gap equation at real momenta, for S⁻¹ = iγ·p A + B.
 
-A = Z_A + Z2² Σ_A and B = Z_A m₀ + Z2² Σ_B, with A = 1 and B = m at the renormalisation point.
-Z2 is what Z_A would be with the loop cut off at `Z2_CUTOFF`, as is usual. The two differ by that
-cut's surface term, and it is Z_A that the axial Ward identity asks for. What is solved for is
-A/Z_A and B/Z_A, whose kernel carries (Z2/Z_A)².
+A = Z2 + c² Σ_A and B = Z2 m₀ + c² Σ_B, with A = 1 and B = m at the renormalisation point. What is
+solved for is A/Z2 and B/Z2, whose kernel carries (c/Z2)². The Ward identities of unequal quarks
+need one such ratio for all flavours. With Z2² on the kernel it is 1. With none it is 1/Z2 of the
+chiral limit, which leaves c − 1 at 2e-5 for charm.
 """
 
 import math
@@ -16,7 +16,6 @@ from bsatlas.builder.engine.radial import radial_weights
 from bsatlas.builder.systems.meson.gluon import (
     REGULATOR,
     RENORMALISATION_POINT,
-    Z2_CUTOFF,
     Gluon,
     GluonPotential,
 )
@@ -35,8 +34,9 @@ class RealQuark:
     b: Array
     """Renormalised, at the nodes."""
     bare_mass: float
+    coupling: float = 1.0
+    """c, the factor at each of its vertices with the gluon."""
     z2: float = 1.0
-    za: float = 1.0
     zm: float = 1.0
     """d(bare mass)/dm."""
 
@@ -52,23 +52,21 @@ class RealQuark:
 
     @property
     def condensate(self) -> float:
-        """−⟨q̄q⟩ = Z_A Z_m N_c ∫d⁴k/(2π)⁴ Tr S. Only that of a massless quark is finite."""
+        """−⟨q̄q⟩ = Z2 Z_m N_c ∫d⁴k/(2π)⁴ Tr S. Only that of a massless quark is finite."""
         k = self.panels.nodes
         scalar = self.b / ((k * self.a) ** 2 + self.b**2)
         integral = (self.panels.weights * k**3) @ scalar / (2 * math.pi**2)
-        return abs(float(self.za * self.zm * COLOURS * integral))
+        return abs(float(self.z2 * self.zm * COLOURS * integral))
 
 
 def _panels(gluon: Gluon, order: int) -> Panels:
-    """Narrow panels as far as the Gaussian is felt, then wide ones. One ends at `Z2_CUTOFF`."""
+    """Narrow panels as far as the Gaussian is felt, then wide ones."""
     scale = min(gluon.omega, 0.5)
     edges = [0.0]
     # The reach grows with the order, so that comparing two orders tests it too.
     reach = order**2 * (REGULATOR if gluon.renormalised else 1e3)
     while (k := scale * math.sinh(edges[-1])) < reach:
         edges.append(edges[-1] + (0.5 if k < 8 * gluon.omega else 1.0 if k < 20 else 1.4))
-    cut = math.asinh(Z2_CUTOFF / scale)
-    edges[int(np.abs(np.array(edges) - cut).argmin())] = cut
     return Panels(tuple(edges), order, scale)
 
 
@@ -92,16 +90,18 @@ def real_quark(gluon: Gluon, m: float, order: int) -> RealQuark:
     panels, kernel = _kernel(gluon, order)
     s, size = panels.nodes**2, len(panels.nodes)
     point = panels.interpolate(np.eye(size), np.array([RENORMALISATION_POINT]))[:, 0]
-    surface = point @ kernel[:size, :size] * (panels.nodes > Z2_CUTOFF) * gluon.renormalised
+    plain = gluon.renormalised and gluon.z2_power == 0
+    ratio = 1 / real_quark(gluon, 0.0, order).z2 if plain and m > 0 else 1.0
     # The bare mass is m + condition·(Σ_A, Σ_B), but the chiral limit has none.
     condition = np.concatenate([m * point, -point]) @ kernel * (gluon.renormalised and m > 0)
     free, unit = np.repeat([1.0, m], size), np.repeat([0.0, 1.0], size)
     closed = kernel + np.outer(unit, condition)
 
-    x, ratio, change = free + unit / (1 + np.tile(s, 2)), 1.0, math.inf
+    x, change = free + unit / (1 + np.tile(s, 2)), math.inf
     for _ in range(MOST_STEPS):
         sigma, slopes = dressing(s, *x.reshape(2, size))
-        ratio = 2 / (1 + math.sqrt(1 - 4 * surface @ sigma[0]))
+        if plain and m == 0:
+            ratio = _inverse_z2(point @ kernel[:size, :size] @ sigma[0])
         step = free + ratio**2 * closed @ sigma.ravel() - x
         if change < 1e-11:
             break
@@ -117,10 +117,15 @@ def real_quark(gluon: Gluon, m: float, order: int) -> RealQuark:
     a, b = (free + ratio**2 * closed @ sigma.ravel()).reshape(2, size)
     if not gluon.renormalised:
         return RealQuark(panels, a, b, m)
-    za, bare = 1 / float(point @ a), m + ratio**2 * float(condition @ sigma.ravel())
+    z2, bare = 1 / float(point @ a), m + ratio**2 * float(condition @ sigma.ravel())
     da, db = np.linalg.solve(_jacobian(ratio**2 * kernel, slopes), unit).reshape(2, size) @ point
-    zm = 1 / (za * float(db - da * za * (point @ b)))
-    return RealQuark(panels, za * a, za * b, bare, za * ratio, za, zm)
+    zm = 1 / (z2 * float(db - da * z2 * (point @ b)))
+    return RealQuark(panels, z2 * a, z2 * b, bare, z2 * ratio, z2, zm)
+
+
+def _inverse_z2(loop: float) -> float:
+    """The r in r = 1 + r²·loop, which is A = 1 at the renormalisation point."""
+    return 2 / (1 + math.sqrt(1 - 4 * loop))
 
 
 def dressing(s: Array, a: Array, b: Array) -> tuple[Array, Array]:

@@ -14,8 +14,6 @@ ANOMALOUS_DIMENSION = 12 / 25
 TRANSITION_MASS = 0.5
 LAMBDA_QCD = 0.234
 RENORMALISATION_POINT = 19.0
-Z2_CUTOFF = 1e3
-"""In GeV. Z2 counts the loop momenta below it, and depends on it as 1/ln."""
 REGULATOR = 1e4
 """In GeV. It damps the gluon, and so respects the Ward identities, as a cut in k would not."""
 BLOCK = 1 << 15
@@ -29,6 +27,8 @@ class Gluon:
     model: str
     omega: float
     strength: float
+    z2_power: int = 0
+    """The kernel carries Z2 to this power: 0 or 2."""
 
     @property
     def renormalised(self) -> bool:

@@ -86,7 +86,7 @@ class Quarkonium:
     def ladder(self, mass: float, upto: float | None = None) -> Ladder:
         """The equation at `mass`, with quarks that serve every mass `upto` another."""
         gluon, lines = self.gluon, self.lines(upto or mass)
-        strength = 4 / 3 * math.prod(real_quark(gluon, f.m, ORDER).z2 for f in self.flavours)
+        strength = 4 / 3 * math.prod(real_quark(gluon, f.m, ORDER).coupling for f in self.flavours)
         exchanges = (
             Exchange(strength, GluonPotential(gluon), quark_vector),
             Exchange(strength, GluonPotential(gluon, longitudinal=True), _longitudinal),

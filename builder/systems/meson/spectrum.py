@@ -1,10 +1,12 @@
 """Where a level's eigenvalue reaches 1, within the masses that the quarks' poles leave open."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
+import numpy as np
 from scipy.optimize import brentq
 
 from bsatlas.builder.engine.bound import Level
@@ -16,6 +18,13 @@ from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.errors import SolverError
 
 ROUGH = Settings(tol=1e-4)
+STRIDE = 0.15
+"""The part of its distance from ω above the highest mass by which a scan advances."""
+NUDGE = 1e-3
+"""In GeV²: the step in M² that gives the slope at a state itself."""
+
+Scan = Callable[[float], tuple[int, complex]]
+"""M² → the place of a level's eigenvalue among all, and its value."""
 
 
 class PoleInDomainError(SolverError):
@@ -30,6 +39,8 @@ class Located:
     index: int
     """The place of its eigenvalue among all, ghosts included."""
     mass: float
+    weakest: tuple[float, float] = (1.0, 0.0)
+    """The least part that the level keeps of its norm, up to its mass, and the mass at which."""
 
 
 def locate(system: Quarkonium, level: int) -> Located:
@@ -57,23 +68,44 @@ def reshared(state: Located, share: float, basis: Basis) -> Located:
         # The doubled basis lets in the states of the other charge conjugation.
         operator, places = _rough_operator(system, index, mass), range(index, 2 * index + 3)
         index = min(places, key=lambda i: abs(Level(i, ROUGH).find(operator).value - 1))
-    return Located(system, index, mass)
+    return replace(state, system=system, index=index)
 
 
 def _search(system: Quarkonium, level: int) -> Located:
+    """The lightest state. A ghost can bend its eigenvalue back, so that it passes 1 again."""
+    operator = _high_enough(system, level)
+    high, omega = operator.ladder.mass, system.gluon.omega
+
+    @cache
+    def at(square: float) -> tuple[int, complex]:
+        moved = operator.retuned(operator.ladder.with_mass(math.sqrt(square)))
+        return _eigenvalue(system, moved, level)
+
+    steps = math.ceil(math.log1p(high / omega) / STRIDE)
+    squares = (high - omega * (np.geomspace(1 + high / omega, 1, steps + 1)[1:] - 1)) ** 2
+    passed: list[float] = []
+    for square in (0.0, *squares.tolist()):
+        if at(square)[1].real >= 1:
+            root = _root(at, level, passed[-1], square) if passed else 0.0
+            return Located(system, at(root)[0], math.sqrt(root), _weakest(at, passed, root))
+        passed.append(square)
+    peak = max(passed, key=lambda square: at(square)[1].real)
+    turn = f" after a peak of {at(peak)[1].real:.3g} near M={math.sqrt(peak):.3g} GeV"
+    raise PoleInDomainError(
+        f"no bound state below M={high:.4g} GeV, where the eigenvalue of level {level} is still "
+        f"{at(passed[-1])[1].real:.3g}{turn * (peak != passed[-1])}: "
+        + _pole_in_the_way(system, high)
+    )
+
+
+def _high_enough(system: Quarkonium, level: int) -> Operator:
     """Go up line by line, so that the quarks are continued no further than it takes."""
     low = 0.0
     while True:
         high = system.heaviest(low * (1 + 1e-9))
         operator = _rough_operator(system, level, high)
-        eigenvalue = _eigenvalue(system, operator, level)[1].real
-        if eigenvalue >= 1:
-            return _root(system, operator, level, low)
-        if high <= low:
-            raise PoleInDomainError(
-                f"no bound state below M={high:.4g} GeV, where the eigenvalue of level {level} is "
-                f"still {eigenvalue:.3g}: {_pole_in_the_way(system, high)}"
-            )
+        if high <= low or _eigenvalue(system, operator, level)[1].real >= 1:
+            return operator
         low = high
 
 
@@ -99,25 +131,28 @@ def _eigenvalue(system: Quarkonium, operator: Operator, level: int) -> tuple[int
     raise SolverError(f"no bound state: level {level} is lost among states of negative norm")
 
 
-def _root(system: Quarkonium, operator: Operator, level: int, low: float) -> Located:
-    @cache
-    def at(square: float) -> tuple[int, complex]:
-        moved = operator.retuned(operator.ladder.with_mass(math.sqrt(square)))
-        return _eigenvalue(system, moved, level)
-
-    def excess(square: float) -> float:
-        return 1 - 1 / at(square)[1].real
-
-    square = low**2
-    if excess(square) < 0:
-        square = brentq(excess, square, operator.ladder.mass**2, xtol=1e-6, rtol=1e-5)
-    index, value = at(square)
-    if value.imag:
+def _root(at: Scan, level: int, low: float, high: float) -> float:
+    square = brentq(lambda square: 1 - 1 / at(square)[1].real, low, high, xtol=1e-6, rtol=1e-5)
+    if (value := at(square)[1]).imag:
         raise SolverError(
             f"no bound state: level {level} has merged with a state of negative norm, and its "
             f"eigenvalue passes 1 as a complex one, {value:.3g} at M={math.sqrt(square):.4g} GeV"
         )
-    return Located(system, index, math.sqrt(square))
+    return float(square)
+
+
+def _weakest(at: Scan, passed: list[float], root: float) -> tuple[float, float]:
+    """Where the norm is the least part of what it has been at lower masses: that part, and M.
+
+    The norm is d ln(eigenvalue)/dM², up to a factor. That of an ordinary level grows with M.
+    """
+    if not (below := [square for square in passed if square < root - 2 * NUDGE]):
+        return 1.0, 0.0
+    squares = np.array([*below, root - NUDGE, root])
+    slopes = np.diff(np.log([at(square)[1].real for square in squares])) / np.diff(squares)
+    parts = np.maximum(slopes, 0) / np.maximum.accumulate(np.abs(slopes))
+    least = int(parts.argmin())
+    return float(parts[least]), math.sqrt(squares[least : least + 2].mean())
 
 
 def _pole_in_the_way(system: Quarkonium, mass: float) -> str:

@@ -131,7 +131,7 @@ def _solve_line(flavour: Flavour, last: Line, height: float) -> Line:
     between = ((near[1:] + near[:-1]) / 2) ** 2
     axis = real.panels.nodes[real.panels.nodes < far[-1]]
     exact = dressing(axis * axis, *real.at(axis))[0]
-    free = real.za * np.array([[1], [real.bare_mass]])
+    free = real.z2 * np.array([[1], [real.bare_mass]])
     fixed = _fixed_poles(gluon, mass)
     line, sigma = last, np.hstack([last.strip(near * near), known])
     floor = height + 0.6 * (last.pole.imag - height)
@@ -140,7 +140,7 @@ def _solve_line(flavour: Flavour, last: Line, height: float) -> Line:
         poles = np.concatenate([moving, fixed])
         every = with_conjugates(poles)
         project, residues = projection(poles, s, _weights(sigma, mass))
-        loops = real.z2**2 * self_energies(gluon, near, every, line.pole, order) @ residues
+        loops = real.coupling**2 * self_energies(gluon, near, every, line.pole, order) @ residues
         y, sigma = _newton(s[: len(near)], free, loops, project, sigma)
         strip = Strip(height, every, residues @ y.T, mass, 0.0)
         misses = [

@@ -12,6 +12,7 @@ from bsatlas.tables.errors import InputError
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.minkowski import MinkowskiTable
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
+from bsatlas.tables.systems.meson.cautions import MIXED_SCHEME, doubtful_level, has_mixed_scheme
 from bsatlas.tables.systems.meson.channels import CHANNELS, doubled, factors, legs
 from bsatlas.tables.systems.meson.quark import Quark
 from bsatlas.tables.systems.protocol import Field, System
@@ -32,10 +33,12 @@ class Usual:
 
 
 MODELS = {
-    "maris-tandy": Usual(0.4, 0.93312, 0.0037, 0.084, 0.84, strongest=10),
-    "qin-chang": Usual(0.5, 1.024, 0.0034, 0.082, 0.83, strongest=10),
+    "maris-tandy": Usual(0.4, 0.93312, 0.0037, 0.084, 0.828, strongest=10),
+    "qin-chang": Usual(0.5, 1.024, 0.0034, 0.082, 0.818, strongest=10),
     "gaussian": Usual(0.5, 16.0, 0.005, 0.115, 1.11, strongest=1000),
 }
+FORMER_CHARM = {"maris-tandy": 0.84, "qin-chang": 0.83}
+"""What `charm` stood for in release 0.1.0."""
 CHARMONIUM: Parameters = {"m1": "charm"}
 _SAMPLED_P2 = np.array([0, 0.1, 1, 10, 1e3, -0.1, 0.2 + 0.3j])
 
@@ -63,6 +66,7 @@ class Meson(System):
         Key("channel", str, "pseudoscalar", choices=tuple(CHANNELS)),
         Key("level", int, 0, limits=(0, 5)),
         Key("share", float, limits=(0.02, 0.98)),
+        Key("z2_power", int, limits=(0, 2)),
     )
     aliases: ClassVar[Mapping[str, Parameters]] = {
         "pion": {},
@@ -80,10 +84,19 @@ class Meson(System):
 
     def spec(self, given: Mapping[str, object]) -> Spec:
         """The masses may be `light`, `strange` or `charm`, for the model's usual ones."""
+        return self._spec(given, {})
+
+    def former_specs(self, given: Mapping[str, object]) -> list[Spec]:
+        former = self._spec(given, FORMER_CHARM)
+        return [] if former == self.spec(given) or "z2_power" in former.parameters else [former]
+
+    def _spec(self, given: Mapping[str, object], charms: Mapping[str, float]) -> Spec:
         given = {name.lower(): raw for name, raw in given.items()}
-        model = self.key("model")
-        usual = MODELS[str(model.read(given.get("model", model.default)))]
-        named = {"light": usual.light, "strange": usual.strange, "charm": usual.charm}
+        key = self.key("model")
+        model = str(key.read(given.get("model", key.default)))
+        usual = MODELS[model]
+        charm = charms.get(model, usual.charm)
+        named = {"light": usual.light, "strange": usual.strange, "charm": charm}
         masses: dict[str, object] = {
             name: named.get(str(given[name]).strip().lower(), given[name])
             for name in ("m1", "m2")
@@ -102,11 +115,19 @@ class Meson(System):
             )
         if values["m1"] == values["m2"] and values.get("share") == 0.5:
             del values["share"]
+        if values.get("z2_power") == 1:
+            raise InputError("z2_power must be 0, as the models are published, or 2; got 1")
+        # The Gaussian model has Z2 = 1, and so one scheme.
+        if not values.get("z2_power") or values["model"] == "gaussian":
+            values.pop("z2_power", None)
         return values
 
     def basis(self, spec: Spec) -> Basis:
         plain = CHANNELS[str(spec.parameters["channel"])]
         return plain if is_symmetric(spec) else doubled(plain)
+
+    def cautions(self, record: Record) -> list[str]:
+        return [MIXED_SCHEME] * has_mixed_scheme(record) + doubtful_level(record)
 
     def conventions(self, spec: Spec) -> list[str]:
         legs = "k+ = k + share P and k- = k - (1 - share) P"

@@ -1,0 +1,37 @@
+"""Which scheme a meson's numbers have, and why they may not be those that its name suggests."""
+
+from bsatlas.tables.record import Record
+
+MIXED_SCHEME = (
+    "This meson was solved by release 0.1.0, whose scheme has Z2^2 on the kernel with Z2 from "
+    "another regulator than the loops. That is neither z2_power=0 nor 2, and its numbers lie 1 to "
+    "4% below those of the published model. Build the store again, or solve it anew."
+)
+
+
+def has_mixed_scheme(record: Record) -> bool:
+    """Whether it is of the meson solver's first revision, and of a model that has a Z2."""
+    first = record.provenance.get("revision", "").endswith(".1")
+    return first and record.spec.parameters["model"] != "gaussian"
+
+
+def doubtful_level(record: Record) -> list[str]:
+    """What the solver saw of the level's norm, as it followed it up from M = 0."""
+    if "weakest_norm" not in record.observables:
+        return []
+    part, where, mass = (
+        record.observables[name].value for name in ("weakest_norm", "weakest_norm_mass", "mass")
+    )
+    level = record.spec.integer("level")
+    name = f"level {level}" if level else "the ground state"
+    if where > mass - 0.01:
+        return [
+            f"The norm of this state is vanishing as it nears a ghost: {part:.0%} of it is left. "
+            f"That inflates its vertex and decay constant, so do not take them for those of {name}."
+        ]
+    fate = f"falls to {part:.0%}" if part else "vanishes"
+    return [
+        f"This state is on another branch, and does not continue from {name}. That level meets a "
+        f"ghost near M={where:.2g} GeV, where its norm {fate}, and what reaches the eigenvalue 1 "
+        f"at M={mass:.4g} GeV is mixed with a higher level."
+    ]
