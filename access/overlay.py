@@ -1,16 +1,27 @@
 """A user's table, set against a curve."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError
+from bsatlas.tables.errors import DomainError, warn
+from bsatlas.tables.reading.blocks import COMPLETE
 from bsatlas.tables.reading.columns import Column, Table, read_table
+from bsatlas.tables.reading.table_layout import Heading, bare_name
 from bsatlas.tables.reading.text import FilePath
+from bsatlas.tables.reading.uncertainties import (
+    absolute_errors,
+    describe,
+    error_columns,
+    find_errors,
+    is_error,
+)
 from bsatlas.tables.reading.units import convertible
 from bsatlas.tables.record import Estimate
 
@@ -19,10 +30,10 @@ ColumnKey = str | int | None
 _ARGUMENTS = {
     "p": ("p", "k", "q", "|p|", "momentum"),
     "r": ("r", "radius"),
-    "t": ("t", "tp", "tlab", "tkin", "elab", "ekin", "energy"),
+    "t": ("t", "tp", "tlab", "tkin", "elab", "ekin", "energy", "en"),
 }
 _WAVES = re.compile(r"u|w|v[st]|g\d|h\d")
-_ERROR = re.compile(r".*(err|error|unc|uncertainty)\.?|(stat|sys|syst|tot|total)\.?|±|\+/?-|sd|std")
+_BIN_EDGE = re.compile(r".+ (low|high)", re.I)
 
 
 @dataclass(frozen=True)
@@ -47,7 +58,7 @@ class Overlay:
     """Which columns were taken, and in what units."""
 
 
-def curve_axes(state: State, name: str, **options: str | None) -> Axes:
+def curve_axes(state: State, name: str, **options: FilePath | None) -> Axes:
     curve = state.tabulated(name, **options)
     return Axes(name, curve.unit, curve.argument, curve.argument_unit)
 
@@ -61,23 +72,25 @@ def read_overlay(
 ) -> Overlay:
     """Points from a table. Columns, by name or number, are needed only where it is ambiguous.
 
-    Rows without a value are left out. `error_column="none"` leaves out the errors.
+    Rows without a value are left out. `error_column="none"` leaves out the errors, and
+    several, as in "stat,sys", are added in quadrature.
     """
-    table = read_table(path)
+    table = read_table(path, wanted=partial(_suitability, axes, x_column, column))
     x = _argument(table, axes) if x_column is None else table.column(x_column)
     y = _value(table, axes, x) if column is None else table.column(column)
     if x is y:
         raise table.error(f"{y.label} cannot be both the argument and the value")
-    spread = _error(table, x, y) if error_column is None else _optional(table, error_column)
+    spreads = find_errors(table, x, y, error_column)
     values = table.numbers(y, axes.unit, gaps=True)
     kept = ~np.isnan(values)
     if not kept.any():
         raise table.error(f"{y.label} holds no numbers")
     arguments = table.numbers(x, axes.argument_unit, gaps=True)
     table.refuse(kept & np.isnan(arguments), f"{x.label} has no number")
-    errors = _errors(table, spread, y, axes) if spread else np.full(len(values), np.nan)
+    errors = absolute_errors(table, spreads, y, axes.unit)
+    _check_assumed_units(table, x, y, axes)
     parts = [_taken(axes.argument, x, axes.argument_unit), _taken(axes.name, y, axes.unit)]
-    reading = ", ".join([*parts, f"errors from {spread.label}" if spread else "no errors"])
+    reading = ", ".join([*parts, describe(spreads)])
     name = Path(path).name
     return Overlay(arguments[kept], values[kept], errors[kept], name, f"{name}: {reading}")
 
@@ -92,13 +105,39 @@ def _taken(what: str, column: Column, unit: str) -> str:
     return f"{what} from {column.label}{stated}"
 
 
-def _optional(table: Table, key: str | int) -> Column | None:
-    return None if str(key).lower() == "none" else table.column(key)
+def _check_assumed_units(table: Table, x: Column, y: Column, axes: Axes) -> None:
+    """Only fm goes without saying. Tables in momentum or energy come in many units."""
+    if y.unit is None and "GeV" in axes.unit and "fm" in (x.unit or "").lower():
+        raise table.error(
+            f"{x.label} is in {x.unit}, but {y.label} states no unit; give it with --units"
+        )
+    assumed = [
+        f"{column.label} is taken to be in {unit}"
+        for column, unit in ((x, axes.argument_unit), (y, axes.unit))
+        if unit and column.unit is None
+    ]
+    if assumed and (axes.argument_unit != "fm" or table.factor(x, "fm") != 1):
+        warn(f"{table.path}: for want of a unit, {' and '.join(assumed)}; --units sets the units")
 
 
-def _bare(name: str) -> str:
-    """A name without its case, its underscores and its argument: u for U(r)."""
-    return re.sub(r"\([pkqrt]\)$|[_ ]", "", name.lower())
+def _argument_names(axes: Axes) -> tuple[tuple[str, ...], ...]:
+    """From the surest to the least sure."""
+    own = axes.argument.lower()
+    return (own,), _ARGUMENTS.get(own, ()), ("x",)
+
+
+def _value_names(axes: Axes) -> tuple[str, ...]:
+    return bare_name(axes.name), bare_name(column_name(axes.name)), "value"
+
+
+def _suitability(axes: Axes, x: ColumnKey, y: ColumnKey, headings: Sequence[Heading]) -> int:
+    """Whether a block has the argument, and the value too."""
+    names = {bare_name(heading.name) for heading in headings}
+    arguments = {bare_name(str(x)), *(name for some in _argument_names(axes) for name in some)}
+    fitting = any(h.unit and convertible(h.unit, axes.unit) for h in headings)
+    if not names & arguments:
+        return 0
+    return COMPLETE if fitting or names & {bare_name(str(y)), *_value_names(axes)} else 1
 
 
 def _listed(columns: list[Column]) -> str:
@@ -106,9 +145,8 @@ def _listed(columns: list[Column]) -> str:
 
 
 def _argument(table: Table, axes: Axes) -> Column:
-    own = axes.argument.lower()
-    for names in ((own,), _ARGUMENTS.get(own, ()), ("x",)):
-        if len(found := [c for c in table.columns if _bare(c.name) in names]) == 1:
+    for names in _argument_names(axes):
+        if len(found := [c for c in table.columns if bare_name(c.name) in names]) == 1:
             return found[0]
     if not any(column.name for column in table.columns):
         return table.columns[0]
@@ -121,16 +159,16 @@ def _argument(table: Table, axes: Axes) -> Column:
 
 def _value(table: Table, axes: Axes, x: Column) -> Column:
     others = [c for c in table.columns if c is not x]
-    for name in (axes.name, column_name(axes.name), "value"):
-        if len(found := [c for c in others if _bare(c.name) == _bare(name)]) == 1:
+    for name in _value_names(axes):
+        if len(found := [c for c in others if bare_name(c.name) == name]) == 1:
             return found[0]
-    errors = {error for column in others for error in _error_columns(table, column)}
+    errors = {error for column in others for error in error_columns(table, column)}
     # A column that names another wave is not this one, even if it is the only one.
     rest = [
         c
         for c in others
-        if not (c in errors or np.isnan(c.values).all())
-        and not any(kind.fullmatch(_bare(c.name)) for kind in (_WAVES, _ERROR))
+        if not (c in errors or is_error(table, c) or np.isnan(c.values).all())
+        and not (_WAVES.fullmatch(bare_name(c.name)) or _BIN_EDGE.fullmatch(c.name))
     ]
     fitting = [c for c in rest if c.unit is not None and convertible(c.unit, axes.unit)]
     if len(found := fitting or rest) == 1:
@@ -141,43 +179,6 @@ def _value(table: Table, axes: Axes, x: Column) -> Column:
     raise table.error(
         f"cannot tell which column is {axes.name}; choose with --column from {choices}"
     )
-
-
-def _error_columns(table: Table, value: Column) -> list[Column]:
-    """The error that is named after a column, or else the errors that follow it."""
-    name = _bare(value.name)
-    own = {f"d{name}", f"δ{name}", f"delta{name}", f"{name}err", f"{name}error", f"err{name}"}
-    if name and (named := [c for c in table.columns if _bare(c.name) in own]):
-        return named
-    following = []
-    for column in table.columns[table.columns.index(value) + 1 :]:
-        if not _ERROR.fullmatch(_bare(column.name)):
-            break
-        following.append(column)
-    return following
-
-
-def _error(table: Table, x: Column, value: Column) -> Column | None:
-    found = _error_columns(table, value)
-    rest = [c for c in table.columns if c not in (x, value) and not np.isnan(c.values).all()]
-    # With one value in the table, its error may stand anywhere but after the argument.
-    if not found and all(_ERROR.fullmatch(_bare(column.name)) for column in rest):
-        found = [column for column in rest if column not in _error_columns(table, x)]
-    found = [column for column in found if _bare(column.name).startswith("tot")] or found
-    if len(found) > 1:
-        raise table.error(
-            f"{value.label} has several errors; choose with --error-column from {_listed(found)}"
-        )
-    return found[0] if found else None
-
-
-def _errors(table: Table, column: Column, value: Column, axes: Axes) -> Array:
-    """Absolute errors. A column that states no unit has the value's."""
-    written = table.numbers(column, gaps=True)
-    table.refuse(written < 0, f"{column.label} is an error and cannot be negative")
-    if column.unit == "%":
-        return written / 100 * np.abs(table.numbers(value, axes.unit, gaps=True))
-    return written * table.factor(value if column.unit is None else column, axes.unit)
 
 
 def compared(argument: str, overlay: Overlay, curve: Estimate) -> dict[str, Array]:
@@ -199,7 +200,7 @@ def compared(argument: str, overlay: Overlay, curve: Estimate) -> dict[str, Arra
 
 
 def compare(
-    state: State, name: str, table: FilePath | Overlay, **options: str | None
+    state: State, name: str, table: FilePath | Overlay, **options: FilePath | None
 ) -> dict[str, Array]:
     """A table against a state's curve, as in `compared`. The curve is NaN outside its domain.
 
@@ -209,9 +210,8 @@ def compare(
     overlay = table if isinstance(table, Overlay) else read_overlay(table, axes)
     found = state.curve(name, overlay.x, outside="nan", **options)
     if np.isnan(found.value).all():
-        low, high = state.tabulated(name, **options).domain
         raise DomainError(
-            f"{name} is tabulated for {low:g} <= {axes.argument} <= {high:g} {axes.argument_unit},"
-            f" and no point of the table lies there ({overlay.reading})"
+            f"{name} is tabulated for {state.tabulated(name, **options).extent}, and no point"
+            f" of the table lies there ({overlay.reading})"
         )
     return compared(axes.argument, overlay, found)

@@ -1,25 +1,52 @@
 """Numbers, lists and ranges as the command line and the service spell them."""
 
-import math
+import cmath
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.spec import read_number
+from bsatlas.tables.reading.numerals import close_up_complex
+from bsatlas.tables.reading.quantities import usual_unit
+from bsatlas.tables.reading.text import FilePath
+from bsatlas.tables.spec import read_spelt
 
 MOST_RANGE_POINTS = 5_000_000
 
 Values = list[str] | None
 
 
-def read_values(name: str, texts: str | Sequence[str], *, complex_too: bool = False) -> Array:
-    """Numbers from `0.1`, a list `0.1,0.2`, or a range `START:STOP:COUNT` with both ends."""
-    parts = []
-    for item in (texts if isinstance(texts, str) else ",".join(texts)).split(","):
-        fields = [_number(name, field, complex_too) for field in item.split(":")]
+def read_values(
+    name: str,
+    texts: str | Sequence[str],
+    *,
+    complex_too: bool = False,
+    unit: str | None = None,
+    gaps: bool = False,
+) -> Array:
+    """Numbers from `0.1`, a list `0.1,0.2`, or a range `START:STOP:COUNT` with both ends.
+
+    Those like `200MeV` are converted to `unit`, by default the usual one of this name. With `gaps`,
+    `nan` may stand in a list.
+    """
+    unit = usual_unit(name) if unit is None else unit
+    parts, stated = [], set()
+    text = close_up_complex(texts if isinstance(texts, str) else ",".join(texts))
+    for item in text.split(","):
+        if gaps and item.strip().lower() == "nan":
+            parts.append(np.array([np.nan]))
+            continue
+        read = [
+            _number(name, field, unit if place < 2 else "", complex_too)
+            for place, field in enumerate(item.split(":"))
+        ]
+        fields = [number for number, _ in read]
+        stated |= {with_unit for number, with_unit in read[:2] if number}
+        if len(stated) > 1:
+            raise InputError(
+                f"give a unit with every value of {name}, or with none; got {text!r:.60}"
+            )
         if len(fields) == 1:
             parts.append(np.array(fields))
             continue
@@ -32,33 +59,32 @@ def read_values(name: str, texts: str | Sequence[str], *, complex_too: bool = Fa
     return np.concatenate(parts)
 
 
-def read_mesh(p: Values, p4: Values, p0: Values, file: Path | None) -> dict[str, Array]:
+def read_mesh(
+    p: Values, p4: Values, p0: Values, file: FilePath | None, *, gaps: bool = False
+) -> dict[str, Array]:
     """The points that --p with --p4 or --p0, or else --points, stand for."""
     if file is not None:
         if p or p4 or p0:
             raise InputError("--points cannot be combined with --p, --p4 or --p0")
         from bsatlas.points import read_points
 
-        return read_points(file)
+        return read_points(file, gaps=gaps)
     if not p or bool(p4) == bool(p0):
         raise InputError("give --p with exactly one of --p4 and --p0, or give --points")
     name = "p4" if p4 else "p0"
-    momenta = read_values("p", p)
-    energies = read_values(name, p4 or p0 or [], complex_too=name == "p0")
+    momenta = read_values("p", p, gaps=gaps)
+    energies = read_values(name, p4 or p0 or [], complex_too=name == "p0", gaps=gaps)
     if (count := len(momenta) * len(energies)) > MOST_RANGE_POINTS:
         raise InputError(f"the grid has {count:,} points; {MOST_RANGE_POINTS:,} at most")
     return {"p": momenta[:, None], name: energies}
 
 
-def _number(name: str, text: str, complex_too: bool) -> complex:
-    number: complex = math.nan
-    if complex_too and text.strip().endswith(("j", "i")):
-        try:
-            number = complex(text.replace(" ", "")[:-1] + "j")
-        except ValueError:
-            raise InputError(f"{name} must be a number such as 0.1+0.2j, not {text!r}") from None
-    else:
-        number = read_number(name, text)
-    if not np.isfinite(number):
+def _number(name: str, text: str, unit: str, complex_too: bool) -> tuple[complex, bool]:
+    number, with_unit = read_spelt(name, text, unit)
+    if cmath.isnan(number) or (isinstance(number, complex) and not complex_too):
+        raise InputError(
+            f"{name} must be a number{' such as 0.1+0.2j' * complex_too}, not {text!r}"
+        )
+    if cmath.isinf(number):
         raise InputError(f"{name} must be finite, not {text!r}")
-    return number
+    return number, with_unit

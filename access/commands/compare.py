@@ -7,13 +7,24 @@ import numpy as np
 import typer
 
 import bsatlas
-from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
+from bsatlas.commands.options import (
+    BlockOption,
+    ColumnsOption,
+    FileOptions,
+    Format,
+    FormatOption,
+    SkipOption,
+    StateArgument,
+    StoreOption,
+    UnitsOption,
+)
 from bsatlas.commands.printing import emit_columns, remark
 from bsatlas.overlay import Overlay, compare, curve_axes, read_overlay
 from bsatlas.ranges import read_values
 from bsatlas.systems.deuteron import Deuteron
 from bsatlas.systems.deuteron.overlay import potential_overlay
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.systems.deuteron.potentials import UNITS
 
 Text = str | None
@@ -31,7 +42,7 @@ def command(
     table: Annotated[Path | None, typer.Option(help="The table to compare a curve with.")] = None,
     column: Annotated[Text, typer.Option(help="Its values, by name or number.")] = None,
     x_column: Annotated[Text, typer.Option(help="Its argument.")] = None,
-    error_column: Annotated[Text, typer.Option(help="Its errors, or none.")] = None,
+    error_column: Annotated[Text, typer.Option(help="Its errors: err, stat,sys or none.")] = None,
     variant: Annotated[Text, typer.Option(help="An approximation of a reaction.")] = None,
     wave: Annotated[
         Text,
@@ -49,6 +60,10 @@ def command(
     ] = False,
     store: StoreOption = None,
     format: FormatOption = Format.table,
+    columns: ColumnsOption = None,
+    units: UnitsOption = None,
+    skip: SkipOption = 0,
+    block: BlockOption = None,
 ) -> None:
     """Print a curve, or a deuteron's waves, beside a table or a potential model."""
     if table is None and (column or x_column or error_column or variant):
@@ -57,18 +72,23 @@ def command(
         raise bsatlas.InputError("a table is compared at its own points; leave out --at")
     if (table or wave) and (space or on_shell):
         raise bsatlas.InputError("name the curve, as u_r or u_on_shell, not --space or --on-shell")
-    points = read_values("at", at) if at else None
+    described = FileOptions(columns, units, skip, block)
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         if table:
-            overlay = read_overlay(table, curve_axes(found, what), column, x_column, error_column)
-            columns = _one_curve(found, what, overlay, variant=variant, wave=wave)
+            file, axes = described.on(table), curve_axes(found, what)
+            overlay = read_overlay(file, axes, column, x_column, error_column)
+            result = _one_curve(found, what, overlay, variant=variant, wave=wave)
         elif wave:
-            overlay = potential_overlay(wave, curve_axes(found, what), points)
-            columns = _one_curve(found, what, overlay)
+            described.on(None)
+            axes = curve_axes(found, what)
+            points = read_values("at", at, unit=axes.argument_unit) if at else None
+            result = _one_curve(found, what, potential_overlay(wave, axes, points))
         else:
-            columns = _all_waves(found, what, points, space, on_shell)
-    emit_columns(columns, format)
+            unit = "fm" if (space or "").strip().lower() == "r" else "GeV"
+            points = read_values("at", at, unit=unit) if at else None
+            result = _all_waves(found, described.on(what), points, space, on_shell)
+    emit_columns(result, format)
 
 
 def _one_curve(
@@ -84,7 +104,7 @@ def _one_curve(
 
 
 def _all_waves(
-    state: bsatlas.State, other: str, at: Array | None, space: Text, on_shell: bool
+    state: bsatlas.State, other: FilePath, at: Array | None, space: Text, on_shell: bool
 ) -> dict[str, Array]:
     if other in state.curves:
         raise bsatlas.InputError(f"to compare the curve {other}, give --table or --wave")

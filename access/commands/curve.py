@@ -5,7 +5,19 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
+from bsatlas.arguments import gives_nan
+from bsatlas.commands.options import (
+    BlockOption,
+    ColumnsOption,
+    FileOptions,
+    Format,
+    FormatOption,
+    OutsideOption,
+    SkipOption,
+    StateArgument,
+    StoreOption,
+    UnitsOption,
+)
 from bsatlas.commands.printing import emit, emit_columns, remark
 from bsatlas.ranges import read_values
 from bsatlas.reports import curve_rows
@@ -25,20 +37,25 @@ def command(
     outside: OutsideOption = "raise",
     store: StoreOption = None,
     format: FormatOption = Format.table,
+    columns: ColumnsOption = None,
+    units: UnitsOption = None,
+    skip: SkipOption = 0,
+    block: BlockOption = None,
 ) -> None:
     """Print a wave function, a cross section or another tabulated curve."""
+    waves = FileOptions(columns, units, skip, block).on(wave)
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         if name is None:
             emit(curve_rows(found), format)
             return
-        curve = found.tabulated(name, variant=variant, wave=wave)
+        curve = found.tabulated(name, variant=variant, wave=waves)
         if not at:
             low, high = curve.domain
             raise bsatlas.InputError(
                 f"give --at: {curve.argument} from {low:g} to {high:g} {curve.argument_unit}"
             )
-        x = read_values(curve.argument, at)
-        values = found.curve(name, x, outside=cast(Outside, outside), variant=variant, wave=wave)
+        x = read_values(curve.argument, at, unit=curve.argument_unit, gaps=gives_nan(outside))
+        values = found.curve(name, x, outside=cast(Outside, outside), variant=variant, wave=waves)
     remark(f"{name} [{values.unit or '1'}] against {curve.argument} [{curve.argument_unit}]")
     emit_columns({curve.argument: x, "value": values.value, "error": values.error}, format)

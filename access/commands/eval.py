@@ -6,7 +6,19 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
+from bsatlas.arguments import gives_nan
+from bsatlas.commands.options import (
+    BlockOption,
+    ColumnsOption,
+    FileOptions,
+    Format,
+    FormatOption,
+    OutsideOption,
+    SkipOption,
+    StateArgument,
+    StoreOption,
+    UnitsOption,
+)
 from bsatlas.commands.printing import emit_columns, remark
 from bsatlas.ranges import Values, read_mesh
 from bsatlas.reports import point_columns
@@ -26,9 +38,14 @@ def command(
     outside: OutsideOption = "raise",
     store: StoreOption = None,
     format: FormatOption = Format.table,
+    columns: ColumnsOption = None,
+    units: UnitsOption = None,
+    skip: SkipOption = 0,
+    block: BlockOption = None,
 ) -> None:
     """Print the vertex or the amplitude, with errors. Lists and ranges form a grid."""
-    where = read_mesh(p, p4, p0, points)
+    file = FileOptions(columns, units, skip, block).on(points)
+    where = read_mesh(p, p4, p0, file, gaps=gives_nan(outside))
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         values = (found.amplitude if amplitude else found.vertex)(

@@ -6,7 +6,17 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.commands.options import OutsideOption, StateArgument, StoreOption
+from bsatlas.arguments import gives_nan
+from bsatlas.commands.options import (
+    BlockOption,
+    ColumnsOption,
+    FileOptions,
+    OutsideOption,
+    SkipOption,
+    StateArgument,
+    StoreOption,
+    UnitsOption,
+)
 from bsatlas.commands.printing import remark
 from bsatlas.ranges import Values, read_mesh
 from bsatlas.state import Outside
@@ -29,11 +39,16 @@ def command(
         bool, typer.Option("--force", help="Replace files that are not this state's export.")
     ] = False,
     store: StoreOption = None,
+    columns: ColumnsOption = None,
+    units: UnitsOption = None,
+    skip: SkipOption = 0,
+    block: BlockOption = None,
 ) -> None:
     """Write a state as plain text and JSON, with readers for C and Fortran."""
     from bsatlas.export import export
 
-    mesh = read_mesh(p, p4, p0, points) if p or p4 or p0 or points else {}
+    file = FileOptions(columns, units, skip, block).on(points)
+    mesh = read_mesh(p, p4, p0, file, gaps=gives_nan(outside)) if p or p4 or p0 or points else {}
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         paths = export(

@@ -1,9 +1,17 @@
 """The arguments and options that commands share."""
 
+import os
+from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
+
+from bsatlas.tables.errors import InputError
+from bsatlas.tables.reading.table_file import TableFile
+from bsatlas.tables.reading.text import FilePath
+
+T = TypeVar("T", bound=FilePath | None)
 
 
 class Format(StrEnum):
@@ -23,3 +31,36 @@ FormatOption = Annotated[Format, typer.Option(case_sensitive=False, help="How to
 OutsideOption = Annotated[
     str, typer.Option(help="raise, or nan to print NaN for points outside the domain.")
 ]
+ColumnsOption = Annotated[
+    str | None, typer.Option(help="A heading for each column of the file, as k,u,w; - for none.")
+]
+UnitsOption = Annotated[
+    str | None,
+    typer.Option(help="The file's units: MeV for all, 1/fm,fm^3/2 in order, or k=1/fm,u=fm^3/2."),
+]
+SkipOption = Annotated[int, typer.Option(help="Lines to pass over at the top of the file.")]
+BlockOption = Annotated[
+    str | None, typer.Option(help="Which of the file's tables, from 1; or all, to join them.")
+]
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """--columns, --units, --skip and --block, which every command that reads a table takes."""
+
+    columns: str | None
+    units: str | None
+    skip: int
+    block: str | None
+
+    def __bool__(self) -> bool:
+        return any(asdict(self).values())
+
+    def on(self, path: T) -> T | TableFile:
+        """The file with these options. They are refused if there is none."""
+        if not self:
+            return path
+        if path is None or not os.path.exists(os.path.expanduser(str(path))):
+            missing = "" if path is None else f", and there is no file {path}"
+            raise InputError(f"--columns, --units, --skip and --block describe a file{missing}")
+        return TableFile(path, **asdict(self))

@@ -6,7 +6,14 @@ from typing import Annotated, Any
 import typer
 
 import bsatlas
-from bsatlas.commands.options import StoreOption
+from bsatlas.commands.options import (
+    BlockOption,
+    ColumnsOption,
+    FileOptions,
+    SkipOption,
+    StoreOption,
+    UnitsOption,
+)
 from bsatlas.commands.printing import remark
 from bsatlas.extras import require
 from bsatlas.ranges import read_values
@@ -44,6 +51,10 @@ def command(
     error_column: Annotated[Text, typer.Option(help="The table's errors, or none.")] = None,
     log: Annotated[bool | None, typer.Option("--log/--linear", help="The vertical scale.")] = None,
     store: StoreOption = None,
+    columns: ColumnsOption = None,
+    units: UnitsOption = None,
+    skip: SkipOption = 0,
+    block: BlockOption = None,
 ) -> None:
     """Draw a vertex, an amplitude, harmonics, curves, or the paper's figures."""
     require("matplotlib", "plot")
@@ -51,12 +62,18 @@ def command(
 
     if not table and (column or x_column or error_column):
         raise bsatlas.InputError("--column, --x-column and --error-column need --table")
-    tables = plots.Tables(table or (), column, x_column, error_column)
-    ranges = {"p": p, "p4": p4, "p0": p0, "at": at}
+    described = FileOptions(columns, units, skip, block)
+    tables = plots.Tables([*map(described.on, table or ())], column, x_column, error_column)
+    ranges = {"p": p, "p4": p4, "p0": p0}
     options: dict[str, Any] = {
         **{k: read_values(k, v, complex_too=k == "p0") for k, v in ranges.items() if v is not None},
         **{"basis": basis, "components": component, "orders": j, "precise": precise or None},
-        **{"variants": variant, "wave": wave, "log": log},
+        **{
+            "variants": variant,
+            "wave": wave if table else described.on(wave),
+            "log": log,
+            "at": at,
+        },
     }
     options = {name: value for name, value in options.items() if value is not None}
     if figure and (what or options):
@@ -73,7 +90,10 @@ def command(
             drawn = plots.paper_figure(atlas, figure, state, tables)
             pictures = {to or Path(f"{figure.lower()}.png"): drawn}
         elif state:
-            drawn = plots.picture(atlas.state(state), *what or (), tables=tables, **options)
+            found = atlas.state(state)
+            if at is not None:
+                options["at"] = read_values("at", at, unit=_argument_unit(found, what or []))
+            drawn = plots.picture(found, *what or (), tables=tables, **options)
             pictures = {to or Path(f"{(what or ['vertex'])[0]}.png"): drawn}
         else:
             raise bsatlas.InputError("name a state, or one of the paper's figures with --figure")
@@ -82,3 +102,9 @@ def command(
             remark(reading)
         plots.save(picture, path)
         remark(f"wrote {path}")
+
+
+def _argument_unit(state: bsatlas.State, what: list[str]) -> str:
+    """That of the first curve among the things to draw."""
+    curves = [name for name in state.curves if name.lower() in map(str.lower, what)]
+    return state.tabulated(curves[0]).argument_unit if curves else "GeV"

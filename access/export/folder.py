@@ -8,7 +8,7 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, flattened, moduli, numbers
+from bsatlas.arguments import choice, flattened, gives_nan, moduli, numbers
 from bsatlas.export import formats
 from bsatlas.export.document import Document, document, heading
 from bsatlas.export.notes import conventions
@@ -87,8 +87,9 @@ def _grid(
     axis, given = ("p4", p4) if p0 is None else ("p0", p0)
     if p is None or given is None or (p4 is not None and p0 is not None):
         raise InputError("a mesh needs p and exactly one of p4 (Euclidean) and p0 (Minkowski)")
+    gaps = gives_nan(outside)
     shape, momenta, energies = flattened(
-        moduli("p", p), numbers(axis, given, complex_too=axis == "p0")
+        moduli("p", p, gaps=gaps), numbers(axis, given, complex_too=axis == "p0", gaps=gaps)
     )
     if len(momenta) > MOST_GRID_POINTS:
         raise InputError(f"the mesh has {len(momenta):,} points; {MOST_GRID_POINTS:,} at most")

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from itertools import cycle
 from pathlib import Path
 from threading import RLock
@@ -40,7 +41,7 @@ def render(picture: Picture) -> "Figure":
     figure = Figure(figsize=(6.4 if count == 1 else 4.9 * count, 4.2), layout="constrained")
     for place, panel in enumerate(picture.panels, start=1):
         _draw_panel(figure.add_subplot(1, count, place), panel)
-    figure.suptitle(picture.title, fontsize="medium", parse_math=False, wrap=True)
+    figure.suptitle(_legible(picture.title), fontsize="medium", parse_math=False, wrap=True)
     return figure
 
 
@@ -93,7 +94,7 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
     if named := [(artist, label) for artist, label in drawn if label]:
         legend = axes.legend(
             [artist for artist, _ in named],
-            [label for _, label in named],
+            [_legible(label) for _, label in named],
             fontsize="small",
             ncols=1 + (len(named) - 1) // 7,
             edgecolor="0.85",
@@ -139,6 +140,11 @@ def _set_scales(axes: "Axes", panel: Panel) -> None:
 def _floor(moduli: Array) -> float:
     """The least value of a curve, the narrow dips at its nodes aside."""
     return float(min(np.quantile(moduli, 0.05), moduli[-1]))
+
+
+def _legible(text: str) -> str:
+    """Without a file name's control characters and stray bytes, which no font or SVG takes."""
+    return "".join("\ufffd" if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text)
 
 
 def _typeset(label: str) -> str:

@@ -167,7 +167,7 @@ def curves(
     *,
     at: ArrayLike | None = None,
     variants: Sequence[str] = (),
-    wave: str | None = None,
+    wave: FilePath | None = None,
     tables: Tables = NO_TABLES,
     log: bool | None = None,
 ) -> Picture:
@@ -184,7 +184,7 @@ def curves(
     axes = curve_axes(state, names[0])
     low, high = tabulated[0].domain
     usual = np.linspace(low, min(high, _USUAL_RANGE.get(axes.argument, high)), POINTS)
-    x = _abscissa(axes.argument, usual if at is None else at)
+    x = _abscissa(axes.argument, usual if at is None else at, axes.argument_unit)
     series = []
     styles = cycle(_STYLES[: len(variants) or 1])
     for colour, ((name, variant), style) in enumerate(zip(wanted, styles, strict=False)):
@@ -203,8 +203,8 @@ def curves(
     return Picture(short_name(state.record.spec), [panel])
 
 
-def _abscissa(name: str, given: ArrayLike) -> Array:
-    x = numbers(name, given).ravel()
+def _abscissa(name: str, given: ArrayLike, unit: str = "GeV") -> Array:
+    x = numbers(name, given, unit=unit).ravel()
     if not 2 <= x.size <= MOST_POINTS:
         raise InputError(f"a picture takes 2 to {MOST_POINTS:,} values of {name}; got {x.size:,}")
     return np.sort(x)

@@ -1,42 +1,31 @@
 """A user's table of numbers, with the names and units that its header gives."""
 
-import cmath
-import math
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsatlas.tables.arrays import Array, IntArray
-from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.arrays import Array, IntArray, Mask
+from bsatlas.tables.errors import InputError, unknown, warn
+from bsatlas.tables.reading.blocks import Block, Wanted, choose, find_blocks
+from bsatlas.tables.reading.cells import ColumnReader, Fault
+from bsatlas.tables.reading.hints import Hint, hints_in, unread_unit
+from bsatlas.tables.reading.table_file import TableFile
 from bsatlas.tables.reading.table_layout import (
-    SAMPLE,
     TableLayout,
-    find_layout,
     is_row,
-    read_headings,
+    read_heading,
+    remark_split,
     split,
     split_lines,
 )
 from bsatlas.tables.reading.text import FilePath, at_line, read_text
-from bsatlas.tables.reading.units import conversion, convertible
+from bsatlas.tables.reading.units import conversion, parse_unit
 
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 200
 
 _CHUNK = 20_000
-_GAPS = frozenset({"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"})
-# Python would take 1_0 for ten.
-_SPELLING = str.maketrans(",dD_", ".ee?")
-_GROUPED = {mark: re.compile(rf"^ *[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}} *$", re.M) for mark in ",."}
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
-_STATED_UNIT = re.compile(
-    r"\b(?:in|units?(?: of| are)?)[ :=]+(\S*(?:eV|fm|b/sr)\S*?)[.,;)]?(?!\S)", re.I
-)
-
-Fault = tuple[int, str]
-"""A line number, and what is wrong there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +38,10 @@ class Column:
     """As written, and NaN where there is no number. Complex only if a cell is."""
     fault: Fault | None
     """The first cell that is neither a number nor a gap. It matters only if the column is used."""
+    percent: Mask
+    """The cells that end in %."""
+    settled: bool = False
+    """Whether the user gave the unit, which no comment then puts in doubt."""
 
     @property
     def label(self) -> str:
@@ -63,8 +56,8 @@ class Table:
     """The line number of each row."""
     header_line: int
     """The line of the header, or else of the first row."""
-    remarks: tuple[tuple[int, str], ...]
-    """The units that titles and comments state in words, as in "momenta in MeV", by line."""
+    remarks: tuple[Hint, ...]
+    """The units that titles and comments speak of, as in "momenta in MeV"."""
 
     def error(self, cause: str) -> InputError:
         """The error for a fault in the choice of columns."""
@@ -91,11 +84,21 @@ class Table:
         return found
 
     def numbers(
-        self, column: Column, unit: str | None = None, *, gaps: bool = False, real: bool = True
+        self,
+        column: Column,
+        unit: str | None = None,
+        *,
+        gaps: bool = False,
+        real: bool = True,
+        percent: bool = False,
     ) -> Array:
         """A column in `unit`, which it is taken to have if it states none. Gaps become NaN."""
         if column.fault:
-            raise at_line(self.path, column.fault[0], f"{column.label}: {column.fault[1]}")
+            line, cause = column.fault
+            advice = _skip_advice(line) if line == self.lines[0] else ""
+            raise at_line(self.path, line, f"{column.label}: {cause}{advice}")
+        if not percent:
+            self.refuse(column.percent, f"{column.label} cannot be in per cent")
         if not gaps:
             self.refuse(np.isnan(column.values), f"{column.label} has no number")
         if real:
@@ -110,136 +113,145 @@ class Table:
 
     def factor(self, column: Column, unit: str) -> float:
         """What turns the numbers written in a column into `unit`."""
-        if column.unit is not None:
-            try:
-                return conversion(column.unit, unit)
-            except InputError as error:
-                raise self.error(f"{column.label}: {error}") from None
-        for line, stated in self.remarks:
-            if convertible(stated, unit) and conversion(stated, unit) != 1:
-                cause = (
-                    f"this line speaks of {stated}, but {column.label} states no unit;"
-                    f" head it {column.name or 'x'}[{stated}] or {column.name or 'x'}[{unit}]"
-                )
-                raise at_line(self.path, line, cause)
-        return 1.0
-
-
-@dataclass
-class _Reader:
-    """Reads one column, a chunk of rows at a time."""
-
-    chunks: list[Array] = field(default_factory=list)
-    fault: Fault | None = None
-    decimal: set[str] = field(default_factory=set)
-    """The marks, comma or point, that some cell shows to be decimal marks."""
-    doubtful: dict[str, Fault] = field(default_factory=dict)
-    """For each mark, the first cell such as 1,234 in which it might group thousands."""
-
-    def add(self, cells: Sequence[str], lines: Sequence[int]) -> None:
-        text = "\n".join(cells)
+        if column.unit is None:
+            self.refuse_unread_unit(column)
         try:
-            values = np.array(text.translate(_SPELLING).split("\n"), dtype=float)
-        except ValueError:
-            values = np.array([_number(cell) for cell in cells])
-        for row in np.flatnonzero(~np.isfinite(values)).tolist():
-            values[row] = math.nan
-            if self.fault is None and (cell := cells[row].strip()).lower() not in _GAPS:
-                self.fault = lines[row], f"{cell[:40]!r} is not a finite number"
-        self.chunks.append(values)
-        if np.isnan(values).any():
-            text = "\n".join(c if v == v else "" for c, v in zip(cells, values, strict=True))
-        for mark, pattern in _GROUPED.items():
-            if mark in text:
-                grouped = list(pattern.finditer(text))
-                if text.count(mark) > len(grouped):
-                    self.decimal.add(mark)
-                for first in grouped[:1]:
-                    line = lines[text.count("\n", 0, first.start())]
-                    self.doubtful.setdefault(mark, (line, first[0].strip()))
+            factor = conversion(unit if column.unit is None else column.unit, unit)
+        except InputError as error:
+            raise self.error(f"{column.label}: {error}; --units sets a column's unit") from None
+        for hint in self._hints(column, unit):
+            if not np.isclose(hint.factor(unit) or factor, factor, atol=0):
+                name, states = column.name or "x", f"states {column.unit or 'no unit'}"
+                cause = (
+                    f"this line speaks of {hint.unit}, but {column.label} {states}; head it"
+                    f" {name}[{hint.unit}] or {name}[{unit}], or give --units"
+                )
+                raise at_line(self.path, hint.line, cause)
+        return factor
 
-    def verdict(self, decimal: set[str]) -> Fault | None:
-        """The first fault, given the decimal marks that the whole table shows."""
-        for mark, (line, cell) in self.doubtful.items():
-            if (self.decimal or decimal or {"."}) != {mark}:
-                cause = f"the {mark!r} in {cell} may mark decimals or thousands"
-                fix = f"write {cell.replace(',', '.')}0 or {cell.replace(mark, '')}"
-                return self.fault or (line, f"{cause}; {fix}")
-        return self.fault
+    def refuse_unread_unit(self, column: Column) -> None:
+        if part := unread_unit(column.name):
+            raise self.error(
+                f"{column.label}: {part!r} may be a unit or a scale, but is no known one;"
+                f" give the unit with --units {column.number}=UNIT"
+            )
 
-
-def _number(cell: str) -> complex:
-    """A float if the cell is real; NaN if it is no number."""
-    if grouped := _THOUSANDS.fullmatch(cell.strip()):
-        cell = cell.replace(grouped[1], "")
-    text = cell.strip().translate(_SPELLING)
-    # Fortran leaves out the letter before an exponent of three digits.
-    text = re.sub(r"^([-+]?\d*\.\d+)([-+]\d{3})$", r"\1e\2", text)
-    try:
-        if not text.lower().endswith(("i", "j", "j)")):
-            return float(text)
-        value = complex(re.sub(r" *([-+]) *", r"\1", text).lower().replace("i", "j"))
-    except ValueError:
-        return math.nan
-    return value if cmath.isfinite(value) else math.nan
+    def _hints(self, column: Column, unit: str) -> list[Hint]:
+        """Those that bear on a column. Only one among the rows can outweigh its header."""
+        hints = [hint for hint in self.remarks if hint.factor(unit) and not column.settled]
+        plain = [hint for hint in hints if hint.plain]
+        if column.unit is None:
+            return plain or hints
+        return [hint for hint in plain if self.lines[0] < hint.line < self.lines[-1]]
 
 
-def read_table(path: FilePath, most_rows: int = MOST_ROWS) -> Table:
-    """The columns of a text table. One that is too long is refused before any cell is read."""
-    text = read_text(path)
+def read_table(
+    path: FilePath, most_rows: int = MOST_ROWS, *, wanted: Wanted = lambda _: 0, join: bool = False
+) -> Table:
+    """The columns of a text table. One that is too long is refused before any cell is read.
+
+    Of several tables in a file, it is the one most `wanted`. `join` takes all with its header.
+    """
+    file = path if isinstance(path, TableFile) else TableFile(path)
+    text = read_text(file)
     too_long = InputError(f"{path} has more than {most_rows:,} rows, which is the limit; split it")
     if text.count("\n") > 3 * most_rows + 1000:
         raise too_long
     lines = split_lines(text)
     del text
-    is_data = np.fromiter(map(is_row, lines), bool, len(lines))
-    layout = find_layout(path, lines, np.flatnonzero(is_data)[:SAMPLE].tolist())
+    skipped = lines[: file.skip]
+    lines[: file.skip] = [""] * len(skipped)
+    blocks = choose(find_blocks(file, lines), wanted, join)
+    layout = blocks[0].layout
     if len(layout.headings) > MOST_COLUMNS:
         raise at_line(path, layout.start + 1, f"more than {MOST_COLUMNS} columns, the limit")
-    _pass_later_headers(path, lines, is_data, layout)
-    rows = layout.start + np.flatnonzero(is_data[layout.start :])
-    if len(rows) > most_rows:
+    rows = [
+        np.array(block.marked)[np.array(block.marked) >= block.layout.start] for block in blocks
+    ]
+    if sum(map(len, rows)) > most_rows:
         raise too_long
-    readers = [_Reader() for _ in layout.headings]
-    for begin in range(0, len(rows), _CHUNK):
-        numbers = (rows[begin : begin + _CHUNK] + 1).tolist()
-        cells = _cells(path, lines, numbers, layout)
-        for place, reader in enumerate(readers):
-            reader.add(cells[place :: len(readers)], numbers)
+    readers = [ColumnReader() for _ in layout.headings]
+    for block, own in zip(blocks, rows, strict=True):
+        for begin in range(0, len(own), _CHUNK):
+            numbers = (own[begin : begin + _CHUNK] + 1).tolist()
+            cells = _cells(path, lines, numbers, block.layout)
+            for place, reader in enumerate(readers):
+                reader.add(cells[place :: len(readers)], numbers)
+    lines[: file.skip] = skipped
+    header_line = 1 + (layout.start if layout.header is None else layout.header)
+    hints = tuple(_hints(lines, blocks, readers))
+    table = Table(path, _columns(layout, readers), np.concatenate(rows) + 1, header_line, hints)
+    return _with_units(_with_headings(table, file), file)
+
+
+def _columns(layout: TableLayout, readers: Sequence[ColumnReader]) -> tuple[Column, ...]:
     decimal = {mark for reader in readers for mark in reader.decimal}
     columns = (
-        Column(place + 1, h.name, h.unit, np.concatenate(reader.chunks), reader.verdict(decimal))
-        for place, (h, reader) in enumerate(zip(layout.headings, readers, strict=True))
+        Column(
+            number,
+            heading.name,
+            heading.unit,
+            np.concatenate(reader.chunks),
+            reader.verdict(decimal),
+            np.concatenate(reader.percent),
+        )
+        for number, (heading, reader) in enumerate(zip(layout.headings, readers, strict=True), 1)
     )
-    remarks = (
-        (index + 1, unit)
-        for index, line in enumerate(lines[: layout.start])
-        for unit in _STATED_UNIT.findall(line[:1000])
-    )
-    return Table(
-        path,
-        tuple(c for c in columns if c.name or c.fault or not np.isnan(c.values).all()),
-        rows + 1,
-        1 + (layout.start if layout.header is None else layout.header),
-        tuple(remarks),
-    )
+    return tuple(c for c in columns if c.name or c.fault or not np.isnan(c.values).all())
 
 
-def _pass_later_headers(
-    path: FilePath, lines: list[str], is_data: Array, layout: TableLayout
-) -> None:
-    """Unmark the header where joined files repeat it, and refuse one with other units."""
-    if layout.header is None:
-        return
-    header, names = lines[layout.header], [h.name.lower() for h in layout.headings]
-    for index in range(layout.start, len(lines)):
-        if lines[index] == header:
-            is_data[index] = False
-        elif not is_data[index] and lines[index]:
-            found = read_headings(lines[index], layout.separator, [True] * len(names))
-            if found and found != layout.headings and [h.name.lower() for h in found] == names:
-                cause = f"this header differs from the one in line {layout.header + 1}"
-                raise at_line(path, index + 1, f"{cause}; a file holds one table")
+def _hints(
+    lines: Sequence[str], blocks: Sequence[Block], readers: Sequence[ColumnReader]
+) -> Iterator[Hint]:
+    """From all text but the header: titles, comments, and a column of units."""
+    headers = {index for b in blocks for index in (b.layout.header, b.layout.units)}
+    first, end = blocks[0].layout.start, blocks[-1].end
+    for index, line in enumerate(lines):
+        if index in headers or (first <= index < end and is_row(line)):
+            if "#" in line or "!" in line or "//" in line:
+                yield from hints_in(index + 1, remark_split(line)[1])
+        else:
+            yield from hints_in(index + 1, line)
+    for reader in readers:
+        for word, number in reader.words.items():
+            if read_heading(word).unit == word:
+                yield Hint(number, word, plain=False)
+
+
+def _with_headings(table: Table, file: TableFile) -> Table:
+    if not (given := [read_heading(text) for text in file.headings()]):
+        return table
+    if len(given) != len(table.columns):
+        raise table.error(
+            f"--columns gives {len(given)} headings for {len(table.columns)} columns;"
+            " write - for one that is not needed"
+        )
+    columns = (
+        # A unit that the header's own name may hide stays, to be refused if it is needed.
+        replace(c, name=h.name.strip("-") and h.name, unit=c.unit or unread_unit(c.name))
+        for c, h in zip(table.columns, given, strict=True)
+    )
+    table = replace(table, columns=tuple(columns))
+    for old, new in zip(table.columns, given, strict=True):
+        table = table if new.unit is None else _with_unit(table, old, new.unit)
+    return table
+
+
+def _with_units(table: Table, file: TableFile) -> Table:
+    for key, unit in file.keyed_units([column.number for column in table.columns]).items():
+        table = _with_unit(table, table.column(key), unit)
+    return table
+
+
+def _with_unit(table: Table, column: Column, unit: str) -> Table:
+    if column.unit and parse_unit(column.unit) not in (None, parse_unit(unit)):
+        warn(f"{table.path}: {column.label} states {column.unit}, but is read in {unit} as asked")
+    new = replace(column, unit=unit, settled=True)
+    return replace(table, columns=tuple(new if c is column else c for c in table.columns))
+
+
+def _skip_advice(line: int) -> str:
+    return f"; if line {line} is no row of the table, give --skip {line}"
 
 
 def _cells(path: FilePath, lines: list[str], numbers: list[int], layout: TableLayout) -> list[str]:
@@ -253,7 +265,8 @@ def _cells(path: FilePath, lines: list[str], numbers: list[int], layout: TableLa
         if len(row) != width:
             if len(row) < least or "".join(row[width:]).strip():
                 cause = f"expected {width} columns as in line {layout.start + 1}, found {len(row)}"
-                raise at_line(path, number, f"{cause}: {lines[number - 1].strip()[:60]!r}")
+                advice = _skip_advice(layout.start + 1) if number in numbers[:2] else ""
+                raise at_line(path, number, f"{cause}: {lines[number - 1].strip()[:60]!r}{advice}")
             row = (row + [""] * width)[:width]
         cells += row
     return cells

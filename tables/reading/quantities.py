@@ -46,7 +46,8 @@ def as_array(name: str, given: object, unit: str) -> Array:
 def stated_unit(given: object) -> object | None:
     """The unit that an object carries, if it does. A pandas column keeps it in its dtype."""
     places = (given, "unit"), (given, "units"), (getattr(given, "dtype", None), "units")
-    return next((unit for place in places if (unit := getattr(*place, None)) is not None), None)
+    units = (getattr(owner, name, None) for owner, name in places)
+    return next((unit for unit in units if unit is not None), None)
 
 
 def _stripped(name: str, given: Any, unit: str, depth: int) -> Any:

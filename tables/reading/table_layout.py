@@ -3,26 +3,36 @@
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 from bsatlas.tables.errors import InputError
+from bsatlas.tables.reading.numerals import close_up_complex
 from bsatlas.tables.reading.text import FilePath, at_line
 from bsatlas.tables.reading.units import parse_unit
 
 SAMPLE = 1000
 """The layout is judged from this many lines, comments and empty ones aside."""
+GAPS = frozenset({"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "missing"})
 
 _SEPARATORS = (";", "\t", "|", ",", " ")
 # A spreadsheet's #N/A or #DIV/0! is a cell, and its row must not vanish as a comment.
 _MARK = r"(?:#(?!N/A|[A-Z/0]+[!?])|!|//)"
 _COMMENT = re.compile(rf'\s*"?(?:{_MARK}|%)+')
 _REMARK = re.compile(rf"\s{_MARK}.*")
-_EMPTY = re.compile(r'```|[\s,;|"]*$|[\s|+:]*[-=_*]{3}[-=_*\s|+:]*$')
-_NUMBER = re.compile(r"\(?[-+]?[.,]?\d[\d.,]*+([ed]?[-+]?\d[\d.,]*+)*+[ij]?\)?|nan|-?inf", re.I)
+_EXFOR_RECORD = r"(?:END|NO)?(?:ENTRY|SUBENT|BIB|COMMON|DATA)(?: +[A-Z]?\d+)+ *$|ENDDATA *$"
+_EMPTY = re.compile(rf'```|[\s,;|"]*$|[\s|+:]*[-=_*]{{3}}[-=_*\s|+:]*$|{_EXFOR_RECORD}')
+_DIGITS = r"\d[\d.,]*+(?:`[\d.]*+)?"
+_NUMBER = re.compile(
+    rf"\(?[-+]?[.,]?{_DIGITS}((?:[ed]|\*\^)?[-+]?{_DIGITS})*+(\*?(?:im|[ij]))?\)?%?|nan|-?inf", re.I
+)
+_LEADING_NUMBER = re.compile(rf'[\s,;|"]*+(?:{_NUMBER.pattern})(?:(?<=,)|(?![^\s,;|"]))', re.I)
+_TWO_DECIMALS = re.compile(r"[^#!/]*?(?:[\s,;|]++[-+]?\d++\.[-+\deE]++){2}")
 _OPEN_CELL = re.compile(r'(^|[,;\t])"[^"]*$')
 _BRACKET = r"\[[^\]]*\]|\([^)]*\)"
 _WORD = re.compile(rf'"[^"]*"|{_BRACKET}|(?:[^\s\[(]|{_BRACKET})+(?:\s+(?:{_BRACKET}))?')
 _BRACKETED = re.compile(r"(.*?)[\s,/]*\[(.*)\]")
+_NO_UNIT = re.compile(r"\(?(b?\d?|-|cm|st|str|none)\)?", re.I)
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[(/,_]\s*|\s+", re.I)
 
 
@@ -31,6 +41,8 @@ class Heading:
     name: str
     unit: str | None = None
     """None if the header gives none."""
+    text: str = field(default="", compare=False)
+    """As written."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +54,8 @@ class TableLayout:
     """One for each column, with empty names if there is no header."""
     header: int | None
     """The index of the header line."""
+    units: int | None = None
+    """That of a row of units below it."""
 
 
 def split_lines(text: str) -> list[str]:
@@ -62,10 +76,49 @@ def is_row(line: str) -> bool:
     return line[:1].isdigit() or not (_COMMENT.match(line) or _EMPTY.match(line))
 
 
+def is_blank(line: str) -> bool:
+    """Whether a line is empty, a rule, or one of the records that frame EXFOR's tables."""
+    return bool(_EMPTY.match(line))
+
+
+def starts_with_number(line: str) -> bool:
+    return bool(_LEADING_NUMBER.match(line))
+
+
+def holds_numbers(line: str) -> bool:
+    """Whether a line has the two numbers that a table's row needs, and is no title or setting."""
+    if not is_row(line) or ("=" in line and _is_setting(line)):
+        return False
+    if _TWO_DECIMALS.match(line):
+        return True
+    rows = ([cell for cell in split(line, s) if cell.strip()] for s in _SEPARATORS if s in line)
+    return any(_numbers(row) >= 2 for row in rows)
+
+
+def _is_setting(line: str) -> bool:
+    return "=" in remark_split(line)[0] and not starts_with_number(line)
+
+
+def is_all_numbers(line: str) -> bool:
+    return holds_numbers(line) and _share(line) >= 1
+
+
+def remark_split(line: str) -> tuple[str, str]:
+    """A line without the comment at its end, and that comment."""
+    found = _REMARK.search(line, len(line) - len(line.lstrip()))
+    return (line[: found.start()], found[0]) if found else (line, "")
+
+
+def bare_name(name: str) -> str:
+    """A name without its case, its underscores, its LaTeX and its argument: u for U(r)."""
+    return re.sub(r"\([pkqrt]\)$", "", re.sub(r"\\(mathrm|rm|text)\b|[_ ${}\\]", "", name.lower()))
+
+
 def split(line: str, separator: str) -> list[str]:
     """The cells of a row. They may keep spaces at their ends."""
     if "#" in line or "!" in line or "//" in line:
         line = _REMARK.sub("", line)
+    line = close_up_complex(line)
     if '"' not in line:
         return line.split(None if separator == " " else separator)
     if separator == " ":
@@ -76,13 +129,22 @@ def split(line: str, separator: str) -> list[str]:
         return [line]
 
 
-def find_layout(path: FilePath, lines: Sequence[str], rows: Sequence[int]) -> TableLayout:
-    """The layout of `lines`, of which those with the indices `rows` are not comments or empty."""
+def find_layout(
+    path: FilePath,
+    lines: Sequence[str],
+    rows: Sequence[int],
+    begin: int = 0,
+    described: bool = False,
+) -> TableLayout:
+    """The layout of `lines` from `begin` on. Those with the indices `rows` may be its rows.
+
+    If the user has `described` the columns, a header that does not fit them is passed over.
+    """
     sample = [lines[index] for index in rows[:SAMPLE]]
     first = _first_row(sample)
     if first is None:
         raise InputError(f"{path} holds no rows of numbers")
-    separator = max(_SEPARATORS, key=lambda s: _score([split(row, s) for row in sample[first:]]))
+    separator = best_separator(sample[first:])
     cells = [split(row, separator) for row in sample]
     width = len(cells[first])
     # A damaged first row is data to be refused, not a title to be skipped.
@@ -91,8 +153,19 @@ def find_layout(path: FilePath, lines: Sequence[str], rows: Sequence[int]) -> Ta
     while first and len(cells[first - 1]) == width and _numbers(cells[first - 1]):
         first -= 1
     filled = [any("".join(row[k : k + 1]).strip() for row in cells[first:]) for k in range(width)]
-    header, headings = _find_header(path, lines[: rows[first]], separator, filled)
-    return TableLayout(separator, rows[first], headings, header)
+    above = [index for index in range(begin, rows[first]) if not is_blank(lines[index])][-SAMPLE:]
+    layout, passed = _find_header(lines, above, separator, filled, rows[first])
+    if passed and not described and _looks_like_header(lines[passed[-1]]):
+        cause = (
+            f"the header does not name the {sum(filled)} columns of line {rows[first] + 1}; give"
+            " --columns and --units, or with decimal commas separate the columns by semicolons"
+        )
+        raise at_line(path, passed[-1] + 1, cause)
+    return layout
+
+
+def best_separator(rows: Sequence[str]) -> str:
+    return max(_SEPARATORS, key=lambda separator: _score([split(row, separator) for row in rows]))
 
 
 def _numbers(cells: Sequence[str]) -> int:
@@ -132,33 +205,40 @@ def read_headings(line: str, separator: str, filled: Sequence[bool]) -> tuple[He
         if len(cells) != len(filled) and len(named) == sum(filled):
             cells = [named.pop(0) if used else "" for used in filled]
         if len(cells) == len(filled) and not _numbers(cells):
-            return tuple(_heading(cell.strip()) for cell in cells)
+            return tuple(read_heading(cell.strip()) for cell in cells)
     return None
 
 
-def _heading(cell: str) -> Heading:
+def read_heading(cell: str) -> Heading:
     """Square brackets always hold a unit; `p (MeV)`, `p/MeV` or `p_MeV` only if it is known."""
     if match := _BRACKETED.fullmatch(cell):
-        return Heading(match[1], match[2].strip())
-    for gap in _BEFORE_UNIT.finditer(cell):
+        return Heading(match[1], match[2].strip(), cell)
+    if _is_unit(cell):
+        return Heading("", cell, cell)
+    for gap in _BEFORE_UNIT.finditer(cell[:200]):
         unit = cell[gap.end() :].removesuffix(")" if "(" in gap[0] else "")
         if _is_unit(unit):
-            return Heading(cell[: gap.start()], unit)
-    return Heading("", cell) if _is_unit(cell) else Heading(cell)
+            return Heading(cell[: gap.start()], unit, cell)
+    return Heading(cell, None, cell)
 
 
 def _is_unit(text: str) -> bool:
-    # A lone b, with or without a digit, is more often a name than a barn.
-    return not re.fullmatch(r"[bB]?\d?|-", text) and parse_unit(text) is not None
+    # A lone b is more often a name than a barn, and cm is the centre of mass.
+    return not _NO_UNIT.fullmatch(text) and parse_unit(text) is not None
 
 
 def _find_header(
-    path: FilePath, lines: Sequence[str], separator: str, filled: Sequence[bool]
-) -> tuple[int | None, tuple[Heading, ...]]:
-    """The line above the data that has a heading for each column, and a row of units below it."""
-    above = [index for index, line in enumerate(lines) if not _EMPTY.match(line)][-SAMPLE:]
+    lines: Sequence[str], above: list[int], separator: str, filled: Sequence[bool], start: int
+) -> tuple[TableLayout, list[int]]:
+    """The layout with the line that has a heading for each column, and a row of units below it.
+
+    Beside it, the lines that are passed over although they might hold the units.
+    """
     found = ((index, read_headings(lines[index], separator, filled)) for index in reversed(above))
     fitting = {index: headings for index, headings in found if headings}
+    for top, low in pairwise(above):
+        if top in fitting and low in fitting and is_row(lines[top]) == is_row(lines[low]):
+            fitting[low] = _as_units(fitting[low])
     units = next((index for index in fitting if _only_units(fitting[index])), None)
     named = [index for index in fitting if not _only_units(fitting[index])]
     # A comment may happen to have as many words as there are columns, so it comes last.
@@ -169,32 +249,30 @@ def _find_header(
         *named,
     ]
     if not ranked:
-        _refuse_misfit(path, lines, [] if units is not None else above, filled)
-        return units, (Heading(""),) * len(filled) if units is None else fitting[units]
+        headings = (Heading(""),) * len(filled) if units is None else fitting[units]
+        return TableLayout(separator, start, headings, units), above if units is None else []
     header = ranked[0]
     if units is not None and units > header:
         pairs = zip(fitting[header], fitting[units], strict=True)
-        return header, tuple(Heading(top.name, low.unit or top.unit) for top, low in pairs)
-    if not any(heading.unit for heading in fitting[header]):
-        _refuse_misfit(path, lines, [index for index in above if index > header], filled)
-    return header, fitting[header]
+        headings = tuple(Heading(top.name, low.unit or top.unit) for top, low in pairs)
+        return TableLayout(separator, start, headings, header, units), []
+    stated = any(heading.unit for heading in fitting[header])
+    passed = [index for index in above if index > header and not stated]
+    return TableLayout(separator, start, fitting[header], header), passed
 
 
 def _only_units(headings: Sequence[Heading]) -> bool:
     return all(heading.name in ("", "-") for heading in headings)
 
 
-def _refuse_misfit(
-    path: FilePath, lines: Sequence[str], passed: Sequence[int], filled: Sequence[bool]
-) -> None:
-    """Refuse to pass over a line that looks like a header, and so to lose its units."""
-    for index in passed[-1:]:
-        words = [word for word in re.split(r"[\s,;|#]+", lines[index]) if word]
-        units = [bool(_heading(word).unit) for word in words]
-        listed = is_row(lines[index]) and re.search(r"\S[,;\t]\S", lines[index])
-        if listed or (any(units) and ("[" in lines[index] or all(units))):
-            cause = (
-                f"the header does not name the {sum(filled)} columns of line {len(lines) + 1};"
-                " with decimal commas, separate the columns by semicolons, tabs or spaces"
-            )
-            raise at_line(path, index + 1, cause)
+def _as_units(headings: tuple[Heading, ...]) -> tuple[Heading, ...]:
+    """Under a header, a row that begins with a unit holds units alone, known or not."""
+    if headings[0].name or not headings[0].unit:
+        return headings
+    return tuple(h if h.name in ("", "-") else Heading("", h.text, h.text) for h in headings)
+
+
+def _looks_like_header(line: str) -> bool:
+    units = [bool(read_heading(word).unit) for word in re.split(r"[\s,;|#]+", line) if word]
+    listed = is_row(line) and re.search(r"\S[,;\t]\S", line)
+    return bool(listed or (any(units) and ("[" in line or all(units))))

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, moduli, numbers, relative_energy
+from bsatlas.arguments import choice, gives_nan, moduli, numbers, relative_energy
 from bsatlas.state import Outside, State
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import InputError
+from bsatlas.tables.errors import InputError, warn
+from bsatlas.tables.numerics.edges import snapped
 from bsatlas.tables.numerics.expansion import BLOCK
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import Estimate, Quantity
@@ -20,6 +21,7 @@ from bsatlas.tables.systems.deuteron.constants import MEASURED, NUCLEON_MASS
 from bsatlas.tables.systems.deuteron.kernel import Kernel
 from bsatlas.tables.systems.deuteron.potentials import (
     POTENTIALS,
+    UNITS,
     WaveTable,
     find_potential,
     read_waves,
@@ -97,9 +99,9 @@ class Deuteron(State):
         if np.linalg.norm(total) > FASTEST:
             raise InputError(f"the deuteron's momentum must not exceed {FASTEST:g} GeV")
         mass = self.record.observables["mass"].value
-        shape, energy, space = _points(p, p4, p0)
+        shape, energy, space = _points(p, p4, p0, gives_nan(outside))
         if in_motion and total.any():
-            if p0 is None or energy.imag.any():
+            if p0 is None or (abs(energy.imag) > 0).any():
                 raise InputError(
                     "in a moving frame the relative energy must be a real p0; for p4 or a "
                     "complex p0, give p in the rest frame and pass frame='rest'"
@@ -141,7 +143,13 @@ class Deuteron(State):
         suffix = "_r" if table.argument == "r" else "_on_shell" * bool(on_shell)
         end = self.tabulated("u" + suffix).domain[1]
         # Points that the user chose are refused beyond the domain; a table's own are left out.
-        kept = (table.points <= end) | (at is not None) | (table.points[:1] > end)
+        inside = snapped(table.points, 0, end) <= end
+        kept = inside | (at is not None) | ~inside[:1]
+        if left_out := np.count_nonzero(~kept):
+            warn(
+                f"{left_out} of the {len(kept)} rows of {other} are left out: they lie past"
+                f" {table.argument} = {end:g} {UNITS[table.argument][0]}, where the waves end"
+            )
         columns = {table.argument: table.points[kept]}
         for name, theirs in table.waves.items():
             ours = self.curve(name + suffix, table.points[kept])
@@ -181,7 +189,7 @@ def _other_waves(other: FilePath, at: ArrayLike | None, space: str | None) -> Wa
         return WaveTable(space, points, {"u": u, "w": w})
     if not os.path.exists(os.path.expanduser(other)):
         raise InputError(f"{other} is neither a file nor a potential ({', '.join(POTENTIALS)})")
-    table = read_waves(other)
+    table = read_waves(other, space)
     if at is not None:
         raise InputError("a table is compared at its own points; leave out `at`")
     if space not in (None, table.argument):
@@ -207,11 +215,11 @@ def _terms(
 
 
 def _points(
-    p: ArrayLike, p4: ArrayLike | None, p0: ArrayLike | None
+    p: ArrayLike, p4: ArrayLike | None, p0: ArrayLike | None, gaps: bool
 ) -> tuple[tuple[int, ...], Array, Array]:
     """The common shape, and the energies and three-vectors as lists of points."""
-    energy = relative_energy(p4, p0)
-    space = numbers("p", p)
+    energy = relative_energy(p4, p0, gaps=gaps)
+    space = numbers("p", p, gaps=gaps)
     if space.shape[-1:] != (3,):
         raise InputError(f"a matrix needs p as (px, py, pz) in the last axis; got {space.shape}")
     try:

@@ -1,4 +1,5 @@
 import sys
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -64,7 +65,8 @@ def test_the_spectrum_marks_the_reference_masses(atlas):
 def test_the_waves_take_a_table_in_both_panels(atlas, tmp_path):
     path = tmp_path / "_my $waves^^$.txt"
     path.write_text("p[MeV] u w\n100 21 2.5\n")
-    picture = plots.paper_figure(atlas, "waves", tables=plots.Tables([path]))
+    with pytest.warns(bsatlas.AtlasWarning, match="--units"):
+        picture = plots.paper_figure(atlas, "waves", tables=plots.Tables([path]))
     assert [panel.overlays[0].value[0] for panel in picture.panels] == [21, 2.5]
     paris = lines(picture, 1)["Paris"]
     np.testing.assert_array_equal(paris.value, POTENTIALS["paris"].momentum(paris.x)[1])
@@ -134,3 +136,12 @@ def test_without_matplotlib_the_error_names_the_extra(capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert main(["plot", SCALAR]) == 1
     assert "[plot]" in capsys.readouterr().err
+
+
+def test_any_files_name_can_label_a_picture(tmp_path):
+    table, picture = tmp_path / "caf\udce9\x01--.txt", tmp_path / "u.svg"
+    table.write_text("1 0.4\n2 0.5\n")
+    words = ["--table", str(table), "--columns", "r,u", "--at", "0:5fm:9", "--to", str(picture)]
+    assert main(["plot", "deuteron", "u_r", *words]) == 0
+    assert ElementTree.parse(picture).getroot().tag.endswith("svg")
+    assert "caf\ufffd\ufffd" in picture.read_text("utf-8")

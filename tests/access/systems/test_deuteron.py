@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from states import solved
 
-from bsatlas import DomainError, InputError
+from bsatlas import AtlasWarning, DomainError, InputError
 from bsatlas.tables.reading.units import HBAR_C
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS as M
 from bsatlas.tables.systems.deuteron.moving_vertex import boost, dash
@@ -122,7 +122,8 @@ def test_the_tails_differ_from_a_models_by_their_asymptotic_constants(state, mod
 def test_a_table_is_compared_at_its_own_points(state, tmp_path):
     path = tmp_path / "waves.csv"
     path.write_text("p[MeV],u[GeV^-3/2],vt[GeV^-3/2]\n100,21.0,0.01\n1500,0.001,0.0\n")
-    frame = state.compare(path, on_shell=True)
+    with pytest.warns(AtlasWarning, match="1 of the 2 rows"):
+        frame = state.compare(path, on_shell=True)
     assert list(frame["p"]) == [0.1]
     assert frame["u_difference"][0] == pytest.approx(state.curve("u_on_shell", 0.1).value - 21)
     assert list(frame["v_t_other"]) == [0.01]

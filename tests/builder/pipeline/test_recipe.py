@@ -40,6 +40,12 @@ def test_a_sweep_is_the_product_of_its_lists(load):
     assert found.edition == "Mine"
 
 
+def test_an_edition_and_a_files_name_stay_as_typed(load, tmp_path):
+    (tmp_path / "Bonn\u2013B.toml").write_text(PLAIN)
+    found = load('edition = 2026.10\ninclude = ["Bonn\u2013B.toml"]')
+    assert (found.edition, found.items) == ("2026.10", load(PLAIN).items)
+
+
 @pytest.mark.parametrize(
     ("content", "encoding"),
     [

@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bsatlas.tables.errors import InputError
+from bsatlas.tables.errors import AtlasWarning, InputError
 from bsatlas.tables.reading.columns import read_table
+from bsatlas.tables.reading.table_file import TableFile
 
 ROWS = [[0.1, -0.25], [1.5, 0.003]]
 
@@ -13,9 +14,9 @@ ROWS = [[0.1, -0.25], [1.5, 0.003]]
 def table(tmp_path_factory):
     path = tmp_path_factory.mktemp("tables") / "table.txt"
 
-    def table(text, **options):
+    def table(text, most_rows=10**6, **options):
         path.write_text(text, encoding="utf-8")
-        return read_table(path, **options)
+        return read_table(TableFile(path, **options), most_rows)
 
     return table
 
@@ -56,6 +57,18 @@ def in_gev(table):
         'p,p4,note\n0.1,-0.25,a 5" disk\n1.5,0.003,a 3" disk\n',
         "```\np[MeV];p4[MeV]\n100;-250\n1 500,0;3\n```\n",
         "| p | p4 |\n|---|---|\n| 0.1 | -0.25 |\n| 1.5 | 0.003 |\n",
+        "p p4\n1.0-1 -2.5-1\n1.5+0 3.-3\n",
+        "p\tp4\n1.*^-1\t-0.25`20.\n1.5\t3.`16*^-3\n",
+        "p p4\nMeV/c GeV/c\n100 -0.25\n1500 0.003\n",
+        "DATA  2  2\nP     P4\nMEV/C GEV/C\n100.  -0.25\n1500. 3.-3\nENDDATA  4\n",
+        "p[10^-3 GeV] p4[megaelectronvolt]\n100 -250\n1500 3\n",
+        "p p4\n2\n0.1 -0.25\n1.5 0.003\n",
+        "# p p4\nnpts = 2\n0.1 -0.25\n1.5 0.003\n",
+        "Table 1\n# p p4\n0.1 -0.25\n1.5 0.003\n",
+        "1\n A\n\n n = 2 h = .5\n\n B(keV) Q\n 2224.6 0.27\n\np[GeV] p4[GeV]\n.1 -.25\n1.5 3e-3",
+        "Run\np p4\n0.1 -0.25\nRun\np p4\n1.5 0.003\n",
+        "# B = 2.2 MeV, hbar c = 197 MeV fm\n# mu [MeV] = 139\np p4\n0.1 -0.25\n1.5 0.003\n",
+        "# in GeV, converted from MeV\np p4\n0.1 -0.25 # 100 MeV\n\n# a note\n1.5 0.003\n",
     ],
 )
 def test_every_dialect_gives_the_same_numbers(table, text):
@@ -85,7 +98,20 @@ def test_every_dialect_gives_the_same_numbers(table, text):
         ("p[MeW] p4[GeV]\n1 2\n", "line 1: .*unknown unit 'MeW'"),
         ("# p[MeV] p4[MeV] w\n1 2\n", "line 1: the header does not name the 2 columns"),
         ("# all momenta in MeV.\np p4\n100 200\n", r"line 1: .*p\[MeV\]"),
-        ("# p[MeV] p4[MeV]\n1 2\n# p[GeV] p4[GeV]\n1 2\n", "line 3: this header differs"),
+        ("# p[MeV] p4[MeV]\n1 2\n# p[GeV] p4[GeV]\n1 2\n", "line 3: another table"),
+        ("# momenta [MeV/c]\np p4\n100 200\n", "line 1: .*speaks of MeV/c.*--units"),
+        ("Momenta (MeV), 20 points\np p4\n100 200\n", "line 1: .*speaks of MeV"),
+        ("# inverse fermi\np p4\n1 2\n", "line 1: .*speaks of 1/fermi"),
+        ("# units of 100 MeV\np p4\n1 2\n", "line 1: .*speaks of MeV"),
+        ("p p4 # MeV\n100 200\n", "line 1: .*speaks of MeV"),
+        ("p p4\n100 200\n# all of them were MeV\n", "line 3: .*speaks of MeV"),
+        ("p p4 unit\n100 200 MeV\n", "line 2: .*speaks of MeV"),
+        ("p[MeV] p4[MeV]\n100 200\n# from here on in GeV\n1 2\n", "line 3: .*speaks of GeV"),
+        ("p p4\nGeV MeW\n1 2\n", "unknown unit 'MeW'.*--units"),
+        ("p[meV] p4[meV]\n1 2\n", "unknown unit 'meV'"),
+        ("p p4\nn 3\n0.1 0.2\n0.3 0.4\n", "line 2: .*--skip 2"),
+        ("p p4\n0.1 0.2\nsecond run\n0.3 0.4\n", "line 3: .*'second'"),
+        ("p p4\n0.1 2%\n", "line 2: .*per cent"),
         ("p P p4\n1 2 3\n", "line 1: .*name the same thing"),
         ("p pp4\n1 2\n", "line 1: .*did you mean 'pp4'"),
         ("1 " * 201, "more than 200 columns"),
@@ -95,6 +121,49 @@ def test_every_dialect_gives_the_same_numbers(table, text):
 def test_faults_name_the_line_and_the_cause(table, text, message):
     with pytest.raises(InputError, match=message):
         in_gev(table(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("100 -250\n1500 3\n", {"columns": "p,p4", "units": "MeV"}),
+        ("7 -250 0.1\n8 3 1.5\n", {"columns": ["-", "p4[MeV]", "p"]}),
+        ("# momenta [MeV]\np p4\n100 -0.25\n1500 0.003\n", {"units": "MeV,GeV"}),
+        ("p[MeW] p4\n100 -250\n1500 3\n", {"units": {"P": "MeV", 2: "MeV"}}),
+        ("k[MeV] e\n100 -250\n1500 3\n", {"columns": "p p4", "units": "p4=MeV"}),
+        ("9 9\n9\n0.1 -0.25\n1.5 0.003\n", {"columns": "p,p4", "skip": 2}),
+        ("p p4\n7 7\n# other\np p4\n0.1 -0.25\n1.5 0.003\n", {"block": 2}),
+        ("p p4\n0.1 -0.25\n# other\np p4\n1.5 0.003\n", {"block": "all"}),
+        ("# p p4\n# j = 1\n7 7\n# j = 2\n0.1 -0.25\n1.5 0.003\n# j = 1\n8 8\n", {"block": "2"}),
+    ],
+)
+def test_options_say_what_a_file_does_not(table, text, options):
+    np.testing.assert_allclose(in_gev(table(text, **options)), ROWS, rtol=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("1 2 3\n", {"columns": "p,p4"}, "2 headings for 3 columns"),
+        ("p p4\n1 2\n", {"units": "MeV,MeV,MeV"}, "3 units"),
+        ("p p4\n1 2\n", {"units": "p=MeV,MeV"}, "COLUMN=UNIT"),
+        ("p p4\n1 2\n", {"block": 2}, "no block 2"),
+        ("p p4\n1 2\n", {"block": 0}, "from 1"),
+        ("p p4\n1 2\n", {"skip": -1}, "0 or more"),
+        ("k(MeW) e\n1 2\n", {"columns": "p,p4"}, "unknown unit 'MeW'"),
+        ("k[MeV] e[MeV]\n1 2\n", {"columns": "p,p4", "skip": 1}, "line 1: .*speaks of MeV"),
+        ("p p4\n1 2\n\n# 2nd\np p4\n1 2\n3 4\n", {}, r"--block from 1 \(line 1: p p4\), 2 "),
+        ("p p4\n1 2\np[MeV] p4[MeV]\n1 2\n", {"block": "all"}, "line 3: another table"),
+    ],
+)
+def test_options_that_do_not_fit_are_refused(table, text, options, message):
+    with pytest.raises(InputError, match=message):
+        in_gev(table(text, **options))
+
+
+def test_a_unit_that_overrules_the_header_is_warned_of(table):
+    with pytest.warns(AtlasWarning, match="states GeV, but is read in MeV"):
+        assert in_gev(table("p[GeV] p4\n500 250\n", units="MeV")).tolist() == [[0.5, 0.25]]
 
 
 def test_a_bracket_that_holds_no_unit_belongs_to_the_name(table):

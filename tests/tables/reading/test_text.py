@@ -98,6 +98,17 @@ def test_strings_are_left_alone(save):
     }
 
 
+def test_dashes_and_spaces_in_strings_stay_as_typed(save):
+    name = "Bonn\u2013B\xa0\u22121.toml"
+    assert read_toml(save(f'\ufeff; it\'s a note\na =\xa0["{name}", \u22121]')) == {"a": [name, -1]}
+
+
+@pytest.mark.parametrize("typed", ["2026.10", "2026", "1.0D1", "2026-10-01", "007"])
+def test_a_number_that_names_something_keeps_its_digits(save, typed):
+    found = read_toml(save(f"Edition = {typed} # mine\nmu = 0.10"), text_keys=["edition"])
+    assert found == {"edition": typed, "mu": 0.1}
+
+
 def test_a_legacy_code_page_passes_in_comments_alone(save):
     assert read_toml(save("# Schrödinger\na = 1", "cp1252")) == {"a": 1}
     with pytest.raises(InputError, match=r"line 2: .*UTF-8"):
@@ -118,6 +129,7 @@ def test_a_legacy_code_page_passes_in_comments_alone(save):
         ('a = """\n\n"""\nmass = 139 MeV', "line 4: .*139"),
         ("a = 1\ntype = scalar", "line 2: .*quotes"),
         ('a = "C:\\Users\\me"', "line 1: .*single quotes"),
+        ("a = 1 # GeV\nmu = 50  # in MeV", 'line 2: .*"50 MeV"'),
         ("a = [1,\n", "line 1"),
         ("a = " + "[" * 5000, "nested too deeply"),
     ],

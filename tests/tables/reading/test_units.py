@@ -25,6 +25,15 @@ HBAR_C = constants.hbar * constants.c / (constants.giga * constants.e * constant
         ("fm2/sr", "mb/sr", 10),
         ("GeV^-2", "mb", 0.3893793721),
         ("1", "", 1),
+        ("b/steradian", "ub/sr", 1e6),
+        ("millibarns per steradian", "ub/sr", 1e3),
+        ("MU-B/SR", "ub/sr", 1),
+        ("MICRO-B/SR", "nb/sr", 1e3),
+        (r"$\mu\mathrm{b}$/sr", "nb/sr", 1e3),
+        ("10**-27 cm**2/sr", "mb/sr", 1),
+        ("GEV2/C2", "MeV^2", 1e6),
+        ("PER-CENT", "%", 1),
+        ("NO-DIM", "", 1),
     ],
 )
 def test_conversions(unit, to, factor):

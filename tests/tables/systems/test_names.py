@@ -1,6 +1,7 @@
 import math
 from pkgutil import resolve_name
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,6 +15,9 @@ def test_spellings_of_one_state_are_equal():
     plain = parse("1s0", mu=0.15, binding=0.1)
     assert parse(" 1S0: MU = 1.5D-1, mass=1.9, Exchange=Scalar, level=0.0,") == plain
     assert parse("1s0:mu=0.15", binding=0.1, cutoff=2) == plain
+    assert parse("1s0:mu=150MeV,binding=1e5 keV") == plain
+    assert parse("1s0:binding=1e\u22121", mu=np.array(0.15)) == plain
+    assert parse("1s0:mu=0.15", binding=np.nextafter(2, 3)).parameters["binding"] == 2
     assert parse("1s0:mu=1,binding=1", cutoff=None).parameters["cutoff"] == math.inf
 
 
@@ -48,6 +52,9 @@ def test_any_text_is_a_name_or_an_input_error(text):
         ("scalar:mu=1,mass=2", "below the threshold"),
         ("scalar:mu=1,binding=1,l=0.5", "whole number"),
         ("scalar:mu=0,5,binding=1", "expected key=value"),
+        ("scalar:mu=1fm,binding=1", "fm cannot be converted to GeV"),
+        ("scalar:mu=1,binding=2.000000001", "got 2.000000001"),
+        ("1s0:mu=0.5,binding=0.05,m=0.3", "constituents' masses"),
         ("1s0:mu=3,binding=1", "cutoff must exceed mu"),
     ],
 )

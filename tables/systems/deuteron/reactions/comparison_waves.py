@@ -14,6 +14,7 @@ import numpy as np
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.reading.units import HBAR_C
 from bsatlas.tables.systems.deuteron.potentials import (
     POTENTIALS,
@@ -50,16 +51,16 @@ class Trial:
     """(pion, k) → the integrals [S, D] of the one-iteration approximation."""
 
 
-def trials(wave: str, kappa: float) -> tuple[Trial, Trial]:
+def trials(wave: FilePath, kappa: float) -> tuple[Trial, Trial]:
     """The fine and the coarse version. A table in r is continued by the tail exp(−κr)."""
-    if model := find_potential(wave):
+    if model := find_potential(str(wave)):
         return _from_model(model, 14), _from_model(model, 11)
     try:
-        exists = Path(wave).exists()
-    except (OSError, ValueError):
+        exists = Path(wave).expanduser().exists()
+    except (OSError, ValueError, RuntimeError):
         exists = False
     if not exists:
-        raise InputError(f"wave {wave!r} is neither a file nor one of {', '.join(POTENTIALS)}")
+        raise InputError(f"wave {str(wave)!r} is neither a file nor one of {', '.join(POTENTIALS)}")
     argument, x, waves = _checked_table(wave)
     title = Path(wave).name
     if argument == "p":
@@ -79,7 +80,7 @@ def interpolate(x: Array, values: Array, count: int, at: Array) -> Array:
     return out
 
 
-def _checked_table(path: str) -> tuple[str, Array, Array]:
+def _checked_table(path: FilePath) -> tuple[str, Array, Array]:
     """The argument's name, its points and [u, w], with both waves turned positive."""
     table = read_waves(path)
     x, (low, high, unit) = table.points, LEAST_SPAN[table.argument]

@@ -13,6 +13,7 @@ import numpy as np
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, unknown
 from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import Estimate, Record, Section
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS
@@ -126,7 +127,7 @@ def variants(name: str) -> tuple[str, ...]:
     return tuple(found.variants) if found else ()
 
 
-def curve(record: Record, name: str, **options: str) -> Curve:
+def curve(record: Record, name: str, **options: FilePath) -> Curve:
     """One curve, for the options `variant` and `wave`. A wave alone selects its own variant."""
     if (reaction := (REACTIONS | P_WAVES).get(name)) is None:
         if options:
@@ -155,7 +156,9 @@ def _section(record: Record, name: str) -> Section:
     return record.sections[name]
 
 
-def _choices(name: str, reaction: Reaction, options: dict[str, str]) -> tuple[str, str | None]:
+def _choices(
+    name: str, reaction: Reaction, options: dict[str, FilePath]
+) -> tuple[str, FilePath | None]:
     for option in options:
         if option not in ("variant", "wave"):
             raise unknown("option", option, ("variant", "wave"))
@@ -163,7 +166,7 @@ def _choices(name: str, reaction: Reaction, options: dict[str, str]) -> tuple[st
     with_wave = [variant for variant in reaction.variants if variant in _OF_A_WAVE]
     given = options.get("variant", with_wave[0] if wave is not None and with_wave else "full")
     spellings = {variant.replace("-", ""): variant for variant in reaction.variants}
-    variant = spellings.get(given.lower().replace("-", "").replace("_", ""))
+    variant = spellings.get(str(given).lower().replace("-", "").replace("_", ""))
     if variant is None:
         raise unknown(f"variant of {name}", given, reaction.variants)
     if wave is not None and variant not in with_wave:
@@ -174,7 +177,9 @@ def _choices(name: str, reaction: Reaction, options: dict[str, str]) -> tuple[st
     return variant, wave
 
 
-def _of_a_wave(record: Record, name: str, reaction: Reaction, variant: str, wave: str) -> Curve:
+def _of_a_wave(
+    record: Record, name: str, reaction: Reaction, variant: str, wave: FilePath
+) -> Curve:
     versions = trials(wave, math.sqrt(NUCLEON_MASS**2 - DEUTERON_MASS**2 / 4))
     if reaction.axis is BREAKUP:
         pairs = [HalfShell.from_grid(_section(record, SECTION)[grid]) for grid in PAIR_GRIDS]

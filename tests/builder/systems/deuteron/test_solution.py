@@ -152,6 +152,7 @@ def test_an_isovector_meson_counts_minus_three_times():
     ("name", "cause"),
     [
         (one_meson(0.3), "strengthen it"),
+        (one_meson(0.3, "pseudoscalar"), '"pseudovector" is probably meant'),
         (one_meson(300), "binds by more than 0.5 GeV"),
         (one_meson(6) + "/y:scalar:0.6:1:0:1.5:dipole:0,calibrate=y", "no physical coupling of y"),
     ],

@@ -1,0 +1,66 @@
+"""Units that a table speaks of without stating them for a column. None is ever acted on."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bsatlas.tables.reading.table_layout import read_heading
+from bsatlas.tables.reading.units import conversion, convertible
+
+_LIKELY = re.compile(r"ev|volt|fm|fe[rm]|barn|[munpµμ]-?b|b/s|%|cent|cm", re.I)
+_WORD = re.compile(r"""[^\s,;:="'\[\]#!]+""")
+_STATING = re.compile(r"(\bin|\bunits?( of| are)?|\bunits? of \S+)[ :=]+[(\[]?$", re.I)
+_AMOUNT = re.compile(r"(?<![\w^.])\.?\d[\d.,]*([ed][-+]?\d+)?(\(\d+\))? *$", re.I)
+_ITS_VALUE = re.compile(r"[\])]* *[=:,] *[-+]?\.?\d\S*( *$|[,;] )")
+
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)")
+_QUALIFIER = re.compile(
+    r"(?![mbsJ])[A-Za-zα-ω]\^?\d?|[pndN]{2}|[A-Z][a-z]{2}[-\w ]*|[A-Z]+-?\d+"
+    r"|.*\d *(deg|°|[kMG]eV).*|\d+°?"
+    r"|(?i:lab|c\.?m\.?|cms|el|th|bs|ia"
+    r"|stat|syst?|tot|total|expt?|theory|theo|data|fit|calc|rel|abs|theta)\.?"
+)
+_SUSPECT = re.compile(
+    r"(?<![\d ])(?<![\d][kmg]) *(?:[kmg]ev|fm|barn)|(?:^|[_ /])[munp]?b[_ /]|\barb|\ba\.u\b"
+    r"|[*×·] *10|\bx *10|10\^|10\*\*|\b1e[-+]?\d|^10+ *[*x×·]|/10",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Hint:
+    line: int
+    unit: str
+    plain: bool
+    """Whether it is stated, as in "in MeV" or "[MeV]", and not just mentioned."""
+
+    def factor(self, unit: str) -> float | None:
+        """What it would multiply numbers by to give `unit`, or None if it is of another kind."""
+        meanings = (self.unit, f"{self.unit}/sr") if self.plain else (self.unit,)
+        return next((conversion(m, unit) for m in meanings if convertible(m, unit)), None)
+
+
+def hints_in(number: int, line: str) -> Iterator[Hint]:
+    """The units in a line of prose, but for those of single values such as `B = 2.2 MeV`."""
+    if not _LIKELY.search(line := line[:1000]):
+        return
+    line = re.sub(r"(?i)\binverse ", "1/", re.sub(r"(?i) / | per (?!cent)", "/", line))
+    line = re.sub(r"(?i)\bper cent|(?<=fm) (?=-1\b)", lambda gap: gap[0].replace(" ", ""), line)
+    of_a_value = False
+    for word in _WORD.finditer(line):
+        before, text = line[: word.start()], word[0].rstrip(".")
+        unit = read_heading(re.sub(r"^\((.*)\)$", r"\1", text)).unit
+        unit = unit or read_heading(text.strip("()")).unit
+        stated = bool(_STATING.search(before))
+        bracketed = before.endswith("[") or "(" in text
+        of_a_value = bool(unit and not bracketed and (of_a_value or _AMOUNT.search(before)))
+        if unit and (stated or not (of_a_value or _ITS_VALUE.match(line, word.end()))):
+            yield Hint(number, unit, stated or bracketed)
+
+
+def unread_unit(name: str) -> str | None:
+    """The part of a column's name that may be a unit or a scale, unlike the r of `u(r)`."""
+    for inside in _BRACKETS.findall(re.sub(r"[_^]\{[^}]*\}|\\\w+\{", "", name)):
+        if not _QUALIFIER.fullmatch(inside.strip()):
+            return inside
+    return name if _SUSPECT.search(name) else None
