@@ -15,15 +15,20 @@ _ITS_VALUE = re.compile(r"[\])]* *[=:,] *[-+]?\.?\d\S*( *$|[,;] )")
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)")
 _QUALIFIER = re.compile(
-    r"(?![mbsJ])[A-Za-zα-ω]\^?\d?|[pndN]{2}|[A-Z][a-z]{2}[-\w ]*|[A-Z]+-?\d+"
-    r"|.*\d *(deg|°|[kMG]eV).*|\d+°?"
-    r"|(?i:lab|c\.?m\.?|cms|el|th|bs|ia"
-    r"|stat|syst?|tot|total|expt?|theory|theo|data|fit|calc|rel|abs|theta)\.?"
+    r"""(?![mbsJ])[A-Za-zα-ω]\^?\d?                 # an argument
+    | [A-Z][a-z]{2}[-\w ]* | [A-Z]+-?\d+            # an author or a model
+    | [pndN]{2} | .*(->|→).*                        # a reaction
+    | .*\d\ *(deg|°|[kMG]eV).* | \d+°? | .+=.+      # where it was measured
+    | (?i:lab|c\.?m\.?|cms|el|th|bs|ia|stat|syst?|tot|total|expt?|theo|theory|data|fit|calc|abs)\.?
+    """,
+    re.X,
 )
 _SUSPECT = re.compile(
-    r"(?<![\d ])(?<![\d][kmg]) *(?:[kmg]ev|fm|barn)|(?:^|[_ /])[munp]?b[_ /]|\barb|\ba\.u\b"
-    r"|[*×·] *10|\bx *10|10\^|10\*\*|\b1e[-+]?\d|^10+ *[*x×·]|/10",
-    re.I,
+    r"""(?<![\d ])(?<!\d[kmg])\ *([kmg]ev|fm|barn) | (^|[_ /])[munp]?b([_ /]|sr)   # a unit's word
+    | \barb | \ba\.u\b | \ in\ | /(?!d|omega)[a-z]{3}                              # any unit
+    | [*×·]\ *10 | \bx\ *10 | 10\^ | 10\*\* | \b1e[-+]?\d | ^10+\ *[*x×·] | /10    # a scale
+    """,
+    re.I | re.X,
 )
 
 
@@ -56,6 +61,9 @@ def hints_in(number: int, line: str) -> Iterator[Hint]:
         of_a_value = bool(unit and not bracketed and (of_a_value or _AMOUNT.search(before)))
         if unit and (stated or not (of_a_value or _ITS_VALUE.match(line, word.end()))):
             yield Hint(number, unit, stated or bracketed)
+        # Whoever works in units of fm has momenta in its inverse.
+        if unit == "fm" and re.search(r"(?i)\bunits?\b", line) and not of_a_value:
+            yield Hint(number, "1/fm", plain=True)
 
 
 def unread_unit(name: str) -> str | None:

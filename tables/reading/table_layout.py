@@ -33,7 +33,7 @@ _BRACKET = r"\[[^\]]*\]|\([^)]*\)"
 _WORD = re.compile(rf'"[^"]*"|{_BRACKET}|(?:[^\s\[(]|{_BRACKET})+(?:\s+(?:{_BRACKET}))?')
 _BRACKETED = re.compile(r"(.*?)[\s,/]*\[(.*)\]")
 _NO_UNIT = re.compile(r"\(?(b?\d?|-|cm|st|str|none)\)?", re.I)
-_BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[(/,_]\s*|\s+", re.I)
+_BEFORE_UNIT = re.compile(r"\s*\(in\s+|\s+in\s+|\s*[(/,_]\s*|\s+", re.I)
 
 
 @dataclass(frozen=True)

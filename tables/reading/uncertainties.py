@@ -15,8 +15,11 @@ Spread = tuple[Column, ...]
 """One column of errors, or the + and the - column of one error."""
 
 _ERROR = re.compile(
-    r".*(err|error|unc|uncertainty)\.?|(stat|sys|syst|tot|total)\.?|±|\+/?-|sd|std|err-\w+"
+    r".*(err|error|unc|uncertainty)\.?|(stat|sys|syst|tot|total)\.?|±|\+/?-|sd|std"
+    r"|(err|error|stat|sys)[-,(%].*|err(or)?(stat|syst?|tot|rel|pct)"
 )
+_RELATIVE = re.compile(r"%|rel|pct|percent|frac")
+_SIGN_WORDS = {"+": r"(up|upper|plus|hi|high)$", "-": r"(down|lower|minus|lo|low)$"}
 _TOTAL = re.compile(r"tot.*|err-t")
 _SIGNED = re.compile(r"([-+])([^-+/].*)|(.*[^-+/])([-+])")
 
@@ -26,8 +29,11 @@ def is_error(table: Table, column: Column) -> bool:
 
 
 def _signed(column: Column) -> tuple[str, str]:
-    """The stem and the sign of `stat +` or `+stat`."""
-    if not (found := _SIGNED.fullmatch(bare_name(column.name))):
+    """The stem and the sign of `stat +` or `+stat`, or of `err_up`."""
+    name = bare_name(column.name)
+    for sign, words in _SIGN_WORDS.items() if re.search("err|stat|sys", name) else ():
+        name = re.sub(words, sign, name)
+    if not (found := _SIGNED.fullmatch(name)):
         return "", ""
     return found[2] or found[3], found[1] or found[4]
 
@@ -114,11 +120,20 @@ def _absolute(table: Table, column: Column, value: Column, unit: str) -> Array:
     relative = written / 100 * table.numbers(value, unit, gaps=True)
     if column.unit and convertible(column.unit, "%"):
         return np.abs(relative)
+    if column.unit == "1" and (unit or _RELATIVE.search(column.name.lower())):
+        return np.abs(100 * relative)
     if column.unit is None and not column.percent.any():
-        table.refuse_unread_unit(column)
-        for hint in (hint for hint in table.remarks if hint.plain and hint.factor("%")):
-            cause = f"this line speaks of per cent, but {column.label} states no unit"
-            fix = f"give --units {column.number}=% or its unit"
-            raise at_line(table.path, hint.line, f"{cause}; {fix}")
+        _refuse_if_relative(table, column)
     absolute = written * table.factor(value if column.unit is None else column, unit)
     return np.abs(np.where(column.percent, relative, absolute))
+
+
+def _refuse_if_relative(table: Table, column: Column) -> None:
+    fix = f"give --units {column.number}=%, {column.number}=1 for a fraction, or the value's unit"
+    if _RELATIVE.search(column.name.lower()):
+        raise table.error(f"{column.label} may be a relative error; {fix}")
+    for hint in table.remarks:
+        if hint.plain and hint.factor("%"):
+            cause = f"this line speaks of per cent, but {column.label} states no unit"
+            raise at_line(table.path, hint.line, f"{cause}; {fix}")
+    table.refuse_unread_unit(column)

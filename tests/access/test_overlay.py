@@ -52,6 +52,8 @@ def deuteron():
         ("T,sigma,stat +,stat -,sys +,sys -\n0.6,150,3,-3,8%,-8%\n", {"error_column": "stat"}),
         ("T sigma stat sys\n0.6 150 1.8 2.4\n", {"error_column": "stat,sys"}),
         ("T sigma(Berthet) err\n0.6 150 2%\n", {}),
+        ("T sigma(pd->dp) err_up err_down\n0.6 150 3 2\n", {}),
+        ("T,dsigma/dOmega(cm),relerr[1]\n0.6,150,0.02\n", {}),
         ("3 150 0.6\n", {"x_column": 3, "column": "2", "error_column": 1}),
     ],
 )
@@ -118,6 +120,8 @@ def test_a_reaction_takes_a_described_wave_table(save, capsys, deuteron):
         ("p[GeV] u[GeV^-3/2]\n0.1 20\n", D_WAVE, "cannot tell which column is w_on_shell"),
         ("T XS(furlongs)\n0.6 150\n", SECTION, "'furlongs' may be a unit.*--units 2="),
         ("T XS(arb.units)\n0.6 150\n", SECTION, "may be a unit"),
+        ("T sigma relerr\n0.6 150 0.02\n", SECTION, "relative error.*--units 3=%"),
+        ("T XS/furlong\n0.6 150\n", SECTION, "may be a unit"),
         ("T sigma*1000\n0.6 150\n", SECTION, "may be a unit or a scale"),
         ("# cross section in mb\nT sigma\n0.6 0.15\n", SECTION, "speaks of mb"),
         ("# errors in per cent\nT sigma err\n0.6 150 2\n", SECTION, "--units 3=%"),
