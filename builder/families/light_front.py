@@ -6,17 +6,31 @@ from functools import cached_property
 
 import numpy as np
 
-from bsatlas.builder.families.lattice import SAFETY, Sample, Solver, node_counts, section_of, survey
-from bsatlas.builder.light_front.tabulate import TOLERANCE, LightFront, light_front, relative_error
+from bsatlas.builder.families.lattice import (
+    SAFETY,
+    Sample,
+    Solver,
+    check_places,
+    section_of,
+    survey,
+)
+from bsatlas.builder.light_front.tabulate import LightFront, light_front, relative_error
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.families.chebyshev_surface import Surface
-from bsatlas.tables.families.light_front import LightFrontFamily, layout_at, valence_height
+from bsatlas.tables.families.light_front import (
+    LightFrontFamily,
+    emphasis,
+    layout_at,
+    valence_height,
+)
 from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.record import Section
 from bsatlas.tables.sections.light_front import LightFrontLayout, LightFrontTable, refusal
 
-DENSITIES = (0.65, 0.85)
+TOLERANCE = {False: 1e-4, True: 1e-3}
+"""Of the peak, for scalars and for fermions."""
+DENSITIES = (1.0, 1.35)
 """The lattices that are tried in turn. The last is served with the error that it reaches."""
 
 
@@ -41,7 +55,7 @@ class _Node:
 
     @property
     def shape(self) -> Array:
-        return self.values.ravel() / math.exp(self.logarithms[0])
+        return (self.values * emphasis(self.layout)).ravel() / math.exp(self.logarithms[0])
 
     @property
     def density(self) -> Array:
@@ -54,12 +68,13 @@ class _Node:
         """Of what each of the surfaces gives here."""
         place, layout, exact = self.sample.point.place, self.layout, self.front.probability
         size, probability = np.exp(sizes(*place))
-        values, height = size * shapes(*place), valence_height(layout, probability)
+        values = size * shapes(*place).reshape(self.values.shape) / emphasis(layout)
+        height = valence_height(layout, probability)
         density, own = self.front.density(layout)
         missed = np.abs(height * densities(*place) - density).reshape(-1, layout.fractions.order)
         return (
             np.array([SAFETY * abs(probability - exact.value) + (exact.error or 0)]) / exact.value,
-            self.front.errors_of(layout, values.reshape(self.values.shape), SAFETY) / size,
+            self.front.errors_of(layout, values, SAFETY) / size,
             (SAFETY * missed.max(axis=1).repeat(layout.fractions.order) + own) / height,
         )
 
@@ -70,7 +85,7 @@ def light_front_sections(
     """The sections, and their provenance. A family keeps the rest if these cannot be made."""
     try:
         for density in DENSITIES:
-            counts = node_counts(region, density)
+            counts = _counts(region, density)
             sections, error = _interpolated(region, counts, solve)
             if error <= TOLERANCE["exchange" in region.fixed]:
                 break
@@ -79,6 +94,11 @@ def light_front_sections(
         return {"light_front": refusal(cause)}, {}
     measured = {"light_front_nodes": "{} x {}".format(*counts), "light_front_error": f"{error:.1e}"}
     return sections, measured
+
+
+def _counts(region: Region, density: float) -> tuple[int, int]:
+    along_mu, along_binding = region.spans
+    return math.ceil(density * (2 + 3 * along_mu)), math.ceil(density * (3 + 1.8 * along_binding))
 
 
 def _interpolated(
@@ -94,20 +114,23 @@ def _interpolated(
         return _Node(sample, layout_at(region, sample.point.mu, sample.point.binding, mesh))
 
     lattice, checks = [list(map(node, row)) for row in samples], list(map(node, others))
-    resolution = TOLERANCE[checks[0].layout.fermions] / 300
+    resolution = TOLERANCE[checks[0].layout.fermions] / 70
     sizes = Surface.through(np.array([[n.logarithms for n in row] for row in lattice]), 1e-9)
     shapes = Surface.through(np.array([[n.shape for n in row] for row in lattice]), resolution)
-    densities = Surface.through(np.array([[n.density for n in row] for row in lattice]), 1e-7)
+    densities = Surface.through(np.array([[n.density for n in row] for row in lattice]), resolution)
     measured = zip(*(check.errors(sizes, shapes, densities) for check in checks), strict=True)
-    of_sizes, of_shapes, of_densities = (np.max(errors, axis=0) for errors in measured)
-    cells = "Errors over the size: [component, cell in x, panel in k]."
+    of_sizes, of_shapes, of_densities = map(np.array, measured)
+    places = dict(zip("xy", check_places(counts), strict=True))
+    cells = "Errors over the size at each check point: [x, y, component, cell in x, panel in k]."
     sections = {
         "light_front_size": section_of(
-            sizes, "ln size and ln probability", of_sizes, "Of ln probability.", None
+            sizes, "ln size and ln probability", of_sizes.max(axis=0), "Of ln probability.", None
         ),
-        "light_front": section_of(shapes, "table[component, x, k]/size", of_shapes, cells, mesh),
+        "light_front": section_of(
+            shapes, "table[component, x, k]/size", of_shapes, cells, {**places, "counts": mesh}
+        ),
         "valence": section_of(
-            densities, "distribution/height", of_densities, "At each node.", None
+            densities, "distribution/height", of_densities, "Over the height: [x, y, node].", places
         ),
     }
     family = LightFrontFamily(region, sections)

@@ -90,7 +90,7 @@ class Weights:
         """∫d²k Σψ²/(16π³ x(1 − x)), in closed form."""
         x, terms = self._terms(logits)
         overlap = 1 / np.add.outer(self.mesh.s, self.mesh.s)
-        total = sum((row @ overlap ** (n + 1) * row).sum(axis=1) for n, row in enumerate(terms))
+        total = np.sum([row @ overlap ** (n + 1) * row for n, row in enumerate(terms)], axis=(0, 2))
         return total * (1 if len(terms) > 1 else (x * (1 - x))[:, 0]) / (16 * np.pi**2)
 
     @cached_property

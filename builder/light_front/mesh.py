@@ -152,7 +152,7 @@ def _lagrange(fraction: Array, stencil: int) -> Array:
 
 
 def _interpolation(places: Array, count: int, stencil: int) -> csr_array:
-    """The matrix [place, node]. A function is zero beyond its nodes."""
+    """The matrix [place, node]. A function is zero below its nodes, and constant above."""
     whole = np.floor(places).astype(int)
     return _banded(whole, _lagrange(places - whole, stencil), count, 0 * whole, count)
 

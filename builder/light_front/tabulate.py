@@ -22,7 +22,7 @@ RESOLUTIONS = (
     Resolution(0.36, 0.21, 14, -19, 14.5),
     Resolution(0.29, 0.17, 14, -22, 16),
 )
-TOLERANCE = {False: 7e-5, True: 7e-4}
+TOLERANCE = {False: 6e-5, True: 3e-4}
 """Of the peak, for scalars and for fermions."""
 USELESS = 0.05
 SAFETY = 1.5

@@ -1,6 +1,8 @@
 """A vector that depends smoothly on two parameters, as a Chebyshev series of low rank."""
 
 import math
+from bisect import bisect
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +62,14 @@ class Surface:
         )
         meta = section["weights"].meta
         return cls(np.ascontiguousarray(weights.T).reshape(meta["nx"], meta["ny"], -1), modes)
+
+
+def worst_around(errors: Array, checks: Mapping[str, list[float]], x: float, y: float) -> Array:
+    """The largest of the errors [x, y, entry], given flat, at the four check points around one."""
+    i, j = bisect(checks["x"][1:-1], x), bisect(checks["y"][1:-1], y)
+    return errors.reshape(len(checks["x"]), len(checks["y"]), -1)[i : i + 2, j : j + 2].max(
+        axis=(0, 1)
+    )
 
 
 def _terms(x: float, count: int) -> Array:

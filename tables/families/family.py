@@ -5,7 +5,6 @@ than the nodes. The tables of a state are interpolated as shapes, divided by its
 """
 
 import math
-from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ import numpy as np
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError
-from bsatlas.tables.families.chebyshev_surface import Surface
+from bsatlas.tables.families.chebyshev_surface import Surface, worst_around
 from bsatlas.tables.families.light_front import LightFrontFamily
 from bsatlas.tables.families.parameter_range import Region, family_specs, kappa, within
 from bsatlas.tables.numerics.expansion import Expansion
@@ -190,10 +189,8 @@ class Family:
         size = math.exp(self._surfaces["minkowski_size"](x, y)[0])
         layout = point.layout(mesh["shape"], mesh["spacing"])
         table = MinkowskiTable.unmeasured(layout, size * self._surfaces["minkowski"](x, y))
-        # The worst of the four check points that surround this one.
-        i, j = bisect(mesh["x"][1:-1], x), bisect(mesh["y"][1:-1], y)
-        errors = self._errors("minkowski").reshape(len(mesh["x"]), -1, *table.errors.shape)
-        relative = errors[i : i + 2, j : j + 2].max(axis=(0, 1)) + 10 * drift
+        errors = worst_around(self._errors("minkowski"), mesh, x, y)
+        relative = errors.reshape(table.errors.shape) + 10 * drift
         table = table.with_errors(relative * table.scales, NEGLIGIBLE)
         return table.to_section(self.system.vertex_unit)
 

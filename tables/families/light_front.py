@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.families.chebyshev_surface import Surface
+from bsatlas.tables.families.chebyshev_surface import Surface, worst_around
 from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.record import Quantity, Section
 from bsatlas.tables.sections.light_front import PROBABILITY, LightFrontLayout, LightFrontTable, Pair
@@ -22,6 +22,13 @@ def layout_at(
     region: Region, mu: float, binding: float, counts: tuple[int, int, int] | None = None
 ) -> LightFrontLayout:
     return LightFrontLayout.of(Pair(M, M, 2 * M - binding), "exchange" in region.fixed, mu, counts)
+
+
+def emphasis(layout: LightFrontLayout) -> Array:
+    """Factors [x, k] that keep more digits of the tail in k, and fewer where ψ is negligible."""
+    return np.outer(
+        np.exp(-layout.logits.nodes / 2), np.hypot(1, layout.momenta.nodes / layout.scale)
+    )
 
 
 def valence_height(layout: LightFrontLayout, probability: float) -> float:
@@ -53,8 +60,10 @@ class LightFrontFamily:
     def _table(self, mu: float, binding: float, drift: float) -> Section:
         layout, place = self._layout(mu, binding), self._place(mu, binding)
         size, count = math.exp(self._sizes(*place)[0]), len(layout.names)
-        values = self._shapes(*place).reshape(count, len(layout.logits.nodes), -1)
-        errors = self._errors("light_front").reshape(count, -1, layout.momenta.count)
+        values = self._shapes(*place).reshape(count, len(layout.logits.nodes), -1) / emphasis(
+            layout
+        )
+        errors = self._errors_near("light_front", place).reshape(count, -1, layout.momenta.count)
         largest = np.abs(values).max(axis=(0, 1)).reshape(layout.momenta.count, -1).max(axis=1)
         errors = errors + 2 * drift * largest
         return LightFrontTable(layout, size * values, size * errors).to_section()
@@ -65,18 +74,23 @@ class LightFrontFamily:
             valence_height(layout, math.exp(self._sizes(*place)[1])),
             self._densities(*place),
         )
-        errors = self._errors("valence") + 4 * drift * np.abs(values)
+        errors = self._errors_near("valence", place) + 4 * drift * np.abs(values)
         return {"valence_x": layout.valence(height * values, height * errors).to_grid()}
 
     def _place(self, mu: float, binding: float) -> tuple[float, float]:
         return self._region.x(mu), self._region.y(binding)
 
     def _layout(self, mu: float, binding: float) -> LightFrontLayout:
-        counts = self._sections["light_front"]["errors"].meta["mesh"]
+        counts = self._sections["light_front"]["errors"].meta["mesh"]["counts"]
         return layout_at(self._region, mu, binding, tuple(counts))
 
     def _errors(self, section: str) -> Array:
         return self._sections[section]["errors"].columns["error"]
+
+    def _errors_near(self, section: str, place: tuple[float, float]) -> Array:
+        return worst_around(
+            self._errors(section), self._sections[section]["errors"].meta["mesh"], *place
+        )
 
     @cached_property
     def _probability_error(self) -> float:

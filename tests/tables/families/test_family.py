@@ -1,12 +1,19 @@
 """Interpolated states against solved ones, at points that the builder did not use."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from states import solved
 
 import bsatlas
-from bsatlas.tables.families.family import family_specs
+from bsatlas.builder.families import family_sections
+from bsatlas.state import state_of
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.families.family import Family, family_specs
 from bsatlas.tables.families.parameter_range import Region
+from bsatlas.tables.sections.light_front import light_front_of
+from bsatlas.tables.systems import parse
 
 KINDS = [f"scalar:l={l},level={level}" for l in (0, 1, 2) for level in (0, 1)]
 KINDS += [f"1s0:exchange={exchange}" for exchange in ("scalar", "pseudoscalar", "vector")]
@@ -28,6 +35,59 @@ def assert_close_and_covered(found, exact):
     for name, estimate in served.items():
         assert np.all(np.abs(estimate.value - truth[name].value) <= estimate.error)
         assert estimate.error.max() <= 1e-5 * peak
+
+
+def assert_light_front_covered(found, exact):
+    rng = np.random.default_rng(0)
+    x, k = 0.5 - rng.uniform(0, 1, 2000) ** 2 / 2, 10 ** rng.uniform(-3, 2, 2000)
+    (values, errors), (true, _) = (light_front_of(s.record)(x, k) for s in (found, exact))
+    assert np.all(np.abs(values - true) <= errors)
+    assert errors.max() <= (1e-4 if found.system == "scalar" else 1e-3) * np.abs(true).max()
+    served, truth = (s.observables["valence_probability"] for s in (found, exact))
+    assert abs(served.value - truth.value) <= served.error <= 1e-3 * truth.value
+    served, truth = (s.curve("valence_x", x) for s in (found, exact))
+    assert np.all(np.abs(served.value - truth.value) <= served.error)
+
+
+@pytest.mark.parametrize("kind", [KINDS[0], *KINDS[6:]])
+def test_the_light_front(atlas, kind):
+    exact = solved(kind, mu=0.33, binding=0.3)
+    assert_light_front_covered(atlas.state(exact.name), exact)
+    by_coupling = atlas.state(kind, mu=0.33, g2=exact.observables["g2"].value)
+    assert_light_front_covered(by_coupling, exact)
+
+
+def test_an_earlier_family_is_completed_with_what_it_lacks(atlas):
+    def unsolvable(spec):
+        raise SolverError("no convergence")
+
+    families = (atlas.store.find(spec) for spec in atlas.families("scalar"))
+    ground, excited, *_ = sorted(families, key=lambda record: str(record.spec))
+    assert family_sections(excited.spec, unsolvable, excited.sections)[1] == {}
+
+    kept = {k: v for k, v in ground.sections.items() if "light" not in k and k != "valence"}
+    sections, _ = family_sections(ground.spec, unsolvable, kept)
+    assert all(sections[name] is kept[name] for name in kept)
+    for held, cause in [(kept, "build it again"), (sections, "no convergence.*solve the state")]:
+        record = Family(replace(ground, sections=held)).state(parse("scalar:mu=0.3,binding=0.3"))
+        assert "valence_probability" not in record.observables
+        assert state_of(record).vertex(0.1, 0.1)["g"].value > 0
+        with pytest.raises(bsatlas.DomainError, match=cause):
+            light_front_of(record)
+
+
+@pytest.mark.parametrize(
+    ("given", "edge"),
+    [
+        ({"mu": np.logspace(np.log10(0.05), 0, 4)[0], "binding": 0.3}, {"mu": 0.05}),
+        ({"mu": 1 + 2e-16, "binding": 0.3}, {"mu": 1}),
+        ({"mu": 0.3, "binding": 2 - 1.999}, {"binding": 0.001}),
+        ({"mu": 0.3, "binding": 0.001 - 1e-18}, {"binding": 0.001}),
+    ],
+)
+def test_a_rounding_error_past_an_edge_is_the_edge(atlas, given, edge):
+    near, at = (atlas.state("scalar", **keys).observables for keys in (given, given | edge))
+    assert near["g2"] == at["g2"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -90,6 +150,7 @@ def test_the_spectrum_lists_every_bound_level(atlas):
     ("name", "cause"),
     [
         ("scalar:mu=1.0000001,binding=1", "0.05 <= mu <= 1 and 0.001 <= binding <= 2"),
+        ("scalar:mu=0.04999999999,binding=1", "mu=0.04999999999,.*0.05 <= mu"),
         ("1s0:mu=0.3,binding=1.01", "0.01 <= binding <= 1"),
         ("scalar:mu=0.5,g2=406", r"58.198291 <= g2 <= 405.17237"),
         ("1s0:mu=0.3,binding=0.1,cutoff=3", "not in this store"),
@@ -106,6 +167,7 @@ def test_a_family_of_ones_own(tmp_path):
     bsatlas.build(recipe, tmp_path / "store")
     found = bsatlas.open(tmp_path / "store").state("scalar", mu=2.13, binding=1.07)
     assert_close_and_covered(found, solved(found.name))
+    assert_light_front_covered(found, solved(found.name))
 
 
 @pytest.mark.parametrize(
