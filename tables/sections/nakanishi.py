@@ -152,8 +152,10 @@ class _Fitter:
 
     def _euclidean(self, density: float) -> _Points:
         scale = min(self._scale, self._threshold) if self._free else self._scale / 2
-        tail = np.geomspace(self._far, 100 * self._far, round(5 * density))[1:]
-        radii = np.append(_graded(scale, self._far, 3.5 * density), tail)
+        # High powers leave narrow ripples along the radius, between the points that were fitted.
+        radial = 2.5 * density if density == MEASURED else density
+        tail = np.geomspace(self._far, 100 * self._far, round(5 * radial))[1:]
+        radii = np.append(_graded(scale, self._far, 3.5 * radial), tail)
         steps = np.linspace(0, np.pi / 2, round(8 * density))
         # Weak binding makes the vertex vary fastest near both axes.
         angles = steps - 0.1 * np.sin(4 * steps)
@@ -164,8 +166,8 @@ class _Fitter:
         layout = self.continuation.layout
         momenta = _graded(self._scale, layout.p_max, 4.5 * density)
         if density == MEASURED:
-            # The table's own error oscillates from node to node, and jumps between panels.
-            edges = np.outer(layout.panels.bounds[1:-1], [1 - 1e-9, 1 + 1e-9]).ravel()
+            # The table's own error oscillates from node to node, and jumps between cells.
+            edges = np.outer(layout.cell_edges[0][1:-1], [1 - 1e-9, 1 + 1e-9]).ravel()
             momenta = np.concatenate([momenta, layout.panels.nodes, edges])
         shares = self._reach * np.sin(np.linspace(0, np.pi / 2, round(6 * density) + 1)[1:])
         p, p0 = np.repeat(momenta, len(shares)), np.outer(self._thresholds(momenta), shares).ravel()
