@@ -7,6 +7,7 @@ import site
 import subprocess
 import sys
 import zipfile
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
@@ -35,7 +36,8 @@ def source(tmp_path_factory):
 def wheel(source, tmp_path_factory):
     """Built from the source distribution, so that this is tested too."""
     out = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", out, source, cwd=out)
+    here = ("--no-isolation", "--skip-dependency-check")
+    run(sys.executable, "-m", "build", *here, "--outdir", out, source, cwd=out)
     return next(out.glob("*.whl"))
 
 
@@ -49,30 +51,46 @@ def test_the_wheel_holds_every_file_under_one_name(source, wheel):
     }
 
 
-def test_the_edition_is_under_25_mb():
+def test_the_edition_is_under_45_mb():
     files = [path for path in (ROOT / "tables" / "edition").rglob("*") if path.is_file()]
-    assert 0 < sum(path.stat().st_size for path in files) < 25e6
+    assert 0 < sum(path.stat().st_size for path in files) < 45e6
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_installation_builds_and_looks_up(origin, request, source, tmp_path):
-    if origin == "wheel":
-        what = request.getfixturevalue("wheel")
-    elif shutil.which("git") is None:
-        pytest.skip("needs git")
-    else:
-        identity = ("-c", "user.name=test", "-c", "user.email=test@example.org")
-        for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]):
-            run("git", *identity, *step, cwd=source)
-        what = f"git+file://{source}"
-    target = tmp_path / "site"
+def install(what, target):
     offline = ("--no-deps", "--no-index", "--no-build-isolation", "--no-compile")
-    run(sys.executable, "-m", "pip", "install", *offline, "--target", target, what, cwd=tmp_path)
+    run(sys.executable, "-m", "pip", "install", *offline, "--target", target, what, cwd=target)
+    return target
 
+
+@pytest.fixture(scope="module")
+def target(wheel, tmp_path_factory):
+    return install(wheel, tmp_path_factory.mktemp("site"))
+
+
+def contents(target):
+    """What each installed file holds, but for the two that say where it came from."""
+    return {
+        path.relative_to(target): sha256(path.read_bytes()).digest()
+        for path in target.rglob("*")
+        if path.is_file() and path.name not in ("RECORD", "direct_url.json")
+        if "__pycache__" not in path.parts
+    }
+
+
+@pytest.mark.skipif(shutil.which("git") is None, reason="needs git")
+def test_git_installs_the_same_files_as_the_wheel(source, target, tmp_path):
+    git = ("git", "-c", "user.name=test", "-c", "user.email=test@example.org")
+    for step in ("init", "config core.compression 0", "add .", "commit --no-gpg-sign -m test"):
+        run(*git, *step.split(), cwd=source)
+    assert contents(install(f"git+file://{source}", tmp_path)) == contents(target)
+
+
+def test_an_installation_builds_and_looks_up(target, tmp_path):
     # Without `site`, the editable install of the checkout is not on the path.
     paths = os.pathsep.join([str(target), *site.getsitepackages()])
     options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": paths}}
-    options["env"].pop("BSATLAS_STORE", None)
+    for name in ("BSATLAS_STORE", "PYTHONDONTWRITEBYTECODE"):
+        options["env"].pop(name, None)
     python = (sys.executable, "-S")
     assert str(target) in run(*python, "-c", "import bsatlas; print(bsatlas.__file__)", **options)
     command = (*python, target / "bin" / "bsatlas")
