@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError
+from bsatlas.tables.reading.quantities import as_array
 
 LARGEST_MOMENTUM = 1e12
 
@@ -124,12 +125,7 @@ class NakanishiSum:
 
 
 def _numbers(name: str, given: ArrayLike | None) -> Array:
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError(f"{name} must be a number or a rectangular array of numbers") from None
-    if array.dtype.kind not in "iufc" or np.ma.is_masked(given):
-        raise InputError(f"{name} must hold numbers, not {given!r:.40}")
+    array = as_array(name, given, "GeV")
     array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
     if not np.abs(array).max(initial=0) <= LARGEST_MOMENTUM:
         raise InputError(f"{name} must be finite, and at most {LARGEST_MOMENTUM:g} in modulus")

@@ -87,12 +87,14 @@ class _Fitter:
     def fit(self, index: int, terms: int | None) -> NakanishiSum:
         many = self._free and len(self.vertex.names) > 4
         terms = int(terms or (16 if many else 8))
+        if not self.vertex.expansion.values[index].any():
+            # The continuation of such a component holds only rounding errors.
+            return self._blank(index, terms, 0.0)
         parts = self._points[MEASURED]
         peak = float(significant(max(np.abs(x.values[index]).max() for x in parts), 6))
-        blank = self._blank(index, terms, peak)
-        if not peak:
-            return blank
-        best = self._rounded(blank, index, self._searched(index, terms, peak))
+        best = self._rounded(
+            self._blank(index, terms, peak), index, self._searched(index, terms, peak)
+        )
         error = MARGIN * max(_deviation(best, index, x) + x.errors[index] for x in parts)
         return replace(best, max_error=float(significant(error / peak, 2, ROUND_UP)))
 
@@ -208,14 +210,14 @@ class _Fitter:
         return min(found, key=lambda fit: fit.error)
 
     def _attempts(self, index: int, terms: int, peak: float) -> Iterator[Levelled]:
-        """A fit for each power. The first is also shaken out of its minimum, twice."""
+        """A fit for each power. The first is also shaken out of its minimum, a few times."""
         odd = self.vertex.expansion.components[index].odd
         sparse, dense = (self._samples(index, density, peak) for density in (SEARCHED, LEVELLED))
         penalty = PENALTY if self._free else STRIP_PENALTY
         for count, power in enumerate(self._powers(index)):
             search = Search(Form(odd, power, self._least_gamma), sparse, penalty)
             places = search.grown(np.empty((2, 0)), terms, 6)
-            for extra in (0, 5, 3) if self._free and count == 0 else (0,):
+            for extra in (0, 5, 3, 7) if self._free and count == 0 else (0,):
                 places = search.moved(search.exchanged(places, extra, 6), 30, 1e-3)
                 yield replace(search, at=dense).levelled(places, 12, 2)
 

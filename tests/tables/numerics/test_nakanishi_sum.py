@@ -55,7 +55,7 @@ def test_a_pole_is_refused(p0):
         ({"p": 1}, "exactly one"),
         ({"p": 1, "p0": 1, "p4": 1}, "exactly one"),
         ({"p": "1", "p0": 1}, "p must hold numbers"),
-        ({"p": None, "p0": 1}, "p must hold numbers"),
+        ({"p": np.ma.masked_equal([1, 2], 2), "p0": 1}, "p must be finite"),
         ({"p": 1, "p4": [[1], [1, 2]]}, "rectangular"),
         ({"p": 1, "p0": np.nan}, "p0 must be finite"),
         ({"p": 1e200, "p0": 0}, "at most"),
