@@ -131,10 +131,10 @@ class _Fitter:
         """A sum whose weights are all 0."""
         c, layout = self.vertex.expansion.components[index], self.continuation.layout
         z = np.ones(terms)
-        arrays = 0 * z, significant(2 * self._least_gamma(z), 2), z
+        gamma = significant(2 * self._least_gamma(z), 2)
         heavy = layout.cut.heavy if self._free else None
-        domain = layout.p_max, self._reach, self._threshold, heavy
-        return NakanishiSum(c.name, c.l, c.odd, c.l + 1, self.mass, *arrays, peak, 0.0, *domain)
+        formula = c.name, c.l, c.odd, c.l + 1, self.mass, 0 * z, gamma, z
+        return NakanishiSum(*formula, peak, 0.0, layout.p_max, self._reach, self._threshold, heavy)
 
     @property
     def _scale(self) -> float:
@@ -217,7 +217,8 @@ class _Fitter:
         for count, power in enumerate(self._powers(index)):
             search = Search(Form(odd, power, self._least_gamma), sparse, penalty)
             places = search.grown(np.empty((2, 0)), terms, 6)
-            for extra in (0, 5, 3, 7) if self._free and count == 0 else (0,):
+            most = terms if self._free and count == 0 else 0
+            for extra in (n for n in (0, 5, 3, 7) if n <= most):
                 places = search.moved(search.exchanged(places, extra, 6), 30, 1e-3)
                 yield replace(search, at=dense).levelled(places, 12, 2)
 

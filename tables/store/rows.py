@@ -196,6 +196,6 @@ def _read_sums(parts: Parts) -> tuple[NakanishiSum, ...]:
         terms[position].append(term)
     sums = []
     for position, component, _, l, odd, power, mass, *rest in parts.get("nakanishi_sums", ()):
-        weights, gamma, z = np.reshape(terms[position], (-1, 3)).T
+        weights, gamma, z = (np.array([term[n] for term in terms[position]]) for n in range(3))
         sums.append(NakanishiSum(component, l, odd, power, mass, weights, gamma, z, *rest))
     return tuple(sums)

@@ -64,7 +64,7 @@ def assert_sound(state, f, count=2000):
         ("scalar:mu=0.15,binding=2", "g", 8, 1e-4),
         ("scalar:mu=0.0501,binding=0.001", "g", 8, 1e-4),
         ("1s0:mu=0.15,binding=0.063,cutoff=inf", "g1", 8, 5e-4),
-        ("1s0:mu=0.11,binding=0.012,exchange=pseudoscalar", "g1", 8, 5e-4),
+        ("1s0:mu=0.2,binding=0.3,exchange=pseudoscalar", "g1", 8, 5e-4),
         ("1s0:mu=0.8,binding=0.9,exchange=vector", "g1", 8, 5e-4),
         (SINGLET, "g4", 8, 5e-4),
         *(("deuteron", component, 16, 1e-3) for component in ("t0", "t1")),
