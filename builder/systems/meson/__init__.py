@@ -8,11 +8,10 @@ from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.methods import converge
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
-from bsatlas.builder.systems.meson import currents, tabulate
+from bsatlas.builder.systems.meson import currents, moments, tabulate
 from bsatlas.builder.systems.meson.gluon import Gluon
 from bsatlas.builder.systems.meson.ladder import Quarkonium, Refinement
 from bsatlas.builder.systems.meson.minkowski import line_height, minkowski_table
-from bsatlas.builder.systems.meson.moments import moments
 from bsatlas.builder.systems.meson.spectrum import Located, locate, reshared
 from bsatlas.builder.systems.meson.strips import Flavour
 from bsatlas.tables.errors import InputError, SolverError
@@ -129,7 +128,7 @@ def _observables(spec: Spec, system: Quarkonium, found: Converged) -> dict[str, 
     if channel != "vector":
         observables["residue"] = found.estimate(partial(currents.residue, system), "GeV^2", floor)
     if channel == "pseudoscalar":
-        observables |= moments(system, found)
+        observables |= moments.observables(system, found)
     masses = {
         f"{name}_mass": tabulate.estimate(flavour, lambda quark: quark.constituent_mass, "GeV")
         for name, flavour in zip(CONSTITUENTS, system.flavours, strict=True)

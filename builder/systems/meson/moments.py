@@ -32,7 +32,7 @@ SENSITIVITY = 30
 """A bound on a moment's error, in units of the eigenvalue's."""
 
 
-def moments(system: Quarkonium, found: Converged) -> dict[str, Quantity]:
+def observables(system: Quarkonium, found: Converged) -> dict[str, Quantity]:
     """`xi1` to `xi4`."""
     (values, errors), (coarse, _) = (
         _of_state(system, found.level.index, state) for state in (found.fine, found.coarse)

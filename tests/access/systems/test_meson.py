@@ -1,14 +1,17 @@
 """The shipped mesons, and what a user can ask of them."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.polynomial.legendre import leggauss
 
 import bsatlas
 from bsatlas.cli import main
-from bsatlas.tables.algebra.dirac import AXES, ONE, slash
+from bsatlas.tables.algebra.dirac import AXES, GAMMA, GAMMA5, ONE, slash
 from bsatlas.tables.systems import parse
+from bsatlas.tables.systems.meson import MODELS
 from bsatlas.tables.systems.meson.channels import CHANNELS
 
 # Qin, Chang, Liu, Roberts and Wilson, PRC 84, 042202, Table I. Its f is smaller by √2.
@@ -28,6 +31,7 @@ PUBLISHED = {
     "qin-chang": "0.52 0.134 0.093 0.495 0.11 0.74 0.15 1.08 0.65",
 }
 KUBRAK = {"omega": 0.6223, "strength": 0.5998, "m1": 0.87}
+EARLIER = Path(__file__).parents[2] / "fixtures/releases/0.1.0/store"
 
 
 @pytest.fixture(scope="module")
@@ -39,10 +43,7 @@ def atlas():
 def published():
     for model, row in PUBLISHED.items():
         for (name, key), printed in zip(COLUMNS, row.split(), strict=True):
-            missed = (name, key) == ("rho", "decay_constant")
-            reason = "0.1449 and 0.1442 GeV lie just outside the rounding; see docs/mesons.md"
-            marks = pytest.mark.xfail(missed, reason=reason, strict=True)
-            yield pytest.param(model, name, key, printed, marks=marks)
+            yield model, name, key, printed
 
 
 @pytest.mark.parametrize(("model", "name", "key", "printed"), list(published()))
@@ -50,15 +51,81 @@ def test_published_light_mesons(atlas, model, name, key, printed):
     value = atlas.state(name, model=model).observables[key].value
     value /= np.sqrt(2) if key == "decay_constant" else 1
     rounding = 0.5 * 10.0 ** -len(printed.partition(".")[2])
-    assert value == pytest.approx(float(printed), rel=0.03, abs=rounding)
+    assert abs(value - float(printed)) <= rounding + 0.01 * float(printed)
 
 
-@pytest.mark.parametrize(("name", "mass"), [("eta_c", 2.925), ("jpsi", 3.113), ("eta_c_2s", 3.684)])
+@pytest.mark.parametrize(
+    ("name", "mass"), [("eta_c:z2_power=2", 2.925), ("jpsi:z2_power=2", 3.113), ("eta_c_2s", 3.684)]
+)
 def test_published_charmonia(atlas, name, mass):
     assert atlas.state(name, **KUBRAK).observables["mass"].value == pytest.approx(mass, rel=0.03)
 
 
-@pytest.mark.parametrize("model", ["maris-tandy", "qin-chang", "gaussian"])
+@pytest.mark.parametrize("model", MODELS)
+def test_charm_is_fitted_to_the_jpsi(atlas, model):
+    assert atlas.state("jpsi", model=model).observables["mass"].value == pytest.approx(
+        3.0969, abs=0.005
+    )
+
+
+def test_no_shipped_meson_is_doubtful(atlas):
+    assert [e.spec for e in atlas.entries("meson") if atlas.state(str(e.spec)).cautions()] == []
+
+
+def test_notes_name_the_scheme_and_the_scale(atlas):
+    assert "no Z2 on the kernel" in " ".join(atlas.state("rho").notes())
+    assert "10^4 GeV" in " ".join(atlas.state("pion").notes())
+    assert "z2_power=2" in " ".join(atlas.state("jpsi", z2_power=2, **KUBRAK).notes())
+    assert "Z2" not in " ".join(atlas.state("pion:model=gaussian").notes())
+
+
+@pytest.mark.parametrize("name", ["jpsi", "rho:M1=Charm", "jpsi:z2_power=0", "jpsi:m1=0.84"])
+def test_an_earlier_store_keeps_its_numbers_and_says_so(name):
+    with pytest.warns(bsatlas.AtlasWarning, match="neither z2_power=0 nor 2") as issued:
+        state = bsatlas.open(EARLIER).state(name)
+    assert state.observables["mass"].value == pytest.approx(3.0946, abs=1e-4)
+    assert [note for note in state.notes() if "Z2" in note] == [str(issued[0].message)]
+
+
+def test_an_earlier_store_has_no_other_scheme():
+    with pytest.raises(bsatlas.DomainError, match="not in this store"):
+        bsatlas.open(EARLIER).state("jpsi:z2_power=2")
+
+
+def test_a_caution_reaches_standard_error(capsys):
+    assert main(["eval", "jpsi", "--p", "0.2", "--p4", "0", "--store", str(EARLIER)]) == 0
+    assert "release 0.1.0" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["kaon", "eta_c", "eta_c_2s"])
+def test_moments_are_those_of_the_amplitude(atlas, name):
+    """By plain quadrature of Tr[γ5 (γ3 − iγ4) Ψ], over the plane and the direction of p."""
+    state = atlas.state(name, model="gaussian")
+    (t, w), (z, polar) = leggauss(120), leggauss(3)
+    k, chi = 3 * (t[:, None] + 1), np.pi * (t + 1) / 2
+    p, p4 = k * np.sin(chi), k * np.cos(chi)
+    amplitude = np.array([each.value for each in state.amplitude(p, p4).values()])
+    current, sums = GAMMA5 @ (GAMMA[2] - 1j * GAMMA[3]), 0
+    for cos, weight in zip(z, polar, strict=True):
+        matrices = CHANNELS["pseudoscalar"].matrices(np.array([np.sqrt(1 - cos**2), 0, cos]), None)
+        trace = np.tensordot(np.trace(current @ matrices, axis1=1, axis2=2), amplitude, axes=1)
+        xi = 2 * (p * cos - 1j * p4) / state.observables["mass"].value
+        sums += weight * np.array([w @ (k * p * p * trace * xi**n) @ w for n in range(5)])
+    found = [state.observables[f"xi{n}"].value for n in range(1, 5)]
+    assert found == pytest.approx(sums[1:] / sums[0], abs=1e-5)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_moments_narrow_with_the_quarks_mass(atlas, model):
+    """The asymptotic 6x(1 − x) has 1/5 and 3/35. A light quark takes the smaller fraction."""
+    pion, kaon, eta_c = (atlas.state(n, model=model).observables for n in ("pion", "kaon", "eta_c"))
+    for key, asymptotic in {"xi2": 1 / 5, "xi4": 3 / 35}.items():
+        assert pion[key].value > kaon[key].value > asymptotic > eta_c[key].value > 0
+        assert max(each[key].error for each in (pion, kaon, eta_c)) < 1e-3
+    assert kaon["xi1"].value < kaon["xi3"].value < pion["xi1"].value == 0
+
+
+@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("name", ["pion", "kaon", "eta_c", "eta_c_2s"])
 def test_axial_ward_identity_holds_within_the_errors(atlas, model, name):
     state = atlas.state(name, model=model)
@@ -72,7 +139,9 @@ def test_names_take_each_models_usual_parameters():
     assert parse("pion") == parse("meson:model=maris-tandy,omega=0.4,strength=0.93312,m1=0.0037")
     assert parse("kaon", model="gaussian") == parse("meson:model=gaussian,m1=0.005,m2=0.115")
     assert parse("phi:MODEL=Qin-Chang").parameters["m2"] == 0.082
-    assert parse("rho:share=0.5") == parse("rho")
+    assert parse("rho:share=0.5") == parse("rho:z2_power=0") == parse("rho")
+    assert str(parse("rho:z2_power=2")) == f"{parse('rho')},z2_power=2"
+    assert parse("rho:model=gaussian,z2_power=2") == parse("rho:model=gaussian")
 
 
 @pytest.mark.parametrize("name", ["pion", "kstar", "sigma"])

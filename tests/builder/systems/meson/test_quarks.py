@@ -1,5 +1,7 @@
 """The gap equation, against direct integrals that share nothing with its solver."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import integrate, optimize, special
@@ -100,10 +102,12 @@ def test_pole_is_the_lowest_zero_of_the_denominator(bessel, light):
     assert abs(np.ptp(np.unwrap(np.angle(ratio))[[0, -1]])) < 0.5
 
 
-def test_renormalised_quark_meets_its_conditions():
-    quark = real_quark(MARIS_TANDY, 0.0037, ORDER)
+@pytest.mark.parametrize(("power", "mass"), [(0, 0.5016), (2, 0.4781)])
+def test_renormalised_quark_meets_its_conditions(power, mass):
+    quark = real_quark(replace(MARIS_TANDY, z2_power=power), 0.0037, ORDER)
+    assert quark.coupling**2 == pytest.approx(quark.z2**power, rel=1e-8)
     assert quark.at(np.array([19.0]))[:, 0] == pytest.approx([1, 0.0037], rel=1e-9)
-    assert quark.constituent_mass == pytest.approx(0.488, rel=2e-3)
+    assert quark.constituent_mass == pytest.approx(mass, abs=1e-4)
 
 
 def test_renormalised_quark_off_the_axis_is_the_integral_over_real_momenta():
@@ -119,7 +123,7 @@ def test_renormalised_quark_off_the_axis_is_the_integral_over_real_momenta():
     scalar = real.b / ((k[:, 0] * real.a) ** 2 + real.b**2)
     loop = (real.panels.weights * k[:, 0] ** 3 * scalar) @ mean / np.pi**3
     v, s = Flavour(MARIS_TANDY, 0.0037).covering(0.2).strip(np.array([p * p]))[:, 0]
-    exact = real.za * real.bare_mass + real.z2**2 * loop
+    exact = real.z2 * real.bare_mass + loop
     assert s / ((p * v) ** 2 + s * s) == pytest.approx(exact, rel=1e-7)
 
 

@@ -74,7 +74,7 @@ def test_massless_pion_is_the_quark_mass_function_in_minkowski_space_too():
 )
 def test_results_do_not_depend_on_the_share(name, share):
     even, uneven = solved(name), solved(name, share=share)
-    for key in ("mass", "decay_constant"):
+    for key in {"mass", "decay_constant", "xi1", "xi2", "xi3", "xi4"} & even.observables.keys():
         first, second = even.observables[key], uneven.observables[key]
         assert abs(first.value - second.value) <= first.error + second.error < 1e-6
 
@@ -136,6 +136,7 @@ def test_a_loose_tolerance_has_errors_that_cover_it(name):
         (PION, {"tol": 1e-11}, bsatlas.SolverError, "larger tol"),
         (PION, {"method": "grid"}, bsatlas.InputError, "hyperspherical"),
         ("pion", {"strength": 16}, bsatlas.InputError, "usual value is 0.93312"),
+        ("pion", {"z2_power": 1}, bsatlas.InputError, "z2_power must be 0"),
         ("pion", {"m1": "top"}, bsatlas.InputError, "m1 must be a number"),
     ],
 )
