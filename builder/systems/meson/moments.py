@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 from scipy.linalg import expm
+from scipy.special import binom
 
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.convergence import Converged
@@ -76,8 +77,8 @@ def _integrated(system: Quarkonium, state: BoundState) -> tuple[Array, Array]:
         else:
             errors[row] = np.inf
     # So far these are moments of 2n·k/M, which is 2x − 1 less this.
-    offset = 2 * system.share - 1
-    shift = np.array([[math.comb(n, m) * offset ** max(n - m, 0) for m in POWERS] for n in POWERS])
+    offset, n = 2 * system.share - 1, POWERS[:, None]
+    shift = binom(n, POWERS) * offset ** np.maximum(n - POWERS, 0)
     best = errors.argmin(axis=0), POWERS
     return shift @ values[best], np.abs(shift) @ errors[best]
 
