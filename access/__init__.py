@@ -17,10 +17,11 @@ from bsatlas.tables.errors import (
     SolverError,
     StoreError,
 )
+from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Quantity
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Atlas",
@@ -30,6 +31,7 @@ __all__ = [
     "Estimate",
     "Fit",
     "InputError",
+    "NakanishiSum",
     "Quantity",
     "SolverError",
     "State",

@@ -1,5 +1,7 @@
 """The array work behind a lookup: from a record's tables to components at any points."""
 
+import re
+import shlex
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,12 +10,17 @@ import numpy as np
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.sections import spectral
+from bsatlas.tables.sections.light_front import LightFrontTable, light_front_of
 from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.spectral import SpectralTable
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems.protocol import Field, System
 
 CHUNK = 32768
 """Points handled at a time, which keeps the work arrays small."""
+LIGHTEST_FOR_RESIDUES = 1e-3
+"""In GeV."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,8 @@ class Question:
     """Whether a point outside the domain is an error, or NaN."""
     minkowski: bool
     """Whether the energies are p0, or p4."""
+    cut: bool = False
+    """Whether to answer on and beside the cuts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +52,27 @@ class Evaluator:
             )
         return self.system.continuation(self.record)
 
+    @cached_property
+    def spectral(self) -> SpectralTable:
+        if spectral.SECTION in self.record.sections:
+            return SpectralTable.from_section(self.record.sections[spectral.SECTION])
+        cut = self.continuation.layout.cut
+        if cut.constituent is None:
+            raise DomainError("dressed constituents have no cut on the real axis; see `reach`")
+        if cut.exchanged[0] == 0:
+            raise DomainError(
+                "the cut of a massless exchange starts on the pole, and is not served"
+            )
+        name = shlex.quote(str(self.record.spec))
+        raise DomainError(
+            "this record lacks the vertex on its cut; make it with: "
+            f"bsatlas solve {name} --cut --store DIR (in Python, bsatlas.solve gives it)"
+        )
+
+    @cached_property
+    def light_front(self) -> LightFrontTable:
+        return light_front_of(self.record)
+
     def __call__(
         self, asked: Question, shape: tuple[int, ...], p: Array, energy: Array
     ) -> dict[str, Estimate]:
@@ -53,9 +83,7 @@ class Evaluator:
         parts = []
         for start in range(0, max(len(energy), 1), CHUNK):
             here = p[start : start + CHUNK], energy[start : start + CHUNK]
-            vertex = (
-                self._continued(*here, asked.strict) if asked.minkowski else self._euclidean(*here)
-            )
+            vertex = self._continued(*here, asked) if asked.minkowski else self._euclidean(*here)
             parts.append(self._presented(vertex, asked.basis, asked.amplitude, asked.strict))
         found = Named[Estimate]()
         for index, name in enumerate(parts[0].names):
@@ -68,30 +96,67 @@ class Evaluator:
             )
         return found
 
+    def residues(self, asked: Question, shape: tuple[int, ...], p: Array) -> dict[str, Estimate]:
+        """The amplitude's residues in p0 at E − M/2 and E + M/2, along a new first axis."""
+        mass, m = self.record.observables["mass"], self.continuation.layout.cut.constituent
+        if m is None or mass.value < LIGHTEST_FOR_RESIDUES:
+            cause = (
+                "dressed constituents have no real poles"
+                if m is None
+                else "at M = 0 the two poles are one double pole"
+            )
+            raise DomainError(f"the amplitude has no residues: {cause}")
+        known = np.tile(~np.isnan(p), 2)
+        poles = (np.hypot(p, m) + mass.value / 2 * np.array([[-1], [1]])).ravel()[known]
+        vertex = self._continued(np.tile(p, 2)[known], poles, asked)
+        # The vertex is held, and the propagators are taken on either side of their pole.
+        scale = np.minimum(poles, mass.value)
+        step = 1e-4 * scale
+        above, below = (
+            self._presented(
+                replace(vertex, p4=1j * (poles + x)), asked.basis, True, asked.strict, exact=True
+            )
+            for x in (step, -step)
+        )
+        values = (above.values - below.values) * step / 2
+        relative = 1e-7 + (4 * (mass.error or 0) + 1e-11) / scale
+        errors = above.errors * step * 1.001 + relative * np.abs(values).max(axis=0)
+        unit = re.sub(r"-(\d+)$", lambda power: str(1 - int(power[1])), above.unit)
+        return Named(
+            (name, shaped(_spread(value, known), _spread(error, known), unit, (2, *shape)))
+            for name, value, error in zip(above.names, values, errors, strict=True)
+        )
+
     def _euclidean(self, p: Array, p4: Array) -> Field:
         return Field(p, p4, self.table.names, *self.table(p, p4), self.table.unit)
 
-    def _continued(self, p: Array, p0: Array, strict: bool) -> Field:
+    def _continued(self, p: Array, p0: Array, asked: Question) -> Field:
         values = np.empty((len(self.table.names), len(p)), dtype=complex)
         errors = np.empty(values.shape)
         # An imaginary p0 is a Euclidean point, where the Euclidean table has no limits.
         axis = p0.real == 0
         values[:, axis], errors[:, axis] = self.table(p[axis], -p0[axis].imag)
-        if not axis.all() and (strict or "minkowski" in self.record.sections):
+        if not axis.all() and (asked.strict or "minkowski" in self.record.sections):
             values[:, ~axis], errors[:, ~axis] = self.continuation(p[~axis], p0[~axis])
         else:
             values[:, ~axis] = errors[:, ~axis] = np.nan
-        if strict and (lost := np.isnan(errors[0])).any():
-            raise DomainError(self.continuation.why_refused(p[lost][0], complex(p0[lost][0])))
+        if asked.cut and (rest := np.isnan(errors[0])).any():
+            values[:, rest], errors[:, rest] = self.spectral(p[rest], p0[rest])
+        if asked.strict and (lost := np.isnan(errors[0])).any():
+            table = self.spectral if asked.cut else self.continuation
+            raise DomainError(table.why_refused(p[lost][0], complex(p0[lost][0])))
         return Field(p, 1j * p0, self.table.names, values, errors, self.table.unit)
 
-    def _presented(self, vertex: Field, basis: str, amplitude: bool, strict: bool) -> Field:
+    def _presented(
+        self, vertex: Field, basis: str, amplitude: bool, strict: bool, exact: bool = False
+    ) -> Field:
+        """`exact` leaves out the error of the mass."""
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             field = self.system.present(self.record, vertex, basis, amplitude)
             if field is vertex:
                 return field
             errors = field.errors
-            if amplitude:
+            if amplitude and not exact:
                 errors = errors + self._from_mass_error(vertex, basis, field)
         lost = ~(np.isfinite(field.values) & np.isfinite(errors)).all(axis=0)
         if strict and lost.any():

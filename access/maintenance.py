@@ -68,7 +68,7 @@ def build(
         return run.build(load_recipe(recipe), location, workers, observer, prune)
 
 
-def keep(name: str, store: Place, **settings: Any) -> None:
+def keep(name: str, store: Place, *, cut: bool = False, **settings: Any) -> None:
     """Build one state into a store, which is created if need be. `settings` are `solve`'s."""
     from bsatlas.builder.pipeline import run
     from bsatlas.builder.pipeline.recipe import Recipe
@@ -77,7 +77,8 @@ def keep(name: str, store: Place, **settings: Any) -> None:
     from bsatlas.tables.store.store_location import locate
     from bsatlas.tables.systems import parse
 
-    recipe = Recipe(None, {parse(name): Settings(**settings)})
+    spec = parse(name)
+    recipe = Recipe(None, {spec: Settings(**settings)}, frozenset([spec] * cut))
     report = run.build(recipe, locate(store), run.Workers(), Bar(False))
     for failure in report.failed.values():
         raise SolverError(failure)
@@ -116,7 +117,7 @@ def verify(
 def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Comparison:
     """Compare two stores within their errors. `b` defaults to the store that `open` would take.
 
-    A state that only one of them holds is a difference, unless `common` is set.
+    A state or a cut that only one of them holds is a difference, unless `common` is set.
     """
     from bsatlas.tables.store import open_store
     from bsatlas.tables.store.compare import Difference, differences
@@ -129,7 +130,9 @@ def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Compariso
         if first is not None and second is not None:
             result.compared += 1
             try:
-                result.differences += differences(stores[0].record(first), stores[1].record(second))
+                result.differences += differences(
+                    stores[0].record(first), stores[1].record(second), common
+                )
             except StoreError as error:
                 result.differences.append(Difference(str(spec), str(error)))
         elif not common:

@@ -14,16 +14,20 @@ from bsatlas.evaluation import Evaluator, Question, shaped
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, Named
 from bsatlas.tables.numerics.edges import snapped
+from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Quantity, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
 from bsatlas.tables.sections.minkowski import Cut, MinkowskiTable
+from bsatlas.tables.sections.nakanishi import nakanishi_of
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.spec import Value
 from bsatlas.tables.systems import system_named, wing_of
 
 Outside = Literal["raise", "nan"]
+
+CUTS = ("feynman",)
 
 
 class State:
@@ -122,6 +126,11 @@ class State:
         cut, m = self._free_cut()
         return [math.hypot(_one_modulus(p), m) + sign * cut.half_mass for sign in (-1, 1)]
 
+    def singularities(self, p: float = 0.0) -> list[tuple[float, float]]:
+        """Each |p0| on the cut at which the vertex is infinite, and how near to it is refused."""
+        at, known = np.array(_one_modulus(p)), self._evaluator.spectral.singularities
+        return sorted((float(each.place(at)), each.width) for each in known)
+
     def reach(self, p: ArrayLike = 0.0) -> Array:
         """The largest real |p0| that lookups answer at each |p|."""
         momentum = moduli("p", p)
@@ -141,9 +150,13 @@ class State:
         p0: ArrayLike | None = None,
         basis: str | None = None,
         outside: Outside = "raise",
+        cut: str | None = None,
     ) -> dict[str, Estimate]:
-        """The amputated vertex G by component, at |p| and a Euclidean p4 or a Minkowski p0."""
-        return self._lookup(p, p4, p0, basis, outside, amplitude=False)
+        """The amputated vertex G by component, at |p| and a Euclidean p4 or a Minkowski p0.
+
+        `cut="feynman"` also answers on and beside the cuts. A real p0 then means p0(1 + i0).
+        """
+        return self._lookup(p, p4, p0, basis, outside, cut, amplitude=False)
 
     def amplitude(
         self,
@@ -153,9 +166,38 @@ class State:
         p0: ArrayLike | None = None,
         basis: str | None = None,
         outside: Outside = "raise",
+        cut: str | None = None,
     ) -> dict[str, Estimate]:
         """The amplitude Ψ = S G S by component. The arguments are those of `vertex`."""
-        return self._lookup(p, p4, p0, basis, outside, amplitude=True)
+        return self._lookup(p, p4, p0, basis, outside, cut, amplitude=True)
+
+    def residues(
+        self, p: ArrayLike, *, basis: str | None = None, outside: Outside = "raise"
+    ) -> dict[str, Estimate]:
+        """The amplitude's residues at the two p0 = +`poles(p)`, along a new first axis.
+
+        The far pole usually lies on the cut, and has the residue of p0(1 + i0).
+        """
+        gaps = gives_nan(outside)
+        momentum = moduli("p", p, gaps=gaps)
+        question = Question(self._basis(basis), True, not gaps, minkowski=True, cut=True)
+        return self._evaluator.residues(question, momentum.shape, momentum.ravel())
+
+    def light_front(
+        self, x: ArrayLike, k: ArrayLike, *, outside: Outside = "raise"
+    ) -> dict[str, Estimate]:
+        """The valence wave function at the momentum fraction x and the transverse momentum k."""
+        gaps, table = gives_nan(outside), self._evaluator.light_front
+        shape, x, k = flattened(numbers("x", x, gaps=gaps), moduli("k", k, gaps=gaps))
+        values, errors = table(x, k)
+        if not gaps and (lost := np.isnan(errors[0])).any():
+            raise DomainError(table.why_refused(x[lost][0], k[lost][0]))
+        parts = zip(table.names, values, errors, strict=True)
+        return Named((name, shaped(*part, table.unit, shape)) for name, *part in parts)
+
+    def nakanishi(self, component: str | None = None, terms: int | None = None) -> NakanishiSum:
+        """A whole component as a short sum of poles, which holds in Minkowski space too."""
+        return nakanishi_of(self.record, component, terms)
 
     def harmonic(self, component: str, j: int, p: ArrayLike) -> Estimate:
         """The vertex's harmonic g_component^j at the four-dimensional radius p."""
@@ -202,6 +244,9 @@ class State:
         }
         return self._system.curve(self.record, name, **given)
 
+    def _basis(self, basis: str | None) -> str:
+        return self.bases[0] if basis is None else choice("basis", basis, self.bases)
+
     def _lookup(
         self,
         p: ArrayLike,
@@ -209,12 +254,12 @@ class State:
         p0: ArrayLike | None,
         basis: str | None,
         outside: Outside,
+        cut: str | None,
         amplitude: bool,
     ) -> dict[str, Estimate]:
-        basis = self.bases[0] if basis is None else choice("basis", basis, self.bases)
-        gaps = gives_nan(outside)
+        gaps, on_cut = gives_nan(outside), cut is not None and choice("cut", cut, CUTS) in CUTS
         energy = relative_energy(p4, p0, gaps=gaps)
-        question = Question(basis, amplitude, strict=not gaps, minkowski=p0 is not None)
+        question = Question(self._basis(basis), amplitude, not gaps, p0 is not None, on_cut)
         return self._evaluator(question, *flattened(moduli("p", p, gaps=gaps), energy))
 
 

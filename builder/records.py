@@ -1,14 +1,16 @@
 """From a name to a record: the builder's front door."""
 
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from types import ModuleType
+from typing import TypeVar
 
+from bsatlas.builder.continuation.cut.table import has_cut, spectral_table
 from bsatlas.builder.continuation.harmonics import timelike_harmonics
 from bsatlas.builder.continuation.table import minkowski_table
 from bsatlas.builder.families import family_sections
@@ -18,12 +20,19 @@ from bsatlas.tables.algebra.propagators import FreePair
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.record import Deferred, Record, Section
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
+from bsatlas.tables.sections.light_front import has_light_front
+from bsatlas.tables.sections.nakanishi import stored_sums
+from bsatlas.tables.sections.spectral import SECTION as CUT
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems import system_named, wing_of
 
+T = TypeVar("T")
+
 ENGINE_REVISION = 1
 """Raised whenever a change to shared code alters what a record holds, so that builds redo it."""
+ADDITIONS = 1
+"""Raised whenever records gain a part and keep their numbers. A build then adds only that part."""
 PRECISE = 1e-6
 NORM_AGREEMENT = 1e-3
 
@@ -49,7 +58,7 @@ def solve(spec: Spec, settings: Settings) -> Record:
 
 
 def build(spec: Spec, settings: Settings) -> Record:
-    """A complete record, fit to be stored."""
+    """A record fit to be stored, with all but the vertex on its cut."""
     if spec.kind == "family":
         return _family(spec, settings)
     found = solution(spec, settings)
@@ -62,7 +71,33 @@ def build(spec: Spec, settings: Settings) -> Record:
             found = _module(spec).solve(spec, tighter)
             record = _fitted(_record(spec, tighter, found))
     provenance = {**record.provenance, "norm_mismatch": f"{_norm_mismatch(found):.1e}"}
-    return replace(record, sections=dict(record.sections), provenance=provenance)
+    sections = {name: record.sections[name] for name in record.sections if name != CUT}
+    record = replace(record, sections=sections, provenance=provenance)
+    return replace(record, sums=stored_sums(record))
+
+
+def completed(record: Record, settings: Settings, cut: bool) -> Record:
+    """A record of the present revision, with whatever it lacks. What it has stays as it is."""
+    spec = record.spec
+    if spec.kind == "family":
+        return _family(spec, settings, record)
+    wanted = {CUT: cut, "light_front": has_light_front(spec)}
+    if any(wanted[name] and name not in record.sections for name in wanted):
+        settings = replace(settings, tol=float(record.provenance["tol"]))
+        new = _record(spec, settings, _module(spec).solve(spec, settings))
+        if cut and CUT not in new.sections:
+            raise SolverError("only free constituents and a massive exchange have a cut to serve")
+        names = [name for name in new.sections if wanted.get(name, True)]
+        record = replace(
+            record,
+            observables=_filled(record.observables, new.observables, new.observables),
+            sections=_filled(record.sections, new.sections, names),
+        )
+    return replace(record, sums=record.sums or stored_sums(record))
+
+
+def _filled(old: Mapping[str, T], new: Mapping[str, T], names: Iterable[str]) -> dict[str, T]:
+    return {**old, **{name: new[name] for name in names if name not in old}}
 
 
 def _fitted(record: Record) -> Record:
@@ -89,6 +124,8 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
     if isinstance(converged.fine.ladder.propagator, FreePair):
         sections["minkowski"] = lambda: minkowski_table(converged).to_section(unit)
         sections["timelike"] = lambda: timelike_harmonics(converged).to_section(unit)
+    if has_cut(converged.fine):
+        sections[CUT] = lambda: spectral_table(converged).to_section(unit)
     sections |= found.sections
     provenance = {
         **_provenance(spec, converged.level.settings),
@@ -96,7 +133,7 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
         "vertex_error": f"{converged.vertex_error:.1e}",
         "norm_sign": str(converged.fine.norm_sign),
     }
-    return Record(spec, found.observables, Deferred(sections), provenance=provenance)
+    return Record(spec, found.observables, Deferred(sections, dear=(CUT,)), provenance=provenance)
 
 
 def _provenance(spec: Spec, settings: Settings) -> dict[str, str]:
@@ -115,11 +152,14 @@ def _versions() -> dict[str, str]:
     return {"code": version("bsatlas"), "python": platform.python_version(), **libraries}
 
 
-def _family(spec: Spec, settings: Settings) -> Record:
+def _family(spec: Spec, settings: Settings, earlier: Record | None = None) -> Record:
     # The family's tolerances are its own, and a looser solve could not meet them.
     settings = replace(settings, tol=min(settings.tolerance, Settings().tolerance))
-    sections, measured = family_sections(spec, lambda at: solution(at, settings).converged)
-    return Record(spec, {}, sections, provenance=_provenance(spec, settings) | measured)
+    start = earlier or Record(spec, {}, {}, provenance=_provenance(spec, settings))
+    sections, told = family_sections(
+        spec, lambda at: solution(at, settings).converged, start.sections
+    )
+    return replace(start, sections=sections, provenance={**start.provenance, **told})
 
 
 def _norm_mismatch(found: Solution) -> float:

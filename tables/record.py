@@ -52,9 +52,13 @@ Section = Mapping[str, Grid]
 
 
 class Deferred(Mapping[str, T], Generic[T]):
-    """A mapping whose values are made on first use, once. It pickles as a plain dict."""
+    """A mapping whose values are made on first use, once.
 
-    def __init__(self, makers: Mapping[str, Callable[[], T]]) -> None:
+    It pickles as a plain dict, without those of the `dear` values that have not been made.
+    """
+
+    def __init__(self, makers: Mapping[str, Callable[[], T]], dear: Sequence[str] = ()) -> None:
+        self._dear = dear
         self._makers = dict(makers)
         self._made: dict[str, T] = {}
         self._lock = RLock()
@@ -75,7 +79,8 @@ class Deferred(Mapping[str, T], Generic[T]):
         return len(self._makers)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)
+        kept = (name for name in self if name in self._made or name not in self._dear)
+        return dict, ({name: self[name] for name in kept},)
 
 
 @dataclass(frozen=True, eq=False)

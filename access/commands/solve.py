@@ -21,12 +21,17 @@ def command(
     store: Annotated[
         str | None, typer.Option(help="Also keep the state in this store, for later lookups.")
     ] = None,
+    cut: Annotated[
+        bool, typer.Option("--cut", help="With --store: keep the vertex on its cut too.")
+    ] = False,
     format: FormatOption = Format.table,
 ) -> None:
     """Solve for a state now, and print its observables."""
+    if cut and store is None:
+        raise bsatlas.InputError("--cut is kept for later lookups, so it needs --store DIR")
     if store is None:
         print_state(bsatlas.solve(state, tol=tol, method=method, eigensolver=eigensolver), format)
         return
-    keep(state, store, tol=tol, method=method, eigensolver=eigensolver)
+    keep(state, store, cut=cut, tol=tol, method=method, eigensolver=eigensolver)
     with bsatlas.open(store) as atlas:
         print_state(atlas.state(state), format)

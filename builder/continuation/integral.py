@@ -50,9 +50,9 @@ def continued(amplitude: PoleSum, rule: Rule, p: float, p0: Array) -> Array:
 
     odd = amplitude.phases.imag != 0
     total = np.zeros((len(odd), len(p0)))
-    for mass2, terms in _simple_poles(amplitude, rule.splitting).items():
+    for mass2, terms in _kernel_poles(amplitude, rule.splitting).items():
         omega = np.sqrt(q2 + mass2)
-        matrices = _angular_matrices(ladder.basis, terms, p, k, cos, omega)
+        matrices = angular_matrices(ladder.basis, terms, p, k, cos, omega)
         strengths = (matrices * (measure / omega)[..., None, None]) @ residues[:, None]
         energy = omega[..., None] + poles[:, None, :]
         strengths[:, :, ~odd] *= energy[:, :, None]
@@ -70,17 +70,18 @@ def _pole_sums(residues: Array, poles: Array, x: Array) -> Array:
     return total
 
 
-def _simple_poles(amplitude: PoleSum, splitting: float) -> dict[float, dict[Structure, float]]:
+def _kernel_poles(amplitude: PoleSum, splitting: float) -> dict[float, dict[Structure, float]]:
     """The kernel as Σ strength · structure/(q² + mass²), by mass²."""
     found: dict[float, dict[Structure, float]] = defaultdict(lambda: defaultdict(float))
     for exchange in (term for term in amplitude.state.ladder.exchanges if term.strength):
         assert isinstance(exchange.potential, Yukawa)
-        for mass2, residue in _partial_fractions(exchange.potential, splitting):
+        for mass2, residue in simple_poles(exchange.potential, splitting):
             found[mass2][exchange.structure] += exchange.strength * residue
     return found
 
 
-def _partial_fractions(potential: Yukawa, splitting: float) -> Iterator[tuple[float, float]]:
+def simple_poles(potential: Yukawa, splitting: float) -> Iterator[tuple[float, float]]:
+    """Each mass² and its residue, the boson's first, with the form factor's pole split up."""
     order = len(potential.poles) - 1
     squares = np.array([potential.mu**2])
     scale = 1.0
@@ -121,7 +122,7 @@ def _angular_rule(
     return 1 - rise * (2 * low + rise) / product, span * w * (rise + scale) * (low + rise) / product
 
 
-def _angular_matrices(
+def angular_matrices(
     basis: Basis, terms: dict[Structure, float], p: float, k: Array, cos: Array, omega: Array
 ) -> Array:
     """⟨Γ_α(p̂)| K(q4 = iω) |Γ_β(k̂)⟩ as [k, angle, α, β], without the components' phases."""

@@ -14,13 +14,14 @@ from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from bsatlas.builder.settings import Settings
 from bsatlas.tables.errors import AtlasError, InputError, unknown
-from bsatlas.tables.spec import Spec
+from bsatlas.tables.spec import Key, Spec
 from bsatlas.tables.store import redact
 from bsatlas.tables.systems import split_name
 
 MAX_STATES = 100_000
 """In one recipe, with all that it includes."""
 
+_CUT = Key("cut", bool)
 _HERE = Path(__file__).parent
 
 Table = dict[str, Any]
@@ -35,10 +36,11 @@ class RecipeFile(BaseModel):
     tol: Any = None
     include: list[str] = []
     states: list[str] = []
+    cut: list[str] = []
     sweep: list[Table] = []
     family: list[Table] = []
 
-    @field_validator("include", "states", "sweep", "family", mode="before")
+    @field_validator("include", "states", "cut", "sweep", "family", mode="before")
     @classmethod
     def _one_or_many(cls, given: object) -> list[Any]:
         return _listed(given)
@@ -47,7 +49,11 @@ class RecipeFile(BaseModel):
     def size(self) -> int:
         """The number of states, counted without listing them."""
         tables = (*self.sweep, *self.family)
-        return len(self.states) + sum(prod(len(_listed(v)) for v in t.values()) for t in tables)
+        return (
+            len(self.states)
+            + len(self.cut)
+            + sum(prod(len(_listed(v)) for v in t.values()) for t in tables)
+        )
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,8 @@ class Recipe:
     edition: str | None
     items: Mapping[Spec, Settings]
     """Each state or family once, at the tightest tolerance that was asked of it."""
+    cuts: frozenset[Spec] = frozenset()
+    """Those of the states that get the vertex on its cut."""
 
 
 @dataclass(frozen=True)
@@ -70,13 +78,15 @@ def load_recipe(name: str | os.PathLike[str]) -> Recipe:
     if (size := sum(source.content.size for source in sources)) > MAX_STATES:
         raise InputError(f"{name} lists {size:,} states; the limit is {MAX_STATES:,} per recipe")
     items: dict[Spec, Settings] = {}
+    cuts: set[Spec] = set()
     for source in sources:
-        for spec, settings in _items(source):
+        for spec, settings, cut in _items(source):
+            cuts.update([spec] * cut)
             if spec not in items or (settings.tol or inf) < (items[spec].tol or inf):
                 items[spec] = settings
     if not items:
         raise InputError(f"{name} lists no states; give `states`, a [[sweep]] or a [[family]]")
-    return Recipe(sources[-1].content.edition, items)
+    return Recipe(sources[-1].content.edition, items, frozenset(cuts))
 
 
 def _find(name: str | os.PathLike[str], base: Path) -> Path:
@@ -127,22 +137,27 @@ def _validate(data: Table) -> RecipeFile:
     if error["type"] == "extra_forbidden":
         raise unknown("key", key, RecipeFile.model_fields)
     form = f"a table headed [[{key}]]" if key in ("sweep", "family") else "text in quotes"
+    if key == "cut":
+        form = "the names of states here, or true in a [[sweep]]"
     raise InputError(f"{key} takes {form}, not {error['input']!r}")
 
 
-def _items(source: _Source) -> Iterator[tuple[Spec, Settings]]:
+def _items(source: _Source) -> Iterator[tuple[Spec, Settings, bool]]:
+    """Each state, how to solve it, and whether it gets its cut."""
     base = source.path.parent
-    for name in source.content.states:
+    named = ((source.content.states, False), (source.content.cut, True))
+    for name, cut in ((name, cut) for names, cut in named for name in names):
         with _within(f"{source.path}, state {name!r}"):
-            yield _spec(name, {}, base), Settings(source.tol)
+            yield _spec(name, {}, base), Settings(source.tol), cut
     for kind, tables in (("sweep", source.content.sweep), ("family", source.content.family)):
         for number, given in enumerate(tables, 1):
             with _within(f"{source.path}, {kind} {number}"):
                 table = dict(given)
                 settings = Settings(table.pop("tol", source.tol))
+                cut = kind == "sweep" and bool(_CUT.read(table.pop("cut", False)))
                 _check_table(table)
                 specs = _sweep(table, base) if kind == "sweep" else _family(table)
-                yield from ((spec, settings) for spec in specs)
+                yield from ((spec, settings, cut) for spec in specs)
 
 
 def _check_table(table: Table) -> None:
@@ -152,6 +167,8 @@ def _check_table(table: Table) -> None:
     for key, value in table.items():
         if value == []:
             raise InputError(f"the list of {key} is empty")
+        if key == "cut":
+            raise InputError("only states have the vertex on its cut: list them, or sweep them")
         if key in ("states", "include", "edition"):
             raise InputError(f"`{key}` must stand above the first [[table]] of the file")
 

@@ -11,6 +11,7 @@ from bsatlas.builder import records
 from bsatlas.builder.pipeline.run import Observer, Workers
 from bsatlas.builder.pipeline.tasks import Solver, Task
 from bsatlas.builder.settings import Settings
+from bsatlas.tables.sections.spectral import SECTION as CUT
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import Store
 from bsatlas.tables.store.compare import differences
@@ -38,7 +39,13 @@ def resolve(
     """The disagreements between the store and new solutions at the stored settings."""
     held = {spec: stored for spec in specs if (stored := store.stored(spec))}
     tasks = (
-        Task(spec, Settings(**json.loads(stored.state["settings"])), records.revision(spec), solver)
+        Task(
+            spec,
+            Settings(**json.loads(stored.state["settings"])),
+            records.revision(spec),
+            solver,
+            stored.has(CUT),
+        )
         for spec, stored in held.items()
     )
     observer.planned(len(held))

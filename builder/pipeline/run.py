@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from typing import Protocol
 
@@ -13,9 +13,11 @@ from bsatlas.builder.pipeline.recipe import Recipe
 from bsatlas.builder.pipeline.tasks import Solver, Task
 from bsatlas.migrations.runner import create
 from bsatlas.tables.errors import InputError
+from bsatlas.tables.sections.spectral import SECTION as CUT
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import Store, writer
 from bsatlas.tables.store.audit import damage
+from bsatlas.tables.store.rows import Parcel, record_key
 from bsatlas.tables.store.store_location import Location
 
 MAX_JOBS = 1024
@@ -83,7 +85,10 @@ def build(
     """A failed state is reported and the rest go on. A failure of the store is raised at once."""
     create(location)
     store = Store(location)
-    tasks = (Task(s, how, records.revision(s), solver) for s, how in recipe.items.items())
+    tasks = (
+        Task(spec, settings, records.revision(spec), solver, spec in recipe.cuts)
+        for spec, settings in recipe.items.items()
+    )
     missing = [task for task in tasks if not _is_current(store, task)]
     report = BuildReport(str(location), current=len(recipe.items) - len(missing))
 
@@ -94,7 +99,7 @@ def build(
                 report.current += 1
                 observer.finished(task.spec, None)
             else:
-                yield task
+                yield replace(task, earlier=_reusable(store, task))
 
     with store.database.write() as connection:
         writer.tidy(connection)
@@ -121,4 +126,18 @@ def _is_current(store: Store, task: Task) -> bool:
     stored = store.stored(task.spec)
     if stored is None or stored.state["key"] != task.key:
         return False
+    # A catalogue that was migrated has the table of the sums, but none in it.
+    unsummed = stored.has("vertex") and stored.parts.get("nakanishi_sums") == []
+    if unsummed or (task.cut and not stored.has(CUT)):
+        return False
     return not any(damage(store, stored, decode=False))
+
+
+def _reusable(store: Store, task: Task) -> Parcel | None:
+    """The stored record, if it is sound and the task would give the same numbers."""
+    stored = store.stored(task.spec)
+    if stored is None or any(damage(store, stored, decode=False)):
+        return None
+    stamp = stored.state["revision"]
+    alike = stored.state["key"] == record_key(task.spec, stamp, asdict(task.settings))
+    return store.parcel(stored) if alike and stamp.partition("+")[0] == task.revision else None

@@ -8,7 +8,7 @@ from bsatlas.builder.settings import Settings
 from bsatlas.tables.errors import AtlasError
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.store.rows import Parcel, pack, record_key
+from bsatlas.tables.store.rows import Parcel, pack, record_key, unpack
 from bsatlas.tables.systems import wing_of
 
 Solver = Callable[[Spec, Settings], Record]
@@ -23,15 +23,24 @@ class Task:
     settings: Settings
     revision: str
     solver: Solver
+    cut: bool = False
+    """Whether the record is to have the vertex on its cut."""
+    earlier: Parcel | None = None
+    """A record with the right numbers that only lacks some parts."""
+
+    @property
+    def stamp(self) -> str:
+        """The revision as a store holds it."""
+        return f"{self.revision}+{records.ADDITIONS}"
 
     @property
     def key(self) -> str:
-        return record_key(self.spec, self.revision, asdict(self.settings))
+        return record_key(self.spec, self.stamp, asdict(self.settings))
 
     @property
-    def cost(self) -> tuple[bool, int]:
+    def cost(self) -> tuple[bool, bool, int]:
         """A rank. The longest tasks start first, so that no worker is left alone at the end."""
-        return self.spec.kind == "family", wing_of(self.spec).cost
+        return self.spec.kind == "family", self.cut, wing_of(self.spec).cost
 
 
 def perform(task: Task) -> Outcome:
@@ -39,7 +48,10 @@ def perform(task: Task) -> Outcome:
     try:
         if (revision := records.revision(task.spec)) != task.revision:
             return f"the worker's solver has revision {revision}, the builder's {task.revision}"
-        return pack(task.solver(task.spec, task.settings), revision, asdict(task.settings))
+        record = unpack(task.earlier) if task.earlier else task.solver(task.spec, task.settings)
+        if task.earlier or task.cut:
+            record = records.completed(record, task.settings, task.cut)
+        return pack(record, task.stamp, asdict(task.settings))
     except AtlasError as error:
         return str(error)
     except Exception as error:

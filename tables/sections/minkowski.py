@@ -34,6 +34,7 @@ NEAR_EDGES = (SIGMA_MIN, 0.36, 0.43, 0.55, 0.75, 1.1)
 FAR_CELLS = 6
 ANGLE_EDGES = (0.0, 0.1, 0.35, 0.6, 0.8, 1.0, 1.2)
 """In |arg σ|. The cut lies at π/2."""
+_ON_THE_CUT = 'cut="feynman" (--cut feynman) answers there'
 USELESS_ERROR = 0.02
 """A cell whose error passes this share of the vertex there is refused."""
 
@@ -269,7 +270,10 @@ class MinkowskiTable:
         threshold = layout.cut(at)[0]
         point = f"p={p:.15g}, p0={p0 if p0.imag else p0.real:.15g}"
         if p0.imag == 0 and abs(p0) >= threshold:
-            return f"{point} is on the cut, which starts at |p0| = {threshold:.14g} GeV for this p"
+            return (
+                f"{point} is on the cut, which starts at |p0| = {threshold:.14g} GeV for this p; "
+                f"{_ON_THE_CUT}"
+            )
         if not layout.holds(p, p0):
             return (
                 f"{point} is past the Minkowski table, which holds p <= {layout.p_max:.12g} and "
@@ -278,7 +282,8 @@ class MinkowskiTable:
         reach = Context(6, ROUND_DOWN).create_decimal(self.reach(at)[0])
         return (
             f"{point} is too near the cut, which starts at |p0| = {threshold:.6g} GeV, for a "
-            f"useful error bound; for this p a real p0 may reach {float(reach):g} GeV"
+            f"useful error bound; for this p a real p0 may reach {float(reach):g} GeV; "
+            f"{_ON_THE_CUT}"
         )
 
     def to_section(self, unit: str) -> dict[str, Grid]:

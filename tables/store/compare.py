@@ -7,6 +7,7 @@ import numpy as np
 
 from bsatlas.tables.families.family import Family
 from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.sections.spectral import SECTION as CUT
 from bsatlas.tables.store.pairs import pairs
 
 ROUNDING = 1e-13
@@ -28,10 +29,13 @@ class Difference:
         return f"{self.state}: {self.quantity}{'' if self.allowed is None else numbers}"
 
 
-def differences(a: Record, b: Record) -> Iterator[Difference]:
-    """Families are compared by a few of the states that they give."""
+def differences(a: Record, b: Record, common: bool = False) -> Iterator[Difference]:
+    """Families are compared by a few of their states. With `common`, one may lack the cut."""
     state = str(a.spec)
-    first, second = _contents(a), _contents(b)
+    first, second = (
+        [name for name in _contents(x) if not (common and name.startswith(f"{CUT}/"))]
+        for x in (a, b)
+    )
     for side, here, there in (("A", first, second), ("B", second, first)):
         yield from (Difference(state, f"{x} only in {side}") for x in here if x not in there)
     if a.spec.kind == "family" and set(first) == set(second):

@@ -13,6 +13,7 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.record import Estimate, Quantity, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.spectral import SpectralTable
 from bsatlas.tables.sections.timelike import TimelikeHarmonics
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems import systems
@@ -27,6 +28,7 @@ _P0 = np.array([0, 0.3, 0.6, 0.9, 0.5 + 0.5j, 3j])
 """In units of the threshold."""
 _SHARES = np.array([0.4, 0.8, 1.0])
 """Of the largest real p0 that a sum states."""
+_CUT_P, _CUT_P0 = np.array([0, 0.2, 0.7, 1.5, 3.5]), np.geomspace(0.1, 9.9, 40)
 _CURVE = {"argument", "domain", "panels"}
 
 
@@ -92,6 +94,14 @@ def _minkowski(a: Record, b: Record) -> Pairs:
     yield from _components("Minkowski vertex", *sides)
 
 
+def _cut(a: Record, b: Record) -> Pairs:
+    tables = [SpectralTable.from_section(record.sections["cut"]) for record in (a, b)]
+    p, p0 = (x.ravel() for x in np.meshgrid(_CUT_P, _CUT_P0))
+    both = tables[0].answers(p, p0) & tables[1].answers(p, p0)
+    sides = (([c.name for c in t.components], *t(p[both], p0[both])) for t in tables)
+    yield from _components("on the cut, vertex", *sides)
+
+
 def _timelike(a: Record, b: Record) -> Pairs:
     tables = [TimelikeHarmonics.from_section(record.sections["timelike"]) for record in (a, b)]
     count = min(table.values.shape[1] for table in tables)
@@ -112,4 +122,4 @@ def _grids(a: Record, b: Record, section: str) -> Pairs:
         yield from ((f"{section} {n}", first[n], second[n]) for n in first if n in second)
 
 
-_BY_SECTION = {"vertex": _vertex, "minkowski": _minkowski, "timelike": _timelike}
+_BY_SECTION = {"vertex": _vertex, "minkowski": _minkowski, "timelike": _timelike, "cut": _cut}

@@ -15,7 +15,16 @@ from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import schema
 from bsatlas.tables.store.database import Database, read_about
 from bsatlas.tables.store.grids import Folder, decode
-from bsatlas.tables.store.rows import Entry, Parts, Row, checksum, identity, read_entry, read_record
+from bsatlas.tables.store.rows import (
+    Entry,
+    Parcel,
+    Parts,
+    Row,
+    checksum,
+    identity,
+    read_entry,
+    read_record,
+)
 from bsatlas.tables.store.schema import states
 from bsatlas.tables.store.store_location import Location, Place, locate
 
@@ -34,6 +43,9 @@ class Stored:
 
     state: Mapping[str, Any]
     parts: Parts
+
+    def has(self, section: str) -> bool:
+        return any(row[1] == section for row in self.parts["grids"])
 
     @property
     def fault(self) -> str | None:
@@ -96,6 +108,12 @@ class Store:
 
     def record(self, stored: Stored) -> Record:
         return read_record(stored.state, stored.parts, partial(self.grid, stored.state["name"]))
+
+    def parcel(self, stored: Stored) -> Parcel:
+        """A record with its files, to be sent to a worker."""
+        state, grids = stored.state["name"], stored.parts["grids"]
+        files = {h: self.folder.read(h, grid_title(state, a, b)) for _, a, b, h, _ in grids if h}
+        return Parcel(stored.state, stored.parts, files)
 
     def entries(self, system: str | None = None, kind: str | None = "state") -> list[Entry]:
         """The specs and observables of one system or of all, in the order of their parameters."""

@@ -104,6 +104,6 @@ def observables(found: Amplitudes, collision: Collision) -> dict[str, Array]:
 
 
 def delta_a(waves: Waves, m: float, mass: float, p: Array) -> Array:
-    """The part of A that is linear in the P waves, to lowest order in p/m: eq. (dp14)."""
+    """The part of A that is linear in the P waves, to lowest order in p/m: eq. (27)."""
     plus, minus = waves.transverse
     return -4 * Couplings.static(m, mass, p).positive * p / m * plus * minus

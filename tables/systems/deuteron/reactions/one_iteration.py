@@ -52,7 +52,7 @@ def legendre_q(z: Array) -> Array:
 
 
 def momentum_kernels(pion: Pion, k: Array, p: Array) -> Array:
-    """[wave, k, p]: ∫dp of these times u(p) and w(p) are the sources, eqs. (ur) and (wr)."""
+    """[wave, k, p]: ∫dp of these times u(p) and w(p) are the sources, eqs. (24) and (25)."""
     k = k[:, None]
     q0, q1, q2 = legendre_q((k * k + p * p + pion.mu**2) / (2 * k * p))
     return p / (math.pi * k) * np.array([k * q0 - p * q1, p * q1 - k * q2])
@@ -64,6 +64,6 @@ def coordinate_kernel(pion: Pion, k: Array, r: Array) -> Array:
 
 
 def iterated(pion: Pion, m: float, mass: float, k: Array, trial: Array, sources: Array) -> Waves:
-    """The trial function [u, w] at k, with the P waves of its sources [S, D]: eq. (uwr)."""
+    """The trial function [u, w] at k, with the P waves of its sources [S, D]: eq. (26)."""
     s, d = -sources * pion.strength(-3, m, mass, k) / math.sqrt(3)
     return Waves(trial[0], trial[1], s - math.sqrt(2) * d, math.sqrt(2) * s + d)

@@ -41,7 +41,7 @@ def test_the_coordinate_form_equals_the_momentum_form(name):
 
 
 def test_the_printed_constants_are_too_large():
-    """Eqs. (uwr) and (dp14) have the right shape. The engine confirms our constant elsewhere."""
+    """Eqs. (26) and (27) have the right shape. The engine confirms our constant elsewhere."""
     paris, pion = trials("paris", 0.0)[0], Pion()
     waves = one_iteration.iterated(pion, M, MASS, K, paris.momentum(K), paris.sources(pion, K))
 

@@ -1,0 +1,186 @@
+"""Tabulate the spectral function, and measure its error against a coarser solution."""
+
+from dataclasses import replace
+from itertools import combinations_with_replacement
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from bsatlas.builder.continuation.cut.decay import bosons
+from bsatlas.builder.continuation.cut.equation import Subtracted, solve
+from bsatlas.builder.continuation.cut.mesh import Effort, Mesh
+from bsatlas.builder.continuation.table import cut_of
+from bsatlas.builder.engine.bound import BoundState
+from bsatlas.builder.engine.convergence import Converged
+from bsatlas.builder.engine.exchanges import Yukawa
+from bsatlas.builder.numerics.spacing import spaced
+from bsatlas.tables.algebra.propagators import FreePair
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.numerics.rounding import rounded, rounded_up
+from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
+from bsatlas.tables.sections.spectral import Singularity, SpectralTable
+
+EFFORTS = {
+    1: Effort(6, 0.055, 0.2, 0.07, 0.03, 0.45, 0.036, 20, 0.12, 1e-7),
+    4: Effort(6, 0.06, 0.14, 0.14, 0.032, 0.6, 0.04, 16, 0.12, 1e-4),
+    8: Effort(6, 0.07, 0.16, 0.16, 0.04, 0.6, 0.045, 14, 0.12, 1e-3),
+}
+"""By the most components that each is for."""
+COARSER = 1.4
+FURTHER_STEPS = 1
+"""How often the vertex of two scalars is refined again, while it misses `WANTED`."""
+WANTED = 1e-4
+"""Of the largest modulus at each |p|."""
+SAFETY = 2.0
+LIGHTEST_MASS = 2e-4
+"""In GeV. At M = 0 the propagators' poles coincide, and are kept this far apart."""
+HEAVIEST = 50.0
+"""In GeV. The cut of a heavier pole of the kernel is left to the subtraction."""
+ANGLES = (0, 0.015, 0.1, np.pi / 2)
+SHARP, WIDE = 0.002, 0.01
+"""In GeV: what is refused on either side of a singularity, by how well it is resolved."""
+
+
+def has_cut(state: BoundState) -> bool:
+    """Whether the spectral function can be found. A massless boson's cut has no gap to the pole."""
+    return isinstance(state.ladder.propagator, FreePair) and cut_of(state).exchanged[0] > 0
+
+
+def spectral_table(found: Converged, factor: float = 1.0) -> SpectralTable:
+    """The finer of two solutions that differ in every respect. `factor` multiplies their steps."""
+    state, size = found.fine, len(found.fine.vertex.components)
+    effort = EFFORTS[min((most for most in EFFORTS if most >= size), default=max(EFFORTS))]
+    effort = effort.scaled(factor)
+    coarse, _ = tabulate(found.coarse, effort.scaled(COARSER))
+    for _ in range(1 + FURTHER_STEPS * (size == 1)):
+        fine, residual = tabulate(state, effort)
+        floor = 10 * (found.vertex_error + found.error) + residual
+        table, worst = _measured(
+            state,
+            fine,
+            coarse,
+            floor + (state.ladder.mass < LIGHTEST_MASS) * (size > 1) * LIGHTEST_MASS,
+        )
+        if worst <= WANTED:
+            break
+        coarse, effort = fine, effort.scaled(1 / COARSER)
+    return _rounded(table)
+
+
+def tabulate(state: BoundState, effort: Effort) -> tuple[SpectralTable, float]:
+    """The table, as yet with no errors, and the equation's relative residual."""
+    pair = state.ladder.propagator
+    assert isinstance(pair, FreePair)
+    lightest, *others = bosons(state, pair.m, effort.splitting)
+    kernel = [lightest, *(boson for boson in others if boson.mu < HEAVIEST)]
+    top = effort.reach * max(1, (pair.m + kernel[-1].mu) / 3)
+    mesh = Mesh(pair.m, max(state.ladder.mass, LIGHTEST_MASS), kernel, top, effort)
+    final = mesh.refined(patch_step=effort.final_step)
+    rho, residual = solve(state, pair, mesh, final)
+
+    bounds = spaced(lambda p: mesh.along_p(p) / (0.9 * effort.order * effort.line_step), P_MAX)
+    panels = Panels(tuple(np.arcsinh(bounds).tolist()), effort.order, 1.0)
+    between = mesh.lines.cardinal(panels.nodes)
+    rho, limits = (np.tensordot(between, x, axes=1) for x in (rho, final.limits))
+    cells = _cell_edges(panels, mesh)
+    table = SpectralTable(
+        state.vertex.components,
+        panels,
+        final.patches,
+        np.moveaxis(limits, 0, -1),
+        rho.transpose(3, 1, 2, 0),
+        Subtracted(state, final, panels.nodes, limits)(rho).T,
+        _singularities(state, mesh),
+        cells,
+        np.zeros((rho.shape[-1], *(len(edges) - 1 for edges in cells))),
+    )
+    return table, residual
+
+
+def _singularities(state: BoundState, mesh: Mesh) -> tuple[Singularity, ...]:
+    """The edges of a form factor's multiple pole, the logarithms of two, and all edges at M = 0."""
+    potentials = {term.potential for term in state.ladder.exchanges if term.strength}
+    factors = {(x.cutoff, x.power) for x in potentials if isinstance(x, Yukawa)}
+    widths: list[tuple[float, float, float]] = []
+    for cutoff, power in sorted(factors):
+        spread = EFFORTS[8].splitting * cutoff * (power > 1)
+        widths.append((cutoff, SHARP + spread, WIDE + spread))
+    pairs = combinations_with_replacement(widths, 2)
+    widths += [(a[0] + b[0], max(a[2], b[2]), max(a[2], b[2])) for a, b in pairs]
+    if mesh.mass < SHARP:
+        widths.append((mesh.kernel[0].mu, SHARP, SHARP))
+    return tuple(
+        Singularity(mesh.m + mass, side * mesh.mass / 2, width)
+        for mass, *both in sorted(set(widths))
+        for side, width in zip((-1, 1), both, strict=True)
+        if mesh.m + mass - mesh.mass / 2 < 2 * P0_MAX
+    )
+
+
+def _cell_edges(panels: Panels, mesh: Mesh) -> tuple[Array, Array, Array]:
+    near = mesh.gap * np.array([-4, -1, 0, 1, 2])
+    above = spaced(lambda x: 25 * np.arcsinh(x / 2.5), P0_MAX)
+    energies = np.concatenate([[-P0_MAX], near, above[above > near[-1] + 0.02]])
+    return panels.bounds, np.unique(np.clip(energies, -P0_MAX, P0_MAX)), np.array(ANGLES)
+
+
+def _samples(table: SpectralTable, p: float) -> Array:
+    """The p0 at which to look for errors: in every cell, and wherever the patches crowd."""
+    at, edges = np.array([p]), table.cells[1]
+    sizes = np.append(
+        0, table.threshold(at) + np.concatenate([edges, (edges[1:] + edges[:-1]) / 2])
+    )
+    sizes = np.unique(np.clip(sizes, 0, P0_MAX))
+    limits = table.panels.interpolate(table.limits, at)[..., 0]
+    inner = limits @ np.array([[0.9, 0.55], [0.1, 0.45]])[:, : 1 + table.patches.singular.any()]
+    crowded = (table.patches.edges(at).T + table.patches.side[:, None] * inner**2)[
+        table.patches.singular | (not table.patches.singular.any())
+    ]
+    beside = [x.place(at) + x.width * np.array([-3, -1.001, 1.001, 3]) for x in table.singularities]
+    rays = [sizes[::2] * np.exp(1.001j * angle) for angle in ANGLES[1:-1]]
+    p0 = np.concatenate([sizes, crowded.ravel(), *beside, *rays])
+    return p0[table.answers(np.full(len(p0), p), p0)]
+
+
+def _measured(
+    state: BoundState, fine: SpectralTable, coarse: SpectralTable, floor: float
+) -> tuple[SpectralTable, float]:
+    """The finer table with its errors, and the worst of them beside the largest modulus."""
+    changes, floors = np.zeros_like(fine.errors), np.zeros_like(fine.errors[..., :1, :1])
+    rows = fine.panels.from_u(fine.panels.spread(np.array([-0.999, -0.1, 0.6])))
+    largest = np.full(len(rows), np.inf)
+    for row, p in ((row, p) for row, momenta in enumerate(rows) for p in momenta):
+        p0 = _samples(fine, p)
+        at = np.full(len(p0), p)
+        values = fine.values(at, p0)
+        change = np.abs(values - coarse.values(at, p0)) / fine.growth(at, p0)
+        _, energy, angle = fine.cells_of(at, p0)
+        np.maximum.at(changes[:, row], (slice(None), energy, angle), change)
+        # Both solutions could share a fault that the Euclidean vertex shows.
+        p4 = np.geomspace(0.1, P0_MAX, 8)
+        euclidean = state.vertex(np.array(p), p4)
+        miss = np.abs(fine.values(at[: len(p4)], -1j * p4) - euclidean).max(axis=1)
+        floors[:, row, 0, 0] = np.maximum(
+            floors[:, row, 0, 0], miss + floor * np.abs(euclidean).max()
+        )
+        largest[row] = min(largest[row], np.abs(values).max())
+    # An error that the samples missed lies beside one that they found, and fades off the axis.
+    changes = np.maximum.accumulate(changes[..., ::-1], axis=-1)[..., ::-1]
+    changes = np.maximum(changes, 0.6 * maximum_filter(changes, (1, 3, 3, 1), mode="nearest"))
+    changes = np.maximum(changes, 0.1 * changes.max(axis=0))
+    errors = rounded_up(SAFETY * changes + floors)
+    return replace(fine, errors=errors), float((errors.max(axis=(0, 2, 3)) / largest).max())
+
+
+def _rounded(table: SpectralTable) -> SpectralTable:
+    """With the bits cleared that lie far below the error, both at a node's energy and anywhere."""
+    p, patches = table.panels.nodes, table.patches
+    u = patches.u(np.moveaxis(table.limits, -1, 0))
+    energies = patches.edges(p)[..., None] + patches.side[:, None] * u * u
+    row, energy, _ = table.cells_of(p.repeat(u[0].size), np.round(energies.ravel(), 9))
+    step = table.errors[:, row, energy, 0].reshape(-1, *u.shape) / 64
+    least = table.errors.min(axis=(2, 3))[:, row].reshape(step.shape)
+    step = np.minimum(step, least / 4)
+    step *= np.where(patches.singular[:, None], np.maximum(np.round(u, 9), 0.01), 1)
+    return replace(table, density=rounded(table.density, np.moveaxis(step, 1, -1)))

@@ -1,0 +1,208 @@
+"""The vertex on and beside its cuts, as a record holds it: the spectral function of each component.
+
+    even in p4:  g = c(p) + ∫dν ρ(ν, p) [1/(ν − p0) + 1/(ν + p0)]
+    odd in p4:   g = i c(p) p0 + i ∫dν ρ(ν, p) [1/(ν − p0) − 1/(ν + p0)]
+
+The small c stands for the ν beyond the table.
+"""
+
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from bsatlas.tables.arrays import Array, IntArray, Mask
+from bsatlas.tables.numerics.edges import snapped
+from bsatlas.tables.numerics.harmonics import Component
+from bsatlas.tables.numerics.panels import Panels, chebyshev_terms
+from bsatlas.tables.record import Grid, Section
+from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
+from bsatlas.tables.sections.patches import Patches
+
+SECTION = "cut"
+GROWING_WITHIN = 0.1
+"""In GeV. Nearer than this to a singularity, the error grows as 1/√distance."""
+BLOCK = 30_000
+"""Points times nodes of ρ at a time, few enough for the work arrays to stay in the cache."""
+
+
+@dataclass(frozen=True)
+class Singularity:
+    """The vertex is infinite at |p0| = √(p² + heavy²) + shift, and refused within `width` of it."""
+
+    heavy: float
+    shift: float
+    width: float
+
+    def place(self, p: Array) -> Array:
+        return np.sqrt(p * p + self.heavy**2) + self.shift
+
+
+@dataclass(frozen=True, eq=False)
+class SpectralTable:
+    components: tuple[Component, ...]
+    panels: Panels
+    patches: Patches
+    limits: Array
+    """[patch, lower or upper end, node in p]"""
+    density: Array
+    """[component, patch, node in u, node in p]"""
+    constants: Array
+    """[component, node in p]"""
+    singularities: tuple[Singularity, ...]
+    cells: tuple[Array, Array, Array]
+    """Edges in |p|, in |p0| less the threshold, and in the angle of p0 from the real axis."""
+    errors: Array
+    """[component, cell, cell, cell], to be multiplied by `growth`."""
+
+    def threshold(self, p: Array) -> Array:
+        return np.sqrt(p * p + self.patches.heavy[0] ** 2) + self.patches.shift[0]
+
+    def __call__(self, p: Array, p0: Array) -> tuple[Array, Array]:
+        """Values and errors [component, point], NaN outside. A real p0 stands for p0(1 + i0)."""
+        p, inside = snapped(p, 0, P_MAX), self.answers(p, p0)
+        values = np.full((len(self.components), len(p)), np.nan, dtype=complex)
+        errors = np.full(values.shape, np.nan)
+        p, p0 = p[inside], p0[inside]
+        values[:, inside] = self.values(p, p0)
+        row, energy, angle = self.cells_of(p, p0)
+        errors[:, inside] = self.errors[:, row, energy, angle] * self.growth(p, p0)
+        return values, errors
+
+    def answers(self, p: Array, p0: Array) -> Mask:
+        inside = (snapped(p, 0, P_MAX) <= P_MAX) & (snapped(np.abs(p0), 0, P0_MAX) <= P0_MAX)
+        for each in self.singularities:
+            inside &= np.abs(_first_quadrant(p0) - each.place(p)) >= each.width
+        return inside
+
+    def growth(self, p: Array, p0: Array) -> Array:
+        distances = [np.abs(_first_quadrant(p0) - each.place(p)) for each in self.singularities]
+        return np.sqrt(
+            GROWING_WITHIN / np.min([np.full(len(p), GROWING_WITHIN), *distances], axis=0)
+        )
+
+    def cells_of(self, p: Array, p0: Array) -> list[IntArray]:
+        places = p, np.abs(p0) - self.threshold(p), np.angle(_first_quadrant(p0))
+        return [np.searchsorted(e[1:-1], x) for e, x in zip(self.cells, places, strict=True)]
+
+    def values(self, p: Array, p0: Array) -> Array:
+        """[component, point], at any p0 and within the panels."""
+        z, (panel, local) = _first_quadrant(p0), self.panels.locate(p)
+        out = np.empty((len(p), len(self.components)), dtype=complex)
+        size = max(BLOCK // self.density[0, ..., 0].size, 1)
+        for index in np.unique(panel):
+            points = np.flatnonzero(panel == index)
+            for here in np.split(points, range(size, len(points), size)):
+                out[here] = self._in_panel(index, local[here], p[here], z[here])
+        out.imag[(z.imag == 0) & (z.real <= self.threshold(p))] = 0
+        mirrored = (p0.imag != 0) & ((p0.real < 0) != (p0.imag < 0))
+        out[mirrored] = out[mirrored].conj()
+        return (out * np.where(self._odd, np.where(p0.real < 0, -1j, 1j)[:, None], 1)).T
+
+    def _in_panel(self, panel: int, local: Array, p: Array, z: Array) -> Array:
+        """[point, component] in the first quadrant, without the odd components' factor i."""
+        terms = chebyshev_terms(local, self.panels.order).T
+        limits, density, constants = (series[panel] for series in self.coefficients)
+        even, odd = self.patches.dispersion(p, np.tensordot(terms, limits, axes=1), z)
+        out = (terms @ constants) * np.where(self._odd, z[:, None], 1 + 0j)
+        for index, series in enumerate(density):
+            weights = (odd if self._odd[index] else even).reshape(len(p), -1)
+            out[:, index] += ((weights.real @ series + 1j * (weights.imag @ series)) * terms).sum(
+                axis=1
+            )
+        return out
+
+    @cached_property
+    def coefficients(self) -> tuple[Array, Array, Array]:
+        """Chebyshev series in p of the limits [panel, term, patch, end], the density
+        [panel, component, (patch, node), term] and the constants [panel, term, component]."""
+        flat = self.density.reshape(len(self.components), -1, len(self.panels.nodes))
+        return (
+            self.panels.coefficients(self.limits).transpose(2, 3, 0, 1),
+            np.ascontiguousarray(self.panels.coefficients(flat).transpose(2, 0, 1, 3)),
+            self.panels.coefficients(self.constants).transpose(1, 2, 0),
+        )
+
+    @cached_property
+    def _odd(self) -> Mask:
+        return np.array([c.odd for c in self.components])
+
+    def why_refused(self, p: float, p0: complex) -> str:
+        point = f"p={p:.15g}, p0={p0 if p0.imag else p0.real:.15g}"
+        for each in self.singularities:
+            place = float(each.place(np.array(p)))
+            if p <= P_MAX and abs(complex(abs(p0.real), p0.imag) - place) < each.width:
+                return (
+                    f"{point} is within {each.width:g} GeV of |p0| = {place:.6g} GeV, where the "
+                    "vertex is singular for this p"
+                )
+        return f"{point} is past the table, which holds p <= {P_MAX:g} and |p0| <= {P0_MAX:g} GeV"
+
+    def to_section(self, unit: str) -> Section:
+        names = [c.name for c in self.components]
+        patches = {field.name: getattr(self.patches, field.name) for field in fields(Patches)}
+        return {
+            "density": Grid(
+                dict(zip(names, self.density.reshape(len(names), -1), strict=True)),
+                {
+                    "description": "Each component's spectral function rho, as [patch, Lobatto node "
+                    "in u, Gauss node in p]. It is u*rho on a singular patch.",
+                    "units": {"*": unit},
+                    "components": [asdict(c) for c in self.components],
+                    "panels": asdict(self.panels),
+                    "patches": {name: np.asarray(x).tolist() for name, x in patches.items()},
+                    "singularities": [asdict(each) for each in self.singularities],
+                },
+            ),
+            "limits": Grid(
+                {"u": self.limits.ravel()},
+                {
+                    "description": "The ends of the patches, as [patch, end, node in p]. On a patch "
+                    "the energy is sqrt(p^2 + heavy^2) + shift + side*u^2.",
+                    "units": {"u": "GeV^1/2"},
+                },
+            ),
+            "constants": Grid(
+                {"p": self.panels.nodes, **dict(zip(names, self.constants, strict=True))},
+                {
+                    "description": "What each dispersion integral lacks; times p0 if it is odd.",
+                    "units": {"p": "GeV", "*": unit},
+                },
+            ),
+            "errors": Grid(
+                dict(zip(names, self.errors.reshape(len(names), -1), strict=True)),
+                {
+                    "description": "Absolute errors in the cells of p, of |p0| less the threshold "
+                    "and of the angle from the real axis. They grow towards a singularity.",
+                    "units": {"*": unit},
+                    "cells": [edges.tolist() for edges in self.cells],
+                },
+            ),
+        }
+
+    @classmethod
+    def from_section(cls, section: Section) -> "SpectralTable":
+        meta = section["density"].meta
+        components = tuple(Component(**c) for c in meta["components"])
+        *geometry, order = (meta["patches"][field.name] for field in fields(Patches))
+        heavy, shift, side, singular = map(np.array, geometry)
+        p, energy, angle = map(np.array, section["errors"].meta["cells"])
+        density, constants, errors = (
+            np.array([section[grid].columns[c.name] for c in components])
+            for grid in ("density", "constants", "errors")
+        )
+        return cls(
+            components,
+            Panels.from_meta(meta["panels"]),
+            Patches(heavy, shift, side, singular, order),
+            section["limits"].columns["u"].reshape(len(heavy), 2, -1),
+            density.reshape(len(components), len(heavy), order, -1),
+            constants,
+            tuple(Singularity(**each) for each in meta["singularities"]),
+            (p, energy, angle),
+            errors.reshape(len(components), len(p) - 1, len(energy) - 1, -1),
+        )
+
+
+def _first_quadrant(p0: Array) -> Array:
+    return np.abs(p0.real) + 1j * np.abs(p0.imag)
