@@ -31,6 +31,9 @@ FormatOption = Annotated[Format, typer.Option(case_sensitive=False, help="How to
 OutsideOption = Annotated[
     str, typer.Option(help="raise, or nan to print NaN for points outside the domain.")
 ]
+CutOption = Annotated[
+    str | None, typer.Option(help="feynman, to answer on and beside the cuts, at p0(1 + i0).")
+]
 ColumnsOption = Annotated[
     str | None, typer.Option(help="A heading for each column of the file, as k,u,w; - for none.")
 ]
