@@ -14,7 +14,8 @@ from bsatlas.commands.printing import remark, tolerant_streams
 
 NAMES = [
     *("build", "cite", "compare", "curve", "diff", "domain", "eval", "export", "fit"),
-    *("list", "migrate", "plot", "quark", "serve", "show", "solve", "spectrum", "verify"),
+    *("light-front", "list", "migrate", "plot", "quark", "residues", "serve", "show", "solve"),
+    *("spectrum", "verify"),
 ]
 
 
@@ -36,7 +37,7 @@ def application(names: Sequence[str] = NAMES) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_root)
     for name in names:
-        app.command(name)(import_module(f"bsatlas.commands.{name}").command)
+        app.command(name)(import_module(f"bsatlas.commands.{name.replace('-', '_')}").command)
     return app
 
 

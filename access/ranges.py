@@ -74,9 +74,15 @@ def read_mesh(
     name = "p4" if p4 else "p0"
     momenta = read_values("p", p, gaps=gaps)
     energies = read_values(name, p4 or p0 or [], complex_too=name == "p0", gaps=gaps)
-    if (count := len(momenta) * len(energies)) > MOST_RANGE_POINTS:
+    return grid(p=momenta, **{name: energies})
+
+
+def grid(**axes: Array) -> dict[str, Array]:
+    """Two lists, shaped so that every value of the first goes with every value of the second."""
+    (first, rows), (second, columns) = axes.items()
+    if (count := len(rows) * len(columns)) > MOST_RANGE_POINTS:
         raise InputError(f"the grid has {count:,} points; {MOST_RANGE_POINTS:,} at most")
-    return {"p": momenta[:, None], name: energies}
+    return {first: rows[:, None], second: columns}
 
 
 def _number(name: str, text: str, unit: str, complex_too: bool) -> tuple[complex, bool]:

@@ -1,14 +1,15 @@
 """Results as plain data. The command line and the service both print these."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bsatlas.state import State
+from bsatlas.state import Outside, State
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import DomainError
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Record
@@ -94,7 +95,7 @@ def point_columns(points: Mapping[str, Array], found: Mapping[str, Estimate]) ->
         flat = np.broadcast_to(values, shape).ravel()
         columns[name] = flat.real
         if imaginary or np.iscomplexobj(flat):
-            columns[f"{name}_im"] = flat.imag
+            columns[f"{name}_im"] = np.where(np.isnan(flat.real), np.nan, flat.imag)
 
     for name, values in points.items():
         add(name, values, False)
@@ -102,6 +103,35 @@ def point_columns(points: Mapping[str, Array], found: Mapping[str, Estimate]) ->
         add(name, estimate.value, "p0" in points)
         add(f"{name}_error", estimate.error, False)
     return columns
+
+
+def residues_at(
+    state: State, p: Array, basis: str | None, outside: Outside
+) -> tuple[dict[str, Array], dict[str, Estimate]]:
+    """The points p and p0 of the amplitude's poles, and the residues, as [p, near or far]."""
+    found = state.residues(p, basis=basis, outside=outside)
+    poles = np.array([[x, x] if math.isnan(x) else state.poles(x) for x in p])
+    turned = {name: replace(x, value=x.value.T, error=x.error.T) for name, x in found.items()}
+    return {"p": p[:, None], "p0": poles}, turned
+
+
+def lookups_of(state: State) -> dict[str, bool]:
+    """Which of the lookups that only some states answer this one does."""
+    sections = state.record.sections
+    return {
+        "cut": "cut" in sections,
+        "residues": "cut" in sections and _answers(lambda: state.residues(0, outside="nan")),
+        "light_front": _answers(lambda: state.light_front(0.5, 0)),
+        "nakanishi": "minkowski" in sections,
+    }
+
+
+def _answers(lookup: Callable[[], object]) -> bool:
+    try:
+        lookup()
+    except DomainError:
+        return False
+    return True
 
 
 def curve_rows(state: State) -> list[Row]:
@@ -125,4 +155,7 @@ def domain_rows(state: State, momenta: Iterable[float]) -> list[Row]:
     for row in rows if state.continuation.layout.cut.constituent else ():
         row |= {f"pole_{n}": x for n, x in enumerate(state.poles(row["p"]), start=1)}
         row |= {f"threshold_{n}": x for n, x in enumerate(state.thresholds(row["p"]), start=1)}
+    for row in rows if "cut" in state.record.sections else ():
+        for n, (place, width) in enumerate(state.singularities(row["p"]), start=1):
+            row |= {f"singularity_{n}": place, f"width_{n}": width}
     return rows

@@ -17,6 +17,6 @@ def command(
     store: StoreOption = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Print how far in real |p0| lookups reach, and where the thresholds and poles lie, in GeV."""
+    """Print the reach in real |p0| without --cut, and the poles, thresholds and singularities."""
     with bsatlas.open(store) as atlas:
         emit(domain_rows(atlas.state(state), read_values("p", p).tolist()), format)

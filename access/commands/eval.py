@@ -10,6 +10,7 @@ from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import (
     BlockOption,
     ColumnsOption,
+    CutOption,
     FileOptions,
     Format,
     FormatOption,
@@ -42,6 +43,7 @@ def command(
     units: UnitsOption = None,
     skip: SkipOption = 0,
     block: BlockOption = None,
+    cut: CutOption = None,
 ) -> None:
     """Print the vertex or the amplitude, with errors. Lists and ranges form a grid."""
     file = FileOptions(columns, units, skip, block).on(points)
@@ -54,6 +56,7 @@ def command(
             p0=where.get("p0"),
             basis=basis,
             outside=cast(Outside, outside),
+            cut=cut,
         )
     unit = next(iter(values.values())).unit
     what = "amplitude" if amplitude else "vertex"

@@ -11,7 +11,6 @@ from bsatlas.commands.printing import emit, emit_json, remark
 from bsatlas.reports import Row, fit_report, nakanishi_report, nakanishi_rows
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
-from bsatlas.tables.sections.nakanishi import nakanishi_of
 
 
 class Form(StrEnum):
@@ -42,7 +41,7 @@ def command(
         found = atlas.state(state)
         names = found.components if component is None else [component]
         if form == Form.nakanishi:
-            _print_sums([nakanishi_of(found.record, name, terms) for name in names], format)
+            _print_sums([found.nakanishi(name, terms) for name in names], format)
         else:
             orders = found.fitted_orders if j is None else [j]
             fits = [found.fit(name, order, precise=precise) for name in names for order in orders]

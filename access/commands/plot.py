@@ -9,6 +9,7 @@ import bsatlas
 from bsatlas.commands.options import (
     BlockOption,
     ColumnsOption,
+    CutOption,
     FileOptions,
     SkipOption,
     StoreOption,
@@ -25,7 +26,11 @@ Texts = list[str] | None
 def command(
     state: Annotated[Text, typer.Argument(help="SYSTEM:key=value,… or a short name.")] = None,
     what: Annotated[
-        Texts, typer.Argument(help="vertex (the default), amplitude, harmonics, or curves.")
+        Texts,
+        typer.Argument(
+            help="vertex (the default), amplitude, harmonics, residues, light_front, nakanishi,"
+            " or curves."
+        ),
     ] = None,
     to: Annotated[Path | None, typer.Option(help="A .png, .pdf or .svg file.")] = None,
     figure: Annotated[
@@ -55,8 +60,12 @@ def command(
     units: UnitsOption = None,
     skip: SkipOption = 0,
     block: BlockOption = None,
+    cut: CutOption = None,
+    x: Annotated[Text, typer.Option(help="The range of the light front's fraction.")] = None,
+    k: Annotated[Text, typer.Option(help="Its transverse momenta in GeV, as 0,0.5,1.")] = None,
+    terms: Annotated[int | None, typer.Option(help="Of the Nakanishi sum.")] = None,
 ) -> None:
-    """Draw a vertex, an amplitude, harmonics, curves, or the paper's figures."""
+    """Draw a vertex, an amplitude or any other lookup, or the paper's figures."""
     require("matplotlib", "plot")
     from bsatlas import plots
 
@@ -64,15 +73,17 @@ def command(
         raise bsatlas.InputError("--column, --x-column and --error-column need --table")
     described = FileOptions(columns, units, skip, block)
     tables = plots.Tables([*map(described.on, table or ())], column, x_column, error_column)
-    ranges = {"p": p, "p4": p4, "p0": p0}
+    ranges = {"p": p, "p4": p4, "p0": p0, "x": x, "k": k}
     options: dict[str, Any] = {
-        **{k: read_values(k, v, complex_too=k == "p0") for k, v in ranges.items() if v is not None},
+        **{n: read_values(n, v, complex_too=n == "p0") for n, v in ranges.items() if v is not None},
         **{"basis": basis, "components": component, "orders": j, "precise": precise or None},
         **{
             "variants": variant,
             "wave": wave if table else described.on(wave),
             "log": log,
             "at": at,
+            "cut": cut,
+            "terms": terms,
         },
     }
     options = {name: value for name, value in options.items() if value is not None}
@@ -93,7 +104,9 @@ def command(
             found = atlas.state(state)
             if at is not None:
                 options["at"] = read_values("at", at, unit=_argument_unit(found, what or []))
-            drawn = plots.picture(found, *what or (), tables=tables, **options)
+            if table:
+                options["tables"] = tables
+            drawn = plots.picture(found, *what or (), **options)
             pictures = {to or Path(f"{(what or ['vertex'])[0]}.png"): drawn}
         else:
             raise bsatlas.InputError("name a state, or one of the paper's figures with --figure")

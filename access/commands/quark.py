@@ -6,6 +6,7 @@ import numpy as np
 import typer
 
 import bsatlas
+from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit, emit_columns, remark
 from bsatlas.ranges import read_values
@@ -37,7 +38,7 @@ def command(
             rows = np.column_stack([poles.value.real, poles.value.imag, poles.error]).tolist()
             emit([dict(zip(("real", "imag", "error"), row, strict=True)) for row in rows], format)
             return
-        squares = read_values("p2", p2, complex_too=True)
+        squares = read_values("p2", p2, complex_too=True, gaps=gives_nan(outside))
         values = found.quark(squares, which, outside=cast(Outside, outside))
     units = ", ".join(f"{name} [{each.unit or '1'}]" for name, each in values.items())
     remark(f"{units} against p2 [GeV^2]")

@@ -3,6 +3,7 @@
 import io
 import re
 import unicodedata
+from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
 from threading import RLock
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bsatlas.extras import require
-from bsatlas.plots.model import Panel, Picture, Series
+from bsatlas.plots.model import Mark, Panel, Picture, Series
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.reading.text import FilePath
@@ -27,6 +28,12 @@ DPI = 150
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
 _MARKER_SIZES = {"points": 4.5, "dots": 2.5}
+_MARK_LINES = {
+    "threshold": ("dotted", "0.35"),
+    "pole": ("dashdot", "0.35"),
+    "singularity": ("solid", "0.75"),
+}
+_LABELS_ACROSS = 36
 _DECADES = 8
 # matplotlib shares its fonts and its formula parser between threads.
 _DRAWING = RLock()
@@ -38,7 +45,8 @@ def render(picture: Picture) -> "Figure":
     from matplotlib.figure import Figure
 
     count = len(picture.panels)
-    figure = Figure(figsize=(6.4 if count == 1 else 4.9 * count, 4.2), layout="constrained")
+    width = (6.4 if count == 1 else 4.9 * count) + 1.4 * sum(bool(p.marks) for p in picture.panels)
+    figure = Figure(figsize=(width, 4.2), layout="constrained")
     for place, panel in enumerate(picture.panels, start=1):
         _draw_panel(figure.add_subplot(1, count, place), panel)
     figure.suptitle(_legible(picture.title), fontsize="medium", parse_math=False, wrap=True)
@@ -85,6 +93,7 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
         )
         drawn.append((points[0], overlay.label))
     _set_scales(axes, panel)
+    drawn += _draw_marks(axes, panel.marks)
     negative = panel.log and any((series.value < 0).any() for series in panel.series)
     axes.set_xlabel(_typeset(panel.x_label))
     axes.set_ylabel(("modulus of " if negative else "") + _typeset(panel.y_label))
@@ -92,11 +101,14 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
     axes.set_axisbelow(True)
     axes.tick_params(which="both", direction="in", top=True, right=True)
     if named := [(artist, label) for artist, label in drawn if label]:
+        # Marks leave no free corner, so then the legend stands beside the axes.
         legend = axes.legend(
             [artist for artist, _ in named],
             [_legible(label) for _, label in named],
             fontsize="small",
-            ncols=1 + (len(named) - 1) // 7,
+            ncols=1 + (len(named) - 1) // (19 if panel.marks else 7),
+            loc="upper left" if panel.marks else "best",
+            bbox_to_anchor=(1, 1) if panel.marks else None,
             edgecolor="0.85",
         )
         # A file's name is text, whatever dollar signs it holds.
@@ -113,6 +125,26 @@ def _draw_series(axes: "Axes", series: Series, log: bool) -> "Artist":
         low, high = value - series.error, value + series.error
         axes.fill_between(series.x, low, high, color=colour, alpha=0.25, linewidth=0)
     return axes.plot(series.x, value, linestyle=series.style, color=colour, linewidth=1.5)[0]
+
+
+def _draw_marks(axes: "Axes", marks: Sequence[Mark]) -> list[tuple["Artist", str]]:
+    """Returns a line of each kind, for the legend. Of labels that collide, the first is kept."""
+    lines: dict[str, Artist] = {}
+    labels: dict[float, str] = {}
+    room = np.ptp(axes.get_xlim()) / _LABELS_ACROSS
+    for mark in marks:
+        style, colour = _MARK_LINES[mark.kind]
+        layer = 1.4 if mark.kind == "singularity" else 1.6
+        lines[mark.kind] = axes.axvline(mark.x, ls=style, color=colour, lw=0.9, zorder=layer)
+        if mark.label and all(abs(mark.x - x) > room for x in labels):
+            labels[mark.x] = mark.label
+    if labels:
+        top = axes.secondary_xaxis("top")
+        crowded = (np.diff(sorted(labels)) < 3 * room).any()
+        top.set_xticks(list(labels), list(labels.values()), fontsize="small", rotation=90 * crowded)
+        # A tick would pass for a minus sign.
+        top.tick_params(length=0)
+    return [(line, kind) for kind, line in lines.items()]
 
 
 def _set_scales(axes: "Axes", panel: Panel) -> None:

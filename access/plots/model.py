@@ -10,6 +10,7 @@ from bsatlas.tables.spec import Parameters, Spec, spell
 from bsatlas.tables.systems import system_named
 
 Style = Literal["solid", "dashed", "dotted", "dashdot", "points", "dots"]
+MarkKind = Literal["threshold", "pole", "singularity"]
 
 LONGEST_TITLE = 90
 
@@ -28,6 +29,15 @@ class Series:
     """A place in the palette."""
 
 
+@dataclass(frozen=True)
+class Mark:
+    """A vertical line. The legend names its kind, and its label stands above it."""
+
+    x: float
+    kind: MarkKind
+    label: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Panel:
     x_label: str
@@ -38,6 +48,7 @@ class Panel:
     """Whether to draw the modulus on a logarithmic scale."""
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
+    marks: Sequence[Mark] = ()
 
 
 @dataclass(frozen=True, eq=False)

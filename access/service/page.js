@@ -2,10 +2,12 @@
 
 const SHOWN_STATES = 500;
 const FIELDS = ["vertex", "amplitude"];
+const ON_CUT = " on the cut";
 
 const $ = (id) => document.getElementById(id);
 const choices = $("choices").elements;
 const address = (route, query) => `api/${route}?${new URLSearchParams(query)}`;
+const shown = (control) => !control.closest("label").hidden;
 const link = (state) => `#${new URLSearchParams({ state })}`;
 
 let states = [];
@@ -82,7 +84,13 @@ function showState(state, contents) {
   $("observables").replaceChildren(...rows);
   $("notes").replaceChildren(...(state.notes ?? []).map((note) => element("li", note)));
   $("provenance").replaceChildren(...Object.entries(state.provenance).map(row));
-  offer(choices.what, [...FIELDS, "harmonics", ...contents.curves.map((curve) => curve.curve)]);
+  offer(choices.what, [
+    ...FIELDS,
+    ...(contents.has.cut ? FIELDS.map((field) => field + ON_CUT) : []),
+    "harmonics",
+    ...["residues", "light_front", "nakanishi"].filter((name) => contents.has[name]),
+    ...contents.curves.map((curve) => curve.curve),
+  ]);
   offer(choices.basis, contents.bases);
   offer(choices.component, contents.components);
 }
@@ -111,17 +119,20 @@ async function openState() {
 
 async function draw() {
   const turn = ++latest.plot;
-  const what = choices.what.value;
-  const kind = FIELDS.includes(what) ? "field" : what;
+  const chosen = choices.what.value;
+  const what = chosen.replace(ON_CUT, "");
+  const kind = what !== chosen ? "cut" : FIELDS.includes(what) ? "field" : what;
   for (const label of document.querySelectorAll("[data-for]")) {
-    label.hidden = label.dataset.for !== kind;
+    label.hidden = !label.dataset.for.split(" ").includes(kind);
   }
   const curve = current.curves.find((known) => known.curve === what);
   const query = new URLSearchParams({ state: current.name, what });
   if (choices.log.value) query.set("log", choices.log.value);
-  if (kind === "harmonics") query.set("component", choices.component.value);
+  if (shown(choices.component)) query.set("component", choices.component.value);
   if (kind === "field") query.set(choices.kind.value, choices.energy.value);
-  if (kind === "field" && choices.basis.length > 1) query.set("basis", choices.basis.value);
+  if (kind === "cut") query.set("cut", "feynman");
+  if (kind === "cut") query.set("p", choices.p.value);
+  if (shown(choices.basis) && choices.basis.length > 1) query.set("basis", choices.basis.value);
   for (const variant of curve?.variants ?? []) query.append("variant", variant);
   const usual = curve?.variants.length > 1 ? ` (the variant ${curve.variants[0]})` : "";
   $("caption").textContent = curve ? curve.description + usual : "";
@@ -134,7 +145,7 @@ async function draw() {
   if (!failed) {
     URL.revokeObjectURL(image.src);
     image.src = URL.createObjectURL(answer);
-    image.alt = `${what} of ${query.get("state")}`;
+    image.alt = `${chosen} of ${query.get("state")}`;
   }
   image.hidden = failed;
   image.setAttribute("aria-busy", false);

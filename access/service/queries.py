@@ -1,6 +1,6 @@
 """The parameters of each request. They also make the OpenAPI description."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat
@@ -18,6 +18,8 @@ Momentum = Annotated[str, Field(description=f"In GeV: {_GRAMMAR}.", examples=["0
 Energy = Annotated[str | None, Field(description=f"In GeV: {_GRAMMAR}. p0 may be 0.1+0.2j.")]
 BasisName = Annotated[str | None, Field(description="dirac, spin-angular or covariant.")]
 Beyond = Annotated[Outside, Field(description="nan gives null for points outside the domain.")]
+CutName = Annotated[str | None, Field(description="feynman, to answer on and beside the cuts.")]
+Terms = Annotated[int | None, Field(description="Of a Nakanishi sum. Else 8, or 16 for deuterons.")]
 Wave = Annotated[str | None, Field(description="paris, bonn or cd-bonn, for a reaction.")]
 Numbers = Annotated[list[StrictFloat], Field(min_length=1, max_length=MOST_POINTS, fail_fast=True)]
 
@@ -66,6 +68,7 @@ class Grid(Momenta):
     p0: Energy = None
     basis: BasisName = None
     outside: Beyond = "raise"
+    cut: CutName = None
 
     def points(self) -> dict[str, Array]:
         if (self.p4 is None) == (self.p0 is None):
@@ -85,6 +88,7 @@ class Scatter(OfState):
     p0_im: Numbers | None = Field(None, description="The imaginary part of p0.")
     basis: BasisName = None
     outside: Beyond = "raise"
+    cut: CutName = None
 
     def points(self) -> dict[str, Array]:
         if (self.p4 is None) == (self.p0 is None) or (self.p4 and self.p0_im):
@@ -96,6 +100,24 @@ class Scatter(OfState):
         return {"p": np.array(self.p), "p4" if self.p4 else "p0": energy}
 
 
+class Residues(Momenta):
+    basis: BasisName = None
+    outside: Beyond = "raise"
+
+
+class LightFront(OfState):
+    """Every x with every k."""
+
+    x: str = Field(description=f"The momentum fraction: {_GRAMMAR}.", examples=["0:1:11"])
+    k: Momentum
+    outside: Beyond = "raise"
+
+    def points(self) -> dict[str, Array]:
+        x, k = values("x", self.x), values("k", self.k)
+        refuse_too_many(len(x) * len(k))
+        return {"x": x[:, None], "k": k}
+
+
 class Harmonic(Momenta):
     component: str
     j: int
@@ -105,6 +127,8 @@ class Fits(OfState):
     component: str | None = None
     j: int | None = Field(None, description="Else j = 1 to 4.")
     precise: bool = False
+    form: Literal["rational", "nakanishi"] = "rational"
+    terms: Terms = None
 
 
 class CurveAt(OfState):
@@ -116,7 +140,10 @@ class CurveAt(OfState):
 
 
 class Plot(OfState):
-    what: str = Field("vertex", description="vertex, amplitude, harmonics or a curve's name.")
+    what: str = Field(
+        "vertex",
+        description="vertex, amplitude, harmonics, residues, light_front, nakanishi or a curve.",
+    )
     p: Energy = None
     p4: Energy = None
     p0: Energy = None
@@ -128,11 +155,15 @@ class Plot(OfState):
     variants: list[str] = Field([], alias="variant")
     wave: Wave = None
     log: bool | None = None
+    cut: CutName = None
+    x: str | None = Field(None, description="The range of the light front's fraction.")
+    k: str | None = Field(None, description="Its transverse momenta in GeV, as 0,0.5,1.")
+    terms: Terms = None
 
     def options(self) -> dict[str, Any]:
         """Those that were given, as `plots.picture` takes them."""
         given = self.model_dump(exclude={"state", "what"}, exclude_defaults=True)
-        for name in given.keys() & {"p", "p4", "p0", "at"}:
+        for name in given.keys() & {"p", "p4", "p0", "at", "x", "k"}:
             given[name] = values(name, given[name])
         if "wave" in given:
             given["wave"] = built_in_wave(self.wave)

@@ -81,7 +81,12 @@ def _table(state: State, points: Mapping[str, Array], found: Mapping[str, Estima
 def _field(shelf: Shelf, query: queries.Grid | queries.Scatter, amplitude: bool) -> Response:
     points, state = query.points(), shelf.state(query.state)
     found = (state.amplitude if amplitude else state.vertex)(
-        points["p"], points.get("p4"), p0=points.get("p0"), basis=query.basis, outside=query.outside
+        points["p"],
+        points.get("p4"),
+        p0=points.get("p0"),
+        basis=query.basis,
+        outside=query.outside,
+        cut=query.cut,
     )
     return _table(state, points, found)
 
@@ -123,12 +128,13 @@ def show(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
 
 @router.get("/contents")
 def contents(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
-    """The `bases`, `components` and `curves` that the other lookups take for a state."""
+    """The `bases`, `components` and `curves` that lookups take, and what else the state `has`."""
     state = shelf.state(query.state)
     variants = system_named(state.system).variants
     curves = [{**row, "variants": variants(row["curve"])} for row in reports.curve_rows(state)]
+    has = reports.lookups_of(state)
     found = {"bases": state.bases, "components": state.components, "curves": curves}
-    return _json({"title": plots.short_name(state.record.spec), **found})
+    return _json({"title": plots.short_name(state.record.spec), **found, "has": has})
 
 
 @router.get("/domain")
@@ -162,6 +168,20 @@ def amplitude_at_points(shelf: Served, body: queries.Scatter) -> Response:
     return _field(shelf, body, amplitude=True)
 
 
+@router.get("/residues")
+def residues(shelf: Served, query: Annotated[queries.Residues, Query()]) -> Response:
+    """The amplitude's residues at the near and the far pole of each p, in the vertex's form."""
+    p, state = queries.values("p", query.p), shelf.state(query.state)
+    return _table(state, *reports.residues_at(state, p, query.basis, query.outside))
+
+
+@router.get("/light_front")
+def light_front(shelf: Served, query: Annotated[queries.LightFront, Query()]) -> Response:
+    """The light-front wave function at every x with every k, in the form of the vertex."""
+    points, state = query.points(), shelf.state(query.state)
+    return _table(state, points, state.light_front(points["x"], points["k"], outside=query.outside))
+
+
 @router.get("/harmonic")
 def harmonic(shelf: Served, query: Annotated[queries.Harmonic, Query()]) -> Response:
     """One harmonic at four-dimensional radii, in the form of the vertex."""
@@ -171,9 +191,15 @@ def harmonic(shelf: Served, query: Annotated[queries.Harmonic, Query()]) -> Resp
 
 @router.get("/fit")
 def fit(shelf: Served, query: Annotated[queries.Fits, Query()]) -> Response:
-    """The rational fits, as `bsatlas fit` prints them."""
+    """The rational fits or the Nakanishi sums, as `bsatlas fit` prints them."""
     state = shelf.state(query.state)
     names = state.components if query.component is None else [query.component]
+    if query.form == "nakanishi":
+        if query.j is not None or query.precise:
+            raise InputError("j and precise are for the rational fit; a Nakanishi sum has terms")
+        return _json([reports.nakanishi_report(state.nakanishi(n, query.terms)) for n in names])
+    if query.terms is not None:
+        raise InputError("terms is for form=nakanishi; the longer rational fit is precise=true")
     orders = state.fitted_orders if query.j is None else [query.j]
     fits = [state.fit(name, j, precise=query.precise) for name in names for j in orders]
     return _json([reports.fit_report(found) for found in fits])

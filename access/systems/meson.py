@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, numbers
+from bsatlas.arguments import choice, gives_nan, numbers
 from bsatlas.state import Outside, State
 from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.record import Estimate
@@ -27,11 +27,11 @@ class Meson(State):
 
         S = 1/(iγ·p A + B) = −iγ·p σ_v + σ_s, and p² > 0 is spacelike.
         """
-        strict = choice("outside", outside, ("raise", "nan")) == "raise"
-        quark, squares = self._quark(which), numbers("p2", p2, complex_too=True)
+        gaps = gives_nan(outside)
+        quark, squares = self._quark(which), numbers("p2", p2, complex_too=True, gaps=gaps)
         with np.errstate(invalid="ignore"):
             functions = quark.dressing(squares.ravel())
-        if strict and (lost := np.isnan(functions["A"].error)).any():
+        if not gaps and (lost := np.isnan(functions["A"].error)).any():
             raise DomainError(
                 f"the {which} is known for |Im sqrt(p2)| <= {quark.height:.6g} GeV, just short of "
                 f"its pole at p2={quark.pole:.5g}, and |p2| <= {FARTHEST**2:g} GeV^2; "

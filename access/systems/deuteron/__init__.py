@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -86,12 +87,14 @@ class Deuteron(State):
         frame: str = "moving",
         basis: str = "dirac",
         outside: Outside = "raise",
+        cut: str | None = None,
     ) -> Estimate:
         """The vertex, or the amplitude, as matrices [..., 4, 4] in the Dirac representation.
 
         `p` holds three-vectors along its last axis. `polarisation` is the spin along z, or a
         three-vector, in the rest frame, from which a pure boost leads to `momentum`. `frame` says
         where p and its energy are given: "moving" or "rest". Each `basis` builds the same matrix.
+        `cut` is that of `vertex`.
         """
         basis = choice("basis", basis, self.bases)
         in_motion = choice("frame", frame, ("moving", "rest")) == "moving"
@@ -111,13 +114,15 @@ class Deuteron(State):
                 @ moving_vertex.boost(mass, -total)[0].T
             )
             energy, space = at_rest[:, 0], at_rest[:, 1:]
-        lookup = self.amplitude if amplitude else self.vertex
+        lookup = partial(
+            self.amplitude if amplitude else self.vertex, basis=basis, outside=outside, cut=cut
+        )
         size = np.linalg.norm(space, axis=1)
         if p0 is None:
-            found = list(lookup(size, energy, basis=basis, outside=outside).values())
+            found = list(lookup(size, energy).values())
             energy = -1j * energy
         else:
-            found = list(lookup(size, p0=energy, basis=basis, outside=outside).values())
+            found = list(lookup(size, p0=energy).values())
         values, errors = np.array([c.value for c in found]), np.array([c.error for c in found])
         errors += 1e-14 * np.abs(values)
         value, error = np.empty((len(size), 4, 4), dtype=complex), np.empty((len(size), 4, 4))

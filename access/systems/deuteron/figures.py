@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bsatlas.overlay import Overlay, curve_axes
-from bsatlas.plots.lookups import NO_TABLES, POINTS, Tables
+from bsatlas.plots.lookups import NO_TABLES, Tables
 from bsatlas.plots.model import Panel, Picture, Series, Style, short_name, with_unit
+from bsatlas.plots.series import POINTS
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError

@@ -9,6 +9,7 @@ import bsatlas
 from bsatlas.cli import NAMES, main
 
 NAME = "scalar:mu=0.5,binding=0.1"
+SINGLET = "1s0:mu=0.15,binding=0.1"
 
 
 @pytest.fixture
@@ -50,6 +51,39 @@ def test_eval_at_complex_and_refused_points(run):
     value = bsatlas.open().state(NAME).vertex(0.1, p0=0.1 + 0.2j)["g"].value
     assert complex(rows[0]["g"], rows[0]["g_im"]) == pytest.approx(value, rel=1e-14)
     assert rows[1]["g"] is rows[1]["g_im"] is None
+
+
+def test_residues_stand_beside_their_poles(run):
+    state = bsatlas.open().state("scalar:mu=0.5,binding=0.5")
+    rows = json.loads(run(f"residues {state.name} --p 0.2,0.7,nan --outside nan --format json")[1])
+    assert [row["p0"] for row in rows[:4]] == [*state.poles(0.2), *state.poles(0.7)]
+    for row in rows[:4]:
+        beside = state.amplitude(row["p"], p0=row["p0"] + 1e-6, cut="feynman")["g"].value
+        assert complex(row["g"], row["g_im"]) == pytest.approx(1e-6 * beside, rel=1e-3)
+    assert [set(row.values()) for row in rows[4:]] == [{None}, {None}]
+
+
+def test_the_light_front_is_printed_on_a_grid(run):
+    rows = json.loads(run(f"light-front {SINGLET} --x 0.3,0.5 --k 0,200MeV --format json")[1])
+    assert [(row["x"], row["k"]) for row in rows] == [(0.3, 0), (0.3, 0.2), (0.5, 0), (0.5, 0.2)]
+    expected = bsatlas.open().state(SINGLET).light_front(0.3, 0.2)["psi1"]
+    assert (rows[1]["psi1"], rows[1]["psi1_error"]) == pytest.approx(
+        (expected.value, expected.error)
+    )
+
+
+def test_the_listed_singularities_bound_what_is_refused(run):
+    [row] = json.loads(run(f"domain {SINGLET} --p 0.2 --format json")[1])
+    inside, beyond = (row["singularity_1"] + share * row["width_1"] for share in (0.9, 1.1))
+    assert "singular" in run(f"eval {SINGLET} --p 0.2 --p0 {inside} --cut feynman")[2]
+    assert run(f"eval {SINGLET} --p 0.2 --p0 {beyond} --cut feynman")[0] == 0
+
+
+def test_a_quark_at_nan_is_nan_only_on_request(run):
+    rows = json.loads(run("quark pion --p2 nan,0.1 --outside nan --format json")[1])
+    assert rows[0]["A"] is None
+    assert rows[1]["A"] > 1
+    assert "must be a number" in run("quark pion --p2 nan")[2]
 
 
 def test_fit_prints_poles_and_timelike_ranges(run):

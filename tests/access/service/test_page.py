@@ -72,6 +72,19 @@ def test_browse_to_a_state_see_its_plots_and_download_it(page):
         assert any(name.endswith(".c") for name in archive.namelist())
 
 
+def test_a_state_is_offered_only_the_pictures_that_it_has(page):
+    page.goto("/#state=scalar:mu=0.5,binding=0.5")
+    page.get_by_label("Draw").select_option("amplitude on the cut")
+    expect_picture(page, "amplitude on the cut of scalar")
+    expect(page.get_by_label("Momentum in GeV")).to_be_visible()
+    expect(page.get_by_role("option", name="light_front")).to_have_count(1)
+
+    page.goto("/#state=scalar:mu=0.5,binding=0.4,l=1")
+    expect_picture(page, "vertex of scalar")
+    offered = page.get_by_label("Draw").get_by_role("option")
+    expect(offered).to_have_text(["vertex", "amplitude", "harmonics", "nakanishi"])
+
+
 def test_refusals_are_shown_as_text(page):
     page.goto("/#state=scalar:mu=0.5,binding=0.1")
     page.get_by_label("Energy in GeV").fill("fast")

@@ -26,6 +26,7 @@ from bsatlas.service.guards import MOST_BODY_BYTES, MOST_POINTS  # noqa: E402
 
 SCALAR = "scalar:mu=0.5,binding=0.1"
 SINGLET = "1s0:mu=0.15,binding=0.1"
+CUT = "scalar:mu=0.5,binding=0.5"
 PNG = b"\x89PNG"
 
 
@@ -60,6 +61,7 @@ def printed(capsys, command):
     [
         (f"show?state={SINGLET}", f"show {SINGLET}"),
         (f"fit?state={SINGLET}", f"fit {SINGLET}"),
+        (f"fit?state={CUT}&form=nakanishi&terms=8", f"fit {CUT} --form nakanishi --terms 8"),
         (f"domain?state={SINGLET}&p=0,1", f"domain {SINGLET} --p 0,1"),
         ("spectrum?state=scalar:mu=0.01,g2=100", "spectrum scalar:mu=0.01,g2=100"),
     ],
@@ -87,6 +89,50 @@ def test_lookups_are_those_of_the_command_line(client, capsys, request_, command
     rows = printed(capsys, f"eval {command}")
     columns = client.get(f"api/{request_}").json()["columns"]
     assert columns == {name: [row[name] for row in rows] for name in rows[0]}
+
+
+@pytest.mark.parametrize(
+    ("request_", "command"),
+    [
+        ("vertex?p=0.2&p0=-1,1&cut=feynman", "eval --p 0.2 --p0 -1,1 --cut feynman"),
+        ("residues?p=0.2,5&outside=nan", "residues --p 0.2,5 --outside nan"),
+        ("light_front?x=0.3,0.5&k=0:1:3", "light-front --x 0.3,0.5 --k 0:1:3"),
+    ],
+)
+def test_minkowski_lookups_are_those_of_the_command_line(client, capsys, request_, command):
+    rows = printed(capsys, f"{command} {CUT}")
+    columns = client.get(f"api/{request_}&state={CUT}").json()["columns"]
+    assert columns == {name: [row[name] for row in rows] for name in rows[0]}
+
+
+def test_the_cut_is_posted_drawn_and_listed(client, atlas):
+    body = {"state": CUT, "p": [0.2], "p0": [0.9]}
+    assert client.post("api/amplitude", json=body).status_code == 422
+    columns = client.post("api/amplitude", json=body | {"cut": "feynman"}).json()["columns"]
+    expected = atlas.state(CUT).amplitude(0.2, p0=0.9, cut="feynman")["g"]
+    assert columns["g_im"] == [expected.value.imag]
+    assert client.get(f"api/plot?state={CUT}&what=light_front&x=0:1:5&k=0,1").content[:4] == PNG
+    for name, has in ((CUT, [True] * 4), (f"{CUT},l=1", [False, False, False, True])):
+        expected = dict(zip(("cut", "residues", "light_front", "nakanishi"), has, strict=True))
+        assert client.get(f"api/contents?state={name}").json()["has"] == expected
+
+
+@pytest.mark.parametrize(
+    ("request_", "status", "cause"),
+    [
+        (f"fit?state={CUT}&terms=3", 400, "terms is for form=nakanishi"),
+        (f"fit?state={CUT}&form=nakanishi&j=1", 400, "for the rational fit"),
+        (f"fit?state={CUT}&form=nakanishi&terms=99", 400, "from 1 to 32"),
+        (f"plot?state={CUT}&cut=retarded", 400, "unknown cut"),
+        (f"light_front?state={CUT}&x=0:1:200&k=0:1:200", 400, "at most 10,000 points"),
+        (f"light_front?state={CUT}&x=2&k=0", 422, "0 <= x <= 1"),
+        (f"residues?state={CUT}&p=5", 422, "past the table"),
+    ],
+)
+def test_minkowski_refusals(client, request_, status, cause):
+    answer = client.get(f"api/{request_}")
+    assert answer.status_code == status
+    assert cause in answer.json()["error"]
 
 
 def test_posted_points_harmonics_and_curves_are_those_of_the_api(client, atlas):

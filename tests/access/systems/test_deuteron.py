@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from states import solved
 
+import bsatlas
 from bsatlas import AtlasWarning, DomainError, InputError
 from bsatlas.tables.reading.units import HBAR_C
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS as M
@@ -35,19 +36,22 @@ def test_every_representation_rebuilds_the_same_matrix(state, basis, amplitude, 
         assert_same(state.matrix(POINTS, **options), state.matrix(POINTS, basis=basis, **options))
 
 
-def test_a_moving_amplitude_is_its_vertex_between_propagators(state):
+@pytest.mark.parametrize(("p0", "cut"), [(0.05, None), (0.35, "feynman")])
+def test_a_moving_amplitude_is_its_vertex_between_propagators(p0, cut):
+    state = bsatlas.open().state("deuteron")
     mass = state.observables["mass"].value
     vectors = boost(mass, TOTAL)[0]
-    k, half = vectors @ [0.05, *POINTS[0]], vectors[:, 0] * mass / 2
-    options = {"p0": k[0], "momentum": TOTAL, "polarisation": 1}
+    k, half = vectors @ [p0, *POINTS[0]], vectors[:, 0] * mass / 2
+    options = {"p0": k[0], "momentum": TOTAL, "polarisation": 1, "cut": cut}
     vertex, amplitude = (state.matrix(k[1:], amplitude=a, **options) for a in (False, True))
     plus, minus = (np.linalg.inv(M * np.eye(4) - dash(x)) for x in (k + half, k - half))
     assert plus @ vertex.value @ minus == pytest.approx(amplitude.value, rel=1e-9)
-    assert_same(vertex, state.matrix(POINTS[0], **options | {"p0": 0.05, "frame": "rest"}))
+    assert_same(vertex, state.matrix(POINTS[0], **options | {"p0": p0, "frame": "rest"}))
 
 
-def test_on_shell_the_covariant_amplitudes_are_the_spectator_invariants(state):
+def test_on_shell_the_covariant_amplitudes_are_the_spectator_invariants():
     """F, G, H and I of the Gross equation, in terms of u, w, v_s and v_t."""
+    state = bsatlas.open().state("deuteron")
     mass, p = state.observables["mass"].value, np.array([0.1, 0.3])
     energy = np.hypot(M, p)
     u, w, v_s, v_t = (state.curve(f"{n}_on_shell", p).value for n in ("u", "w", "v_s", "v_t"))

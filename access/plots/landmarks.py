@@ -1,0 +1,85 @@
+"""The thresholds, poles and singularities that a line at real p0 crosses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from bsatlas.plots.model import Mark, MarkKind, Panel, Series
+from bsatlas.state import State
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import DomainError
+
+_SEARCHED = 201
+_CLEARANCE = 0.025
+"""The share of the axis, on either side of an infinity, that the vertical scale ignores."""
+
+
+def crossings(state: State, x: Array, p: Array, p0: Array, *, poles: bool, cut: bool) -> list[Mark]:
+    """Where the path p(x), p0(x) meets a threshold, a singularity of the `cut`, or the `poles`."""
+    places = cache(partial(_places, state, poles, cut))
+    steps = np.linspace(x[0], x[-1], _SEARCHED)
+    momenta, energies = (np.interp(steps, x, np.broadcast_to(y, x.shape)) for y in (p, p0))
+    try:
+        known = places(momenta[0])
+    except DomainError:
+        # Dressed constituents have none on the real axis.
+        return []
+    paths = np.array([[mark.x for mark in places(size)] for size in momenta]).T
+    found = []
+    for mark, path in zip(known, paths, strict=True):
+        gap = energies - path
+        for i in np.flatnonzero((gap[:-1] < 0) != (gap[1:] < 0)):
+            share = gap[i] / (gap[i] - gap[i + 1])
+            found.append(replace(mark, x=float(steps[i] + share * (steps[i + 1] - steps[i]))))
+    return found
+
+
+def marked(panel: Panel, marks: Sequence[Mark]) -> Panel:
+    """The panel with its marks. No line crosses an infinity, and none sets the vertical scale."""
+    infinite = np.sort([mark.x for mark in marks if mark.kind != "threshold"])
+    if not infinite.size:
+        return replace(panel, marks=marks)
+    series = [_broken(each, infinite) for each in panel.series]
+    y_range = None if panel.log else _calm_range(panel.series, infinite)
+    return replace(panel, series=series, marks=marks, y_range=y_range)
+
+
+def _places(state: State, poles: bool, cut: bool, p: float) -> list[Mark]:
+    """Each real p0 at this p. A threshold T of one constituent is T + M for the other."""
+    near, far = state.poles(p)
+    found: list[tuple[float, MarkKind, str]] = []
+    if poles:
+        found += [(near, "pole", "E−M/2"), (far, "pole", "E+M/2")]
+    for n, start in enumerate(state.thresholds(p), start=1):
+        found += [(start, "threshold", f"T{n}"), (start + far - near, "threshold", f"T{n}+M")]
+    if cut and "cut" in state.record.sections:
+        found += [(place, "singularity", "") for place, _ in state.singularities(p)]
+    mirrored = str.maketrans("+−", "−+")
+    return [
+        mark
+        for x, kind, label in found
+        for mark in (
+            Mark(x, kind, label),
+            Mark(-x, kind, label and "−" + label.translate(mirrored)),
+        )
+    ]
+
+
+def _broken(series: Series, at: Array) -> Series:
+    before = np.searchsorted(series.x, at)
+    value = np.insert(series.value, before, np.nan)
+    error = None if series.error is None else np.insert(series.error, before, np.nan)
+    return replace(series, x=np.insert(series.x, before, at), value=value, error=error)
+
+
+def _calm_range(series: Sequence[Series], infinite: Array) -> tuple[float, float] | None:
+    x = series[0].x
+    calm = np.abs(x[:, None] - infinite).min(axis=1) > _CLEARANCE * np.ptp(x)
+    values = np.array([each.value for each in series])
+    known = np.isfinite(values)
+    if not (known & calm).any() or not (span := np.ptp(kept := values[known & calm])):
+        return None
+    low = max(kept.min() - 0.3 * span, values[known].min() - 0.06 * span)
+    return float(low), float(min(kept.max() + 0.3 * span, values[known].max() + 0.06 * span))

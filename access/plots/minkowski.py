@@ -1,0 +1,115 @@
+"""Pictures of the amplitude's residues, the light-front wave function and the Nakanishi sum."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bsatlas.arguments import moduli
+from bsatlas.plots.landmarks import crossings, marked
+from bsatlas.plots.model import Panel, Picture, Series, short_name, with_unit
+from bsatlas.plots.series import POINTS, abscissa, chosen, limit_series, parts
+from bsatlas.reports import residues_at
+from bsatlas.state import State
+from bsatlas.tables.errors import InputError
+
+USUAL_P = 0.2
+"""In GeV. At p = 0 every component with l > 0 would vanish."""
+
+
+def residues(
+    state: State,
+    *,
+    p: ArrayLike | None = None,
+    basis: str | None = None,
+    components: Sequence[str] = (),
+    log: bool = False,
+) -> Picture:
+    """The amplitude's residues along p, at the near pole and at the far one."""
+    x = abscissa("p", np.linspace(0, 2, POINTS) if p is None else p)
+    poles, found = residues_at(state, x, basis, "nan")
+    if all(np.isnan(estimate.value).all() for estimate in found.values()):
+        state.residues(x, basis=basis)
+    names = chosen(components, list(found))
+    panels = []
+    for n, pole in enumerate(("E − M/2", "E + M/2")):
+        series = [
+            part
+            for colour, name in enumerate(names)
+            for part in parts(name, x, found[name].value[:, n], found[name].error[:, n], colour)
+        ]
+        y_label = with_unit(f"residue at p0 = {pole}", found[names[0]].unit)
+        marks = crossings(state, x, x, poles["p0"][:, n], poles=False, cut=True)
+        panels.append(marked(Panel("p [GeV]", y_label, series, log=log), marks))
+    title = f"{short_name(state.record.spec)}; residues of the amplitude"
+    return Picture(title + (f", {basis} basis" if basis else ""), panels)
+
+
+def light_front(
+    state: State,
+    *,
+    x: ArrayLike | None = None,
+    k: ArrayLike | None = None,
+    components: Sequence[str] = (),
+    log: bool = False,
+) -> Picture:
+    """ψ along x for a few k, by default around the binding momentum. A panel for each component."""
+    names = chosen(components, list(state.light_front(0.5, 0)))
+    fractions = abscissa("x", np.linspace(0, 1, POINTS) if x is None else x, "")
+    if k is None:
+        k = float(f"{math.sqrt(math.prod(state.poles())):.1g}") * np.array([0, 0.5, 1, 2])
+    momenta = moduli("k", k).ravel()
+    limit_series(len(momenta))
+    found = state.light_front(fractions, momenta[:, None], outside="nan")
+    if np.isnan(found[names[0]].value).all():
+        state.light_front(fractions, momenta[:, None])
+    panels = []
+    for name in names:
+        psi = found[name]
+        series = [
+            Series(f"k = {size:g} GeV", fractions, psi.value[n], psi.error[n], "solid", n)
+            for n, size in enumerate(momenta)
+        ]
+        panels.append(Panel("x", with_unit(name, psi.unit), series, log=log))
+    return Picture(f"{short_name(state.record.spec)}; light-front wave function", panels)
+
+
+def nakanishi(
+    state: State,
+    *,
+    p: ArrayLike = USUAL_P,
+    components: Sequence[str] = (),
+    terms: int | None = None,
+    log: bool = False,
+) -> Picture:
+    """A component with its sum, along p4 and along real p0, and beside them the deviation."""
+    if len(components) > 1 or (size := moduli("p", p).ravel()).size != 1:
+        raise InputError("a Nakanishi sum is drawn for one component and one value of p")
+    fit = state.nakanishi(chosen(components, state.components)[0], terms)
+    index, peak = state.components.index(fit.component), fit.peak or 1.0
+    end, momenta = float(fit.p0_max(size[0])), np.full(POINTS, size[0])
+    p4, p0 = np.linspace(0, max(2, end), POINTS), np.linspace(0, end, POINTS)
+    paths = [("along p4", p4, state.table(momenta, p4), fit(momenta, p4), 10)]
+    if end:
+        label = "along real p0" + ", imaginary part" * fit.odd
+        paths.append((label, p0, state.continuation(momenta, p0), fit(momenta, p0=p0), 20))
+    upper, lower = [], []
+    for colour, (label, x, (values, errors), summed, step) in enumerate(paths):
+        # Each is either real or imaginary.
+        value, fitted = (y.real + y.imag for y in (values[index], summed))
+        error = errors[index]
+        upper += [
+            Series(label, x[::step], value[::step], error[::step], "points", colour),
+            Series("", x, fitted, None, "solid", colour),
+        ]
+        lower.append(Series(label, x, (fitted - value) / peak, error / peak, "solid", colour))
+    for label, bound in (("± max_error", fit.max_error), ("", -fit.max_error)):
+        lower.append(Series(label, p4, np.full(POINTS, bound), None, "dotted", 7))
+    x_label = "p4 or p0 [GeV]"
+    panels = [
+        Panel(x_label, with_unit(fit.component, state.table.unit), upper, log=log),
+        Panel(x_label, "(sum − vertex) / peak", lower),
+    ]
+    what = f"vertex (points) and {fit.terms}-term Nakanishi sum (lines) at p = {size[0]:g} GeV"
+    return Picture(f"{short_name(state.record.spec)}; {what}", panels)
