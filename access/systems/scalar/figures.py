@@ -6,9 +6,8 @@ from itertools import product
 import numpy as np
 
 from bsatlas.atlas import Atlas
-from bsatlas.plots.lookups import 
-from bsatlas.plots.series import POINTS
 from bsatlas.plots.model import Panel, Picture, Series
+from bsatlas.plots.series import POINTS
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError
 from bsatlas.tables.record import Quantity
