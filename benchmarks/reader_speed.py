@@ -1,4 +1,4 @@
-"""One Euclidean point from the C reader, per component, against a bicubic spline in bulk."""
+"""One point from the C reader: Euclidean against a bicubic spline, and on the cut against numpy."""
 
 import ctypes
 import math
@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from measure import Cost, cost, report
 from spline import POINTS, STATES, scattered, spline_cost
 
@@ -14,6 +15,7 @@ import bsatlas
 from bsatlas.export import export
 
 LOOP = Path(__file__).with_suffix(".c").resolve()
+POINTS_ON_CUT = 2000
 
 
 def compare(name: str, folder: Path) -> None:
@@ -32,7 +34,6 @@ def compare(name: str, folder: Path) -> None:
     if not math.isclose(look_up(), first.value.sum(), rel_tol=1e-10):
         raise SystemExit(f"the C reader and Python differ for {name}")
     whole = cost(look_up)
-    library.bsatlas_close(handle)
     report(
         f"1e6 calls of the C reader for {name}, per component",
         Cost(whole.seconds / count, whole.megabytes / count),
@@ -40,6 +41,28 @@ def compare(name: str, folder: Path) -> None:
         target=2,
         note=f"{1e9 * whole.seconds / POINTS:.0f} ns for a call, with every component and error",
     )
+    if "cut" in state.record.sections:
+        compare_on_cut(name, library, handle)
+    library.bsatlas_close(handle)
+
+
+def compare_on_cut(name: str, library: ctypes.CDLL, handle: ctypes.c_void_p) -> None:
+    state, count = bsatlas.open().state(name), POINTS_ON_CUT
+    p, p0 = np.random.default_rng(0).uniform([[0], [1]], [[1], [10]], (2, count))
+    library.sum_on_cut.restype = ctypes.c_double
+
+    def in_c() -> float:
+        return float(library.sum_on_cut(handle, ctypes.c_long(count), p.ctypes, p0.ctypes))
+
+    def in_python() -> float:
+        found = state.vertex(p, p0=p0, cut="feynman", outside="nan")
+        return float(np.nansum(found[state.components[0]].value.real))
+
+    if not math.isclose(in_c(), in_python(), rel_tol=1e-9):
+        raise SystemExit(f"the C reader and Python differ on the cut of {name}")
+    whole = cost(in_c)
+    note = f"{1e6 * whole.seconds / count:.0f} us for a call, with every component"
+    report(f"{count} calls on the cut of {name}", whole, cost(in_python), note=note)
 
 
 if __name__ == "__main__":

@@ -35,8 +35,12 @@ int main(int argc, char **argv)
     show(state, "p4 = 0.1", status, re, im, error);
     status = bsatlas_vertex_minkowski(state, 0.2, 0.1, 0.0, re, im, error);
     show(state, "p0 = 0.1", status, re, im, error);
-    status = bsatlas_vertex_minkowski(state, 0.2, 5.0, 0.0, re, im, error);
-    show(state, "p0 = 5", status, re, im, error);
+
+    /* The Minkowski call refuses a point on the cut. The Feynman call takes it from above. */
+    status = bsatlas_vertex_minkowski(state, 0.2, 1.5, 0.0, re, im, error);
+    show(state, "p0 = 1.5", status, re, im, error);
+    status = bsatlas_vertex_feynman(state, 0.2, 1.5, 0.0, re, im, error);
+    show(state, "p0 = 1.5 + i0", status, re, im, error);
 
     bsatlas_close(state);
     return 0;

@@ -26,8 +26,12 @@ program lookup
   call show("p4 = 0.1")
   call bsatlas_vertex_minkowski(state, 0.2_dp, (0.1_dp, 0.0_dp), values, status, errors)
   call show("p0 = 0.1")
-  call bsatlas_vertex_minkowski(state, 0.2_dp, (5.0_dp, 0.0_dp), values, status, errors)
-  call show("p0 = 5")
+
+  ! The Minkowski call refuses a point on the cut. The Feynman call takes it from above.
+  call bsatlas_vertex_minkowski(state, 0.2_dp, (1.5_dp, 0.0_dp), values, status, errors)
+  call show("p0 = 1.5")
+  call bsatlas_vertex_feynman(state, 0.2_dp, (1.5_dp, 0.0_dp), values, status, errors)
+  call show("p0 = 1.5 + i0")
 
   call bsatlas_close(state)
 

@@ -78,9 +78,12 @@ class Deferred(Mapping[str, T], Generic[T]):
     def __len__(self) -> int:
         return len(self._makers)
 
+    def at_hand(self) -> list[str]:
+        """The names, without those of the `dear` values that have not been made."""
+        return [name for name in self if name in self._made or name not in self._dear]
+
     def __reduce__(self) -> tuple[Any, ...]:
-        kept = (name for name in self if name in self._made or name not in self._dear)
-        return dict, ({name: self[name] for name in kept},)
+        return dict, ({name: self[name] for name in self.at_hand()},)
 
 
 @dataclass(frozen=True, eq=False)

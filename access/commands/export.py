@@ -10,6 +10,7 @@ from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import (
     BlockOption,
     ColumnsOption,
+    CutOption,
     FileOptions,
     OutsideOption,
     SkipOption,
@@ -35,6 +36,7 @@ def command(
         bool, typer.Option("--amplitude", help="The amplitude on the mesh, not the vertex.")
     ] = False,
     outside: OutsideOption = "raise",
+    cut: CutOption = None,
     force: Annotated[
         bool, typer.Option("--force", help="Replace files that are not this state's export.")
     ] = False,
@@ -60,6 +62,7 @@ def command(
             basis=basis,
             amplitude=amplitude,
             outside=cast(Outside, outside),
+            cut=cut,
             name=name,
             force=force,
         )

@@ -12,9 +12,12 @@ static inline Complex pair_of(double re, double im)
 }
 
 static inline Complex plus(Complex a, Complex b) { return pair_of(a.re + b.re, a.im + b.im); }
+static inline Complex minus(Complex a, Complex b) { return pair_of(a.re - b.re, a.im - b.im); }
 static inline Complex shifted(Complex a, double x) { return pair_of(a.re + x, a.im); }
 static inline Complex scaled(Complex a, double x) { return pair_of(a.re * x, a.im * x); }
 static inline double modulus(Complex a) { return hypot(a.re, a.im); }
+static inline double squared_modulus(Complex a) { return a.re * a.re + a.im * a.im; }
+static inline Complex times_i(Complex a) { return pair_of(-a.im, a.re); }
 
 static inline Complex product(Complex a, Complex b)
 {

@@ -15,12 +15,15 @@ module bsatlas
   private
   public :: bsatlas_open, bsatlas_close, bsatlas_message, bsatlas_name, bsatlas_components, &
     bsatlas_component, bsatlas_observable, bsatlas_vertex, bsatlas_vertex_minkowski, &
-    bsatlas_amplitude, bsatlas_amplitude_minkowski, bsatlas_fit, bsatlas_fit_range
+    bsatlas_amplitude, bsatlas_amplitude_minkowski, bsatlas_vertex_feynman, &
+    bsatlas_amplitude_feynman, bsatlas_residues, bsatlas_fit, bsatlas_fit_range, &
+    bsatlas_nakanishi, bsatlas_nakanishi_range, bsatlas_nakanishi_form, bsatlas_nakanishi_term
 
   integer, parameter, public :: bsatlas_real = dp, bsatlas_max_components = 16
   integer, parameter, public :: bsatlas_ok = 0, bsatlas_outside = 1, bsatlas_bad_argument = 2, &
     bsatlas_unavailable = 3, bsatlas_cannot_read = 4, bsatlas_damaged = 5, bsatlas_too_new = 6, &
     bsatlas_no_memory = 7
+  integer, parameter, public :: bsatlas_near_pole = 0, bsatlas_far_pole = 1
 
   integer(c_int64_t), parameter :: nan_bits = 9221120237041090560_c_int64_t
 
@@ -115,6 +118,31 @@ module bsatlas
       real(dp), intent(out) :: re(*), im(*), error(*)
     end function c_amplitude_minkowski
 
+    integer(c_int) function c_vertex_feynman(state, p, p0_re, p0_im, re, im, error) &
+        bind(c, name="bsatlas_vertex_feynman")
+      import
+      type(c_ptr), value :: state
+      real(dp), value :: p, p0_re, p0_im
+      real(dp), intent(out) :: re(*), im(*), error(*)
+    end function c_vertex_feynman
+
+    integer(c_int) function c_amplitude_feynman(state, p, p0_re, p0_im, re, im, error) &
+        bind(c, name="bsatlas_amplitude_feynman")
+      import
+      type(c_ptr), value :: state
+      real(dp), value :: p, p0_re, p0_im
+      real(dp), intent(out) :: re(*), im(*), error(*)
+    end function c_amplitude_feynman
+
+    integer(c_int) function c_residues(state, p, pole, re, im, error) &
+        bind(c, name="bsatlas_residues")
+      import
+      type(c_ptr), value :: state
+      real(dp), value :: p
+      integer(c_int), value :: pole
+      real(dp), intent(out) :: re(*), im(*), error(*)
+    end function c_residues
+
     integer(c_int) function c_fit(state, component, j, precise, p2_re, p2_im, re, im) &
         bind(c, name="bsatlas_fit")
       import
@@ -133,6 +161,42 @@ module bsatlas
       integer(c_int), value :: j, precise
       real(dp), intent(out) :: p2_min, p2_max, error
     end function c_fit_range
+
+    integer(c_int) function c_nakanishi(state, component, p_re, p_im, p0_re, p0_im, re, im) &
+        bind(c, name="bsatlas_nakanishi")
+      import
+      type(c_ptr), value :: state
+      character(kind=c_char), intent(in) :: component(*)
+      real(dp), value :: p_re, p_im, p0_re, p0_im
+      real(dp), intent(out) :: re, im
+    end function c_nakanishi
+
+    integer(c_int) function c_nakanishi_range(state, component, p, p0_max, error) &
+        bind(c, name="bsatlas_nakanishi_range")
+      import
+      type(c_ptr), value :: state
+      character(kind=c_char), intent(in) :: component(*)
+      real(dp), value :: p
+      real(dp), intent(out) :: p0_max, error
+    end function c_nakanishi_range
+
+    integer(c_int) function c_nakanishi_form(state, component, terms, power, l, odd, mass) &
+        bind(c, name="bsatlas_nakanishi_form")
+      import
+      type(c_ptr), value :: state
+      character(kind=c_char), intent(in) :: component(*)
+      integer(c_int), intent(out) :: terms, power, l, odd
+      real(dp), intent(out) :: mass
+    end function c_nakanishi_form
+
+    integer(c_int) function c_nakanishi_term(state, component, n, weight, gamma_n, z) &
+        bind(c, name="bsatlas_nakanishi_term")
+      import
+      type(c_ptr), value :: state
+      character(kind=c_char), intent(in) :: component(*)
+      integer(c_int), value :: n
+      real(dp), intent(out) :: weight, gamma_n, z
+    end function c_nakanishi_term
   end interface
 
   ! One point's results, as C gives them.
@@ -265,6 +329,44 @@ contains
     call deliver(found, bsatlas_components(state), status, errors, values)
   end subroutine bsatlas_amplitude_minkowski
 
+  recursive subroutine bsatlas_vertex_feynman(state, p, p0, values, status, errors)
+    type(bsatlas_state), intent(in) :: state
+    real(dp), intent(in) :: p
+    complex(dp), intent(in) :: p0
+    complex(dp), intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(dp), intent(out), optional :: errors(:)
+    type(field) :: found
+    status = c_vertex_feynman(state%handle, p, real(p0), aimag(p0), &
+      found%re, found%im, found%error)
+    call deliver(found, bsatlas_components(state), status, errors, values)
+  end subroutine bsatlas_vertex_feynman
+
+  recursive subroutine bsatlas_amplitude_feynman(state, p, p0, values, status, errors)
+    type(bsatlas_state), intent(in) :: state
+    real(dp), intent(in) :: p
+    complex(dp), intent(in) :: p0
+    complex(dp), intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(dp), intent(out), optional :: errors(:)
+    type(field) :: found
+    status = c_amplitude_feynman(state%handle, p, real(p0), aimag(p0), &
+      found%re, found%im, found%error)
+    call deliver(found, bsatlas_components(state), status, errors, values)
+  end subroutine bsatlas_amplitude_feynman
+
+  recursive subroutine bsatlas_residues(state, p, pole, values, status, errors)
+    type(bsatlas_state), intent(in) :: state
+    real(dp), intent(in) :: p
+    integer, intent(in) :: pole
+    complex(dp), intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(dp), intent(out), optional :: errors(:)
+    type(field) :: found
+    status = c_residues(state%handle, p, int(pole, c_int), found%re, found%im, found%error)
+    call deliver(found, bsatlas_components(state), status, errors, values)
+  end subroutine bsatlas_residues
+
   recursive subroutine bsatlas_fit(state, component, j, precise, p2, found, status)
     type(bsatlas_state), intent(in) :: state
     character(len=*), intent(in) :: component
@@ -290,6 +392,53 @@ contains
     status = c_fit_range(state%handle, trim(component) // c_null_char, int(j, c_int), &
       merge(1_c_int, 0_c_int, precise), p2_min, p2_max, error)
   end subroutine bsatlas_fit_range
+
+  recursive subroutine bsatlas_nakanishi(state, component, p, p0, found, status)
+    type(bsatlas_state), intent(in) :: state
+    character(len=*), intent(in) :: component
+    complex(dp), intent(in) :: p, p0
+    complex(dp), intent(out) :: found
+    integer, intent(out) :: status
+    real(dp) :: re, im
+    status = c_nakanishi(state%handle, trim(component) // c_null_char, real(p), aimag(p), &
+      real(p0), aimag(p0), re, im)
+    found = cmplx(re, im, dp)
+  end subroutine bsatlas_nakanishi
+
+  recursive subroutine bsatlas_nakanishi_range(state, component, p, p0_max, error, status)
+    type(bsatlas_state), intent(in) :: state
+    character(len=*), intent(in) :: component
+    real(dp), intent(in) :: p
+    real(dp), intent(out) :: p0_max, error
+    integer, intent(out) :: status
+    status = c_nakanishi_range(state%handle, trim(component) // c_null_char, p, p0_max, error)
+  end subroutine bsatlas_nakanishi_range
+
+  recursive subroutine bsatlas_nakanishi_form(state, component, terms, power, l, odd, mass, status)
+    type(bsatlas_state), intent(in) :: state
+    character(len=*), intent(in) :: component
+    integer, intent(out) :: terms, power, l, status
+    logical, intent(out) :: odd
+    real(dp), intent(out) :: mass
+    integer(c_int) :: found(4)
+    status = c_nakanishi_form(state%handle, trim(component) // c_null_char, &
+      found(1), found(2), found(3), found(4), mass)
+    terms = found(1)
+    power = found(2)
+    l = found(3)
+    odd = found(4) /= 0
+  end subroutine bsatlas_nakanishi_form
+
+  ! Terms count from 1.
+  recursive subroutine bsatlas_nakanishi_term(state, component, n, weight, gamma_n, z, status)
+    type(bsatlas_state), intent(in) :: state
+    character(len=*), intent(in) :: component
+    integer, intent(in) :: n
+    real(dp), intent(out) :: weight, gamma_n, z
+    integer, intent(out) :: status
+    status = c_nakanishi_term(state%handle, trim(component) // c_null_char, int(n - 1, c_int), &
+      weight, gamma_n, z)
+  end subroutine bsatlas_nakanishi_term
 
   ! Hand n components to the caller's arrays, if they can hold them. All other entries are NaN.
   recursive subroutine deliver(found, n, status, errors, values, reals)

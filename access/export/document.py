@@ -6,21 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from bsatlas.export.cut import spectral_entries
 from bsatlas.export.notes import SECTIONS, conventions
-from bsatlas.reports import fit_report, state_report
+from bsatlas.reports import fit_report, nakanishi_report, state_report
 from bsatlas.state import State
 from bsatlas.tables.algebra.propagators import denominator
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.harmonics import double_steps
 from bsatlas.tables.numerics.panels import Panels
-from bsatlas.tables.record import Quantity
+from bsatlas.tables.record import Deferred, Quantity, Record
+from bsatlas.tables.sections import spectral
 from bsatlas.tables.sections.minkowski import MinkowskiTable
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems import system_named
 from bsatlas.tables.systems.protocol import Field
 
 SIGNATURE = "bsatlas-export"
-FORMAT = 1
+FORMAT = 2
 """Raised whenever the readers must change. tables.h has it too."""
 
 Document = dict[str, Any]
@@ -49,6 +51,8 @@ def document(state: State) -> Document:
         "euclidean": _euclidean(state.table),
         "minkowski": _minkowski(state.continuation) if continued else None,
         "propagators": _propagators(state, presented.names),
+        "cut": _cut(state.record),
+        "nakanishi": [nakanishi_report(state.nakanishi(c)) for c in state.components if continued],
     }
 
 
@@ -108,6 +112,15 @@ def _minkowski(table: MinkowskiTable) -> Document:
         **dict(zip(("p_cells", "sigma_cells", "angle_cells"), layout.cell_edges, strict=True)),
         "errors": np.moveaxis(table.errors, 0, -1),
     }
+
+
+def _cut(record: Record) -> Document | None:
+    """One that would have to be computed first is left out."""
+    sections = record.sections
+    if spectral.SECTION not in (sections.at_hand() if isinstance(sections, Deferred) else sections):
+        return None
+    table = spectral.SpectralTable.from_section(sections[spectral.SECTION])
+    return {"patches": len(table.limits), **_panels(table.panels), **spectral_entries(table)}
 
 
 def _propagators(state: State, names: tuple[str, ...]) -> Document | None:

@@ -1,39 +1,11 @@
 /* The lookups. The formulae stand in the comments of the state's text file. */
-#include "arithmetic.h"
-#include "tables.h"
+#include "cut.c"
+#include "lookup.h"
 
-#define LARGEST_MOMENTUM 1e12
-#define SMALLEST_SQUARE 1e-300 /* a point below it counts as the origin */
-#define SLACK 1e-12            /* a rounding error past a limit is the limit */
+#define SMALLEST_SQUARE 1e-300     /* a point below it counts as the origin */
+#define LIGHTEST_FOR_RESIDUES 1e-3 /* at M = 0 the two poles are one */
 
-/* Where the components at one point go. */
-typedef struct {
-    double *re, *im, *error;
-} Field;
-
-typedef double Components[BSATLAS_MAX_COMPONENTS];
-
-static void fill(const bsatlas_state *state, Field field, double value)
-{
-    int a;
-    for (a = 0; a < state->components; a++) field.re[a] = field.im[a] = field.error[a] = value;
-}
-
-static void add(Field field, int component, Complex value, double error)
-{
-    field.re[component] += value.re;
-    field.im[component] += value.im;
-    field.error[component] += error;
-}
-
-/* The interval of x among count + 1 edges. An edge belongs to the interval below it. */
-static size_t interval(const double *edges, int count, double x)
-{
-    size_t below = 0;
-    int i;
-    for (i = 1; i < count; i++) below += edges[i] < x;
-    return below;
-}
+enum { MINKOWSKI = 1, AMPLITUDE = 2, FEYNMAN = 4, RESIDUE = 8, AT_FAR_POLE = 16 };
 
 /* T_0 ... T_(order - 1) at the place of u in a panel. The even and the odd ones recur apart, so
  * that neither waits for the other. */
@@ -49,29 +21,6 @@ static void chebyshev(const Panels *panels, size_t panel, double u, double terms
         terms[k + 1] = last_odd = odd;
         even = next_even;
         odd = next_odd;
-    }
-}
-
-/* sums = terms times a matrix [order][width]. Eight sums at once keep the processor busy; the
- * last eight may overlap those before them. */
-static void contract(const double *terms, int order, const double *matrix, int width, double *sums)
-{
-    int j = 0, k;
-    for (; width >= 8 && j + 1 < width; j += 8) {
-        double a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0;
-        if (j + 8 > width) j = width - 8;
-        for (k = 0; k < order; k++) {
-            const double term = terms[k], *row = matrix + k * width + j;
-            a += term * row[0], b += term * row[1], c += term * row[2], d += term * row[3];
-            e += term * row[4], f += term * row[5], g += term * row[6], h += term * row[7];
-        }
-        sums[j] = a, sums[j + 1] = b, sums[j + 2] = c, sums[j + 3] = d;
-        sums[j + 4] = e, sums[j + 5] = f, sums[j + 6] = g, sums[j + 7] = h;
-    }
-    for (; j < width; j++) {
-        double sum = 0;
-        for (k = 0; k < order; k++) sum += terms[k] * matrix[k * width + j];
-        sums[j] = sum;
     }
 }
 
@@ -128,18 +77,14 @@ static void euclidean(const bsatlas_state *state, double p, double p4, Field fie
 static const double *cell_errors(const bsatlas_state *state, double p, Complex p0, Complex sigma)
 {
     const Minkowski *table = &state->minkowski;
+    const Cells *cells = &table->cells;
     const double place[3] = {p, modulus(sigma), fabs(atan2(sigma.im, sigma.re))};
     const double *errors;
-    size_t cell = 0;
     int i;
     if (!(p <= table->p_max * (1 + SLACK) && modulus(p0) <= table->p0_max * (1 + SLACK) &&
-          place[1] >= table->edges[1][0] && place[2] <= table->edges[2][table->cells[2]]))
+          place[1] >= cells->edges[1][0] && place[2] <= cells->edges[2][cells->count[2]]))
         return NULL;
-    for (i = 0; i < 3; i++) {
-        cell *= (size_t)table->cells[i];
-        cell += interval(table->edges[i], table->cells[i], place[i]);
-    }
-    errors = table->errors + cell * (size_t)state->functions;
+    errors = errors_at(cells, place, state->functions);
     for (i = 0; i < state->functions; i++)
         if (!isfinite(errors[i])) return NULL;
     return errors;
@@ -215,27 +160,31 @@ static void propagate(const bsatlas_state *state, double mass, double p, Complex
     }
 }
 
-static int vertex(const bsatlas_state *state, double p, Complex p4, Field field)
+static int vertex(const bsatlas_state *state, double p, Complex p4, int kind, Field field)
 {
+    const Complex p0 = {p4.im, -p4.re};
     double energy = p4.im == 0 ? fabs(p4.re) : modulus(p4);
     if (!(p >= 0 && p <= LARGEST_MOMENTUM && energy <= LARGEST_MOMENTUM))
         return BSATLAS_BAD_ARGUMENT;
     fill(state, field, 0);
     /* An imaginary p0 is a Euclidean point, where the Euclidean table has no limits. */
-    if (p4.im != 0) return continued(state, p, pair_of(p4.im, -p4.re), field);
+    if (p4.im != 0) {
+        int status = continued(state, p, p0, field);
+        return status && kind & FEYNMAN ? on_cut(state, p, p0, field) : status;
+    }
     euclidean(state, p, p4.re, field);
     return BSATLAS_OK;
 }
 
 /* A point is on a pole if the mass's error, or rounding, moves the amplitude by a tenth. */
-static int amplitude(const bsatlas_state *state, double p, Complex p4, int minkowski, Field field)
+static int amplitude(const bsatlas_state *state, double p, Complex p4, int kind, Field field)
 {
     const Propagators *pair = &state->propagators;
     Components room[6];
     Field source = {room[0], room[1], room[2]}, moved = {room[3], room[4], room[5]};
     double largest = 0, largest_change = 0;
-    int a, uncertain = minkowski || pair->mass_error > 0;
-    int status = pair->terms ? vertex(state, p, p4, source) : (int)BSATLAS_UNAVAILABLE;
+    int a, uncertain = kind & MINKOWSKI || pair->mass_error > 0;
+    int status = pair->terms ? vertex(state, p, p4, kind, source) : (int)BSATLAS_UNAVAILABLE;
     if (status) return status;
     propagate(state, pair->mass, p, p4, source, field);
     if (uncertain) propagate(state, pair->mass + pair->mass_error + 2e-15, p, p4, source, moved);
@@ -250,7 +199,31 @@ static int amplitude(const bsatlas_state *state, double p, Complex p4, int minko
     return largest_change > 0.1 * largest ? BSATLAS_OUTSIDE : BSATLAS_OK;
 }
 
-enum { MINKOWSKI = 1, AMPLITUDE = 2 };
+/* The vertex is held at the pole, and the propagators are taken on either side of it. */
+static int residue(const bsatlas_state *state, double p, int kind, Field field)
+{
+    const Propagators *pair = &state->propagators;
+    Components room[6];
+    Field source = {room[0], room[1], room[2]}, below = {room[3], room[4], room[5]};
+    double pole = hypot(p, pair->constituent) + (kind & AT_FAR_POLE ? pair->mass : -pair->mass) / 2;
+    double scale = fmin(pole, pair->mass), step = 1e-4 * scale, largest = 0;
+    double relative = 1e-7 + (4 * pair->mass_error + 1e-11) / scale;
+    int a, status;
+    if (!pair->terms || pair->mass < LIGHTEST_FOR_RESIDUES) return BSATLAS_UNAVAILABLE;
+    status = vertex(state, p, pair_of(0, pole), kind, source);
+    if (status) return status;
+    propagate(state, pair->mass, p, pair_of(0, pole + step), source, field);
+    propagate(state, pair->mass, p, pair_of(0, pole - step), source, below);
+    for (a = 0; a < state->components; a++) {
+        field.re[a] = (field.re[a] - below.re[a]) * step / 2;
+        field.im[a] = (field.im[a] - below.im[a]) * step / 2;
+        if (!isfinite(field.re[a] + field.im[a] + field.error[a])) return BSATLAS_OUTSIDE;
+        largest = fmax(largest, hypot(field.re[a], field.im[a]));
+    }
+    for (a = 0; a < state->components; a++)
+        field.error[a] = field.error[a] * step * 1.001 + relative * largest;
+    return BSATLAS_OK;
+}
 
 static int evaluate(const bsatlas_state *state, double p, Complex p4, int kind,
                     double *re, double *im, double *error)
@@ -260,8 +233,9 @@ static int evaluate(const bsatlas_state *state, double p, Complex p4, int kind,
     int status = BSATLAS_BAD_ARGUMENT;
     if (!state) return status;
     if (re && (im || !(state->is_complex || (kind & MINKOWSKI))))
-        status = kind & AMPLITUDE ? amplitude(state, p, p4, kind & MINKOWSKI, field)
-                                  : vertex(state, p, p4, field);
+        status = kind & RESIDUE     ? residue(state, p, kind, field)
+                 : kind & AMPLITUDE ? amplitude(state, p, p4, kind, field)
+                                    : vertex(state, p, p4, kind, field);
     if (status) fill(state, field, (double)NAN);
     return status;
 }
@@ -301,4 +275,25 @@ int bsatlas_amplitude_minkowski(const bsatlas_state *state, double p, double p0_
                                 double *re, double *im, double *error)
 {
     return look_up(state, p, pair_of(-p0_im, p0_re), MINKOWSKI | AMPLITUDE, re, im, error);
+}
+
+int bsatlas_vertex_feynman(const bsatlas_state *state, double p, double p0_re, double p0_im,
+                           double *re, double *im, double *error)
+{
+    return look_up(state, p, pair_of(-p0_im, p0_re), MINKOWSKI | FEYNMAN, re, im, error);
+}
+
+int bsatlas_amplitude_feynman(const bsatlas_state *state, double p, double p0_re, double p0_im,
+                              double *re, double *im, double *error)
+{
+    const int kind = MINKOWSKI | FEYNMAN | AMPLITUDE;
+    return look_up(state, p, pair_of(-p0_im, p0_re), kind, re, im, error);
+}
+
+int bsatlas_residues(const bsatlas_state *state, double p, int pole,
+                     double *re, double *im, double *error)
+{
+    const int kind = MINKOWSKI | FEYNMAN | RESIDUE | (pole == BSATLAS_FAR_POLE ? AT_FAR_POLE : 0);
+    const int known = pole == BSATLAS_NEAR_POLE || pole == BSATLAS_FAR_POLE;
+    return look_up(state, known ? p : (double)NAN, pair_of(0, 0), kind, re, im, error);
 }

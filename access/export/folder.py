@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from bsatlas.arguments import choice, flattened, gives_nan, moduli, numbers
 from bsatlas.export import formats
-from bsatlas.export.document import Document, document, heading
+from bsatlas.export.document import FORMAT, Document, document, heading
 from bsatlas.export.notes import conventions
-from bsatlas.export.sources import readers
+from bsatlas.export.sources import readers, was_released
 from bsatlas.reports import point_columns
-from bsatlas.state import Outside, State
+from bsatlas.state import CUTS, Outside, State
 from bsatlas.tables.errors import InputError
 
 MOST_GRID_POINTS = 2_000_000
@@ -24,8 +24,8 @@ MOST_GRID_POINTS = 2_000_000
 class _File:
     name: str
     content: Iterable[str]
-    mark: str
-    """A file that starts with this is an earlier copy, and may be replaced."""
+    marks: tuple[str, ...]
+    """A file that starts with one of these is an earlier copy, and may be replaced."""
 
 
 def export(
@@ -38,6 +38,7 @@ def export(
     basis: str | None = None,
     amplitude: bool = False,
     outside: Outside = "raise",
+    cut: str | None = None,
     name: str = "state",
     force: bool = False,
 ) -> list[Path]:
@@ -45,6 +46,7 @@ def export(
 
     `p` with `p4` or `p0` adds the vertex, or the amplitude, on that mesh; they broadcast as in
     `State.vertex`. An export of the same state is replaced, and any other file only with `force`.
+    `cut="feynman"` applies to the mesh, and makes sure that the files hold the vertex on its cut.
     """
     if not isinstance(state, State):
         raise InputError(f"export takes a state, such as open().state(NAME), not {state!r:.40}")
@@ -52,27 +54,37 @@ def export(
         raise InputError(f"name must be a plain file name without a folder, not {name!r}")
     if not os.fspath(folder).strip() or "\0" in os.fspath(folder):
         raise InputError(f"{os.fspath(folder)!r} is not the name of a folder")
+    if cut is not None:
+        choice("cut", cut, CUTS)
     files = []
     if p is not None or p4 is not None or p0 is not None:
-        grid = _grid(state, p, p4, p0, basis, amplitude, outside)
+        grid = _grid(state, p, p4, p0, basis, amplitude, outside, cut)
         stem = f"{name}_{grid['quantity']}_{'p4' if p0 is None else 'p0'}"
         files += [
-            _File(f"{stem}.txt", formats.grid_text(grid), formats.grid_heading(grid)),
-            _File(f"{stem}.json", formats.as_json(grid), formats.json_heading(grid)),
+            _File(f"{stem}.txt", formats.grid_text(grid), _marks(formats.grid_heading, grid)),
+            _File(f"{stem}.json", formats.as_json(grid), _marks(formats.json_heading, grid)),
         ]
     elif basis is not None or amplitude:
         raise InputError("basis and amplitude apply to a mesh: give p with p4 or p0 as well")
+    if cut is not None:
+        # This makes the cut of a solved state, and refuses a record that has none.
+        state.singularities()
     data = document(state)
     files = [
-        _File(f"{name}.txt", formats.state_text(data), formats.text_heading(data)),
-        _File(f"{name}.json", formats.as_json(data), formats.json_heading(data)),
+        _File(f"{name}.txt", formats.state_text(data), _marks(formats.text_heading, data)),
+        _File(f"{name}.json", formats.as_json(data), _marks(formats.json_heading, data)),
         *files,
-        *(_File(reader, [source], source) for reader, source in readers().items()),
+        *(_File(reader, [source], (source,)) for reader, source in readers().items()),
     ]
     try:
         return _write(Path(os.path.expanduser(folder)), files, force)
     except OSError as error:
         raise InputError(f"cannot export to {folder}: {error.strerror or error}") from None
+
+
+def _marks(start: Callable[[Document], str], data: Document) -> tuple[str, ...]:
+    """How a file starts in each format so far."""
+    return tuple(start({**data, "version": version}) for version in range(1, FORMAT + 1))
 
 
 def _grid(
@@ -83,6 +95,7 @@ def _grid(
     basis: str | None,
     amplitude: bool,
     outside: Outside,
+    cut: str | None,
 ) -> Document:
     axis, given = ("p4", p4) if p0 is None else ("p0", p0)
     if p is None or given is None or (p4 is not None and p0 is not None):
@@ -94,12 +107,13 @@ def _grid(
     if len(momenta) > MOST_GRID_POINTS:
         raise InputError(f"the mesh has {len(momenta):,} points; {MOST_GRID_POINTS:,} at most")
     look_up = state.amplitude if amplitude else state.vertex
-    found = look_up(momenta, **{axis: energies}, basis=basis, outside=outside)
+    found = look_up(momenta, **{axis: energies}, basis=basis, outside=outside, cut=cut)
     return {
         **heading(state),
         "conventions": conventions(state),
         "quantity": "amplitude" if amplitude else "vertex",
         "basis": state.bases[0] if basis is None else choice("basis", basis, state.bases),
+        "cut": cut,
         "unit": next(iter(found.values())).unit,
         "shape": shape,
         "columns": point_columns({"p": momenta, axis: energies}, found),
@@ -136,9 +150,10 @@ def _require_replaceable(path: Path, file: _File, force: bool) -> None:
         return
     is_reader = path.suffix not in (".txt", ".json")
     with path.open(encoding="utf-8-sig", errors="replace") as stream:
-        # A reader must match to its end: the user may have added to it.
-        if stream.read(len(file.mark) + is_reader) == file.mark:
-            return
+        start = stream.read(2 * max(map(len, file.marks)))
+    # A reader must match to its end: the user may have added to it.
+    if (start in file.marks or was_released(start)) if is_reader else start.startswith(file.marks):
+        return
     cause, remedy = (
         ("differs from this version's reader", "another folder")
         if is_reader

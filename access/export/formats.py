@@ -1,6 +1,7 @@
 """An export's data as plain text, which load.c reads in this order, and as JSON."""
 
 import json
+import math
 import textwrap
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -22,6 +23,18 @@ _ABOUT = (
 )
 _FIT_FIELDS = ("component", "j", "precise", "degree", "b", "peak", "max_error", "p_max")
 _FUNCTION_FIELDS = ("name", "component", "imaginary", "l", "odd")
+_DOMAIN_FIELDS = ("p_max", "reach", "threshold", "heavy")
+_SUM_FIELDS = (
+    "component",
+    "l",
+    "odd",
+    "power",
+    "mass",
+    "peak",
+    "max_error",
+    *_DOMAIN_FIELDS,
+    "terms",
+)
 
 
 def text_heading(data: Document) -> str:
@@ -56,6 +69,8 @@ def grid_text(data: Document) -> Iterator[str]:
         "NAME_im is an imaginary part, NAME_error an absolute error, and nan marks a point outside "
         f"the domain. The mesh has the shape {list(data['shape'])}, with its last index fastest."
     )
+    if data["cut"]:
+        about += " On a cut, a real p0 means p0 (1 + i0)."
     yield grid_heading(data)
     yield "".join(f"{line}\n" for line in _comments([about, *data["conventions"]]))
     yield f"# {' '.join(data['columns'])}\n"
@@ -87,10 +102,19 @@ def _state_lines(data: Document) -> Iterator[str]:
     fits = [_row([*(f[field] for field in fields), len(f["a"]), *f["a"]]) for f in data["fits"]]
     yield from _listing("fits", (*fields, "terms", "a..."), fits)
 
-    for key in ("euclidean", "minkowski", "propagators"):
+    for key in ("euclidean", "minkowski", "propagators", "cut"):
         yield from _comments([formulae[key] if data[key] else f"This state has no {key} section."])
         yield from _section(key, data[key])
         yield ""
+
+    yield from _comments([formulae["nakanishi"]])
+    legend = (*_SUM_FIELDS, "and a line for each: weight gamma z")
+    yield from _listing("nakanishi", legend, list(map(_sum, data["nakanishi"])))
+
+
+def _sum(entries: Document) -> str:
+    terms = zip(entries["weights"], entries["gamma"], entries["z"], strict=True)
+    return "\n  ".join(map(_row, [[entries[field] for field in _SUM_FIELDS], *terms]))
 
 
 def _listing(key: str, fields: Iterable[str], rows: list[str]) -> list[str]:
@@ -100,7 +124,7 @@ def _listing(key: str, fields: Iterable[str], rows: list[str]) -> list[str]:
 def _section(name: str, section: Document | None) -> Iterator[str]:
     """The section's name takes the number of terms in its sum, or 0 if it is absent."""
     entries = dict(section or {})
-    count = entries.pop("harmonics", 0) or entries.pop("terms", 0)
+    count = entries.pop("harmonics", 0) or entries.pop("terms", 0) or entries.pop("patches", 0)
     yield f"{name} {count or len(entries.get('numerator', ()))}"
     for key, value in entries.items():
         if isinstance(value, list):
@@ -111,7 +135,14 @@ def _section(name: str, section: Document | None) -> Iterator[str]:
             yield from [f"{key} {len(value) - 1}  # between these edges", _row(value.tolist())]
         else:
             yield f"{key}  # shape {list(value.shape)}"
-            yield from map(_row, value.reshape(-1, value.shape[-1] or 1).tolist())
+            yield from _array(value)
+
+
+def _array(values: Array) -> Iterator[str]:
+    """A line for the last index, or for the last two of the cut's short and many integers."""
+    width = math.prod(values.shape[-2 if values.dtype.kind == "i" else -1 :])
+    line = " " + " %r" * width
+    return (line % tuple(row) for row in values.reshape(-1, width or 1).tolist())
 
 
 def _row(values: Iterable[object]) -> str:
@@ -138,7 +169,16 @@ def _one_line(text: str) -> str:
 
 
 def _member(key: str, value: object) -> str:
-    return f"{json.dumps(key)}: {json.dumps(jsonable(value), allow_nan=False)}"
+    return f"{json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False, separators=(',', ':'))}"
+
+
+def _plain(value: object) -> object:
+    """As `jsonable`, but quick for a large array."""
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, np.ndarray) and np.isfinite(value).all():
+        return value.tolist()
+    return jsonable(value)
 
 
 def _json_columns(columns: Mapping[str, Array]) -> Iterator[str]:

@@ -1,129 +1,11 @@
 /* Reading a state's text file. */
+#include "cursor.h"
 #include "tables.h"
 
 #define SIGNATURE "bsatlas-export "
 #define SEAL "\nchecksum "
 #define MAX_FILE_BYTES ((size_t)1 << 28)
 #define MAX_COUNT 100000
-#define MAX_DIGITS 40
-
-/* A place in the text. After the first fault every read gives a harmless value, so that the
- * status needs a look only before the values are used. */
-typedef struct {
-    const char *at, *end;
-    bsatlas_state *state;
-    int status;
-} Cursor;
-
-static int require(Cursor *in, int condition)
-{
-    if (!condition && !in->status) in->status = BSATLAS_DAMAGED;
-    return !in->status;
-}
-
-/* Each item takes up a character of the file at least, which bounds what a bad count can cost. */
-static void *allocate(Cursor *in, double count, size_t size)
-{
-    Block *block;
-    if (!require(in, count <= (double)(in->end - in->at))) return NULL;
-    block = (Block *)calloc(1, sizeof(Block) + (size_t)count * size);
-    if (!block) {
-        in->status = BSATLAS_NO_MEMORY;
-        return NULL;
-    }
-    block->next = in->state->blocks;
-    in->state->blocks = block;
-    return block + 1;
-}
-
-/* Move past blanks and comments, and give the length of what follows, up to one of `stops`. */
-static size_t next(Cursor *in, const char *stops)
-{
-    size_t length;
-    for (in->at += strspn(in->at, " \n"); *in->at == '#'; in->at += strspn(in->at, " \n"))
-        in->at += strcspn(in->at, "\n");
-    length = strcspn(in->at, stops);
-    return require(in, length > 0) ? length : 0;
-}
-
-static const char *text(Cursor *in, const char *stops)
-{
-    size_t length = next(in, stops);
-    char *copy = (char *)allocate(in, (double)length + 1, 1);
-    if (!copy) return "";
-    memcpy(copy, in->at, length);
-    in->at += length;
-    return copy;
-}
-
-static int accept_word(Cursor *in, const char *word)
-{
-    size_t length = next(in, " \n");
-    if (length != strlen(word) || memcmp(in->at, word, length)) return 0;
-    in->at += length;
-    return 1;
-}
-
-static void key(Cursor *in, const char *word) { require(in, accept_word(in, word)); }
-
-/* strtod wants the locale's decimal point, so it is given none: 1.25e-3 becomes 125e-5. */
-static double number(Cursor *in)
-{
-    char plain[MAX_DIGITS + 24], *stop;
-    size_t length, i, kept = 0;
-    long exponent = 0, decimals = 0;
-    int after_point = 0;
-    double value;
-    if (accept_word(in, "nan")) return (double)NAN;
-    if (accept_word(in, "inf")) return HUGE_VAL;
-    length = next(in, " \n");
-    if (!require(in, length <= MAX_DIGITS && strspn(in->at, "0123456789+-.e") == length)) return 0;
-    for (i = 0; i < length && in->at[i] != 'e'; i++) {
-        decimals += after_point;
-        if (in->at[i] == '.') require(in, !after_point++);
-        else plain[kept++] = in->at[i];
-    }
-    if (i < length) {
-        exponent = strtol(in->at + i + 1, &stop, 10);
-        if (!require(in, stop == in->at + length && exponent > -999 && exponent < 999)) return 0;
-    }
-    snprintf(plain + kept, sizeof plain - kept, "e%ld", exponent - decimals);
-    value = strtod(plain, &stop);
-    in->at += length;
-    return require(in, *stop == '\0') ? value : 0;
-}
-
-static int integer(Cursor *in, int low, int high)
-{
-    double value = number(in);
-    return require(in, value >= low && value <= high && value == floor(value)) ? (int)value : low;
-}
-
-static int count_of(Cursor *in, const char *word, int low, int high)
-{
-    key(in, word);
-    return integer(in, low, high);
-}
-
-static double value_of(Cursor *in, const char *word)
-{
-    key(in, word);
-    return number(in);
-}
-
-static const double *numbers(Cursor *in, double count)
-{
-    double *values = (double *)allocate(in, count, sizeof(double));
-    size_t i;
-    for (i = 0; !in->status && i < (size_t)count; i++) values[i] = number(in);
-    return values;
-}
-
-static const double *array_of(Cursor *in, const char *word, double count)
-{
-    key(in, word);
-    return numbers(in, count);
-}
 
 static void read_components(Cursor *in, bsatlas_state *state)
 {
@@ -202,12 +84,22 @@ static void read_euclidean(Cursor *in, Euclidean *table, double functions)
     table->errors = array_of(in, "errors", functions * (panels->count + 1));
 }
 
+static void read_cells(Cursor *in, Cells *cells, const char *second_axis, double functions)
+{
+    double size = functions;
+    int axis;
+    for (axis = 0; axis < 3; axis++) {
+        const char *name = axis == 0 ? "p_cells" : axis == 1 ? second_axis : "angle_cells";
+        cells->count[axis] = count_of(in, name, 1, MAX_COUNT);
+        cells->edges[axis] = numbers(in, cells->count[axis] + 1);
+        size *= cells->count[axis];
+    }
+    cells->errors = array_of(in, "errors", size);
+}
+
 static void read_minkowski(Cursor *in, Minkowski *table, double functions)
 {
-    static const char axes[3][12] = {"p_cells", "sigma_cells", "angle_cells"};
     const Panels *panels = &table->panels;
-    double cells = 1;
-    int axis;
     table->terms = count_of(in, "minkowski", 0, MAX_TERMS);
     if (!table->terms) return;
     read_panels(in, &table->panels);
@@ -219,12 +111,7 @@ static void read_minkowski(Cursor *in, Minkowski *table, double functions)
     table->sigmas = array_of(in, "sigmas", table->terms);
     table->coefficients =
         array_of(in, "coefficients", functions * panels->count * panels->order * table->terms);
-    for (axis = 0; axis < 3; axis++) {
-        table->cells[axis] = count_of(in, axes[axis], 1, MAX_COUNT);
-        table->edges[axis] = numbers(in, table->cells[axis] + 1);
-        cells *= table->cells[axis];
-    }
-    table->errors = array_of(in, "errors", functions * cells);
+    read_cells(in, &table->cells, "sigma_cells", functions);
 }
 
 static void read_propagators(Cursor *in, Propagators *pair, int components)
@@ -247,11 +134,94 @@ static void read_propagators(Cursor *in, Propagators *pair, int components)
     pair->numerator = list;
 }
 
+static void read_patches(Cursor *in, Cut *cut)
+{
+    Patch *list;
+    int i;
+    cut->rows = count_of(in, "rows", cut->nodes, MAX_COUNT);
+    key(in, "geometry");
+    list = (Patch *)allocate(in, cut->patches, sizeof(Patch));
+    for (i = 0; !in->status && i < cut->patches; i++) {
+        list[i].heavy = number(in);
+        list[i].shift = number(in);
+        list[i].side = number(in);
+        list[i].singular = integer(in, 0, 1);
+        list[i].first_row = integer(in, 0, cut->rows - cut->nodes);
+    }
+    cut->patch = list;
+}
+
+/* The file has it in whole multiples of a quantum for each row and function. */
+static void read_density(Cursor *in, Cut *cut, int functions)
+{
+    const double *quanta = array_of(in, "quanta", (double)cut->rows * functions);
+    double size = (double)cut->panels.count * cut->rows * cut->panels.order * functions;
+    double *value = array_of(in, "density", size);
+    int panel, row, node, f;
+    cut->density = value;
+    for (panel = 0; !in->status && panel < cut->panels.count; panel++)
+        for (row = 0; row < cut->rows; row++)
+            for (node = 0; node < cut->panels.order; node++)
+                for (f = 0; f < functions; f++) *value++ *= quanta[row * functions + f];
+}
+
+static void read_cut(Cursor *in, Cut *cut, int functions)
+{
+    double momenta;
+    cut->patches = count_of(in, "cut", 0, MAX_COUNT);
+    if (!cut->patches) return;
+    read_panels(in, &cut->panels);
+    momenta = (double)cut->panels.count * cut->panels.order;
+    cut->gauss = array_of(in, "gauss", cut->panels.order);
+    cut->p_max = value_of(in, "p_max");
+    cut->p0_max = value_of(in, "p0_max");
+    cut->above_axis = value_of(in, "above_axis");
+    cut->near_within = value_of(in, "near_within");
+    cut->growing_within = value_of(in, "growing_within");
+    cut->nodes = count_of(in, "nodes", 2, MAX_NODES);
+    cut->lobatto = array_of(in, "lobatto", cut->nodes);
+    cut->weights = array_of(in, "weights", cut->nodes);
+    cut->to_powers = array_of(in, "to_powers", cut->nodes * cut->nodes);
+    read_patches(in, cut);
+    cut->limits = array_of(in, "limits", momenta * cut->patches * 2);
+    cut->constants = array_of(in, "constants", momenta * functions);
+    read_density(in, cut, functions);
+    cut->singularities = count_of(in, "singularities", 0, MAX_COUNT);
+    cut->places = array_of(in, "places", cut->singularities * 3);
+    read_cells(in, &cut->cells, "energy_cells", functions);
+}
+
+static void read_sums(Cursor *in, bsatlas_state *state)
+{
+    int i, count = count_of(in, "nakanishi", 0, BSATLAS_MAX_COMPONENTS);
+    Nakanishi *list = (Nakanishi *)allocate(in, count, sizeof(Nakanishi));
+    for (i = 0; !in->status && i < count; i++) {
+        Nakanishi *sum = &list[i];
+        double peak;
+        sum->component = text(in, " \n");
+        sum->l = integer(in, 0, MAX_TERMS);
+        sum->odd = integer(in, 0, 1);
+        sum->power = integer(in, 1, MAX_TERMS);
+        sum->mass = number(in);
+        peak = number(in);
+        sum->error = number(in) * peak;
+        sum->p_max = number(in);
+        sum->reach = number(in);
+        sum->threshold = number(in);
+        sum->heavy = number(in);
+        sum->terms = integer(in, 1, MAX_TERMS);
+        sum->term = numbers(in, sum->terms * 3);
+    }
+    state->sums = count;
+    state->sum = list;
+}
+
 static int parse(const char *content, size_t length, bsatlas_state *state)
 {
     Cursor cursor = {content + strlen(SIGNATURE), content + length, state, BSATLAS_OK};
     Cursor *in = &cursor;
-    if (integer(in, 1, MAX_COUNT) > FORMAT) return BSATLAS_TOO_NEW;
+    int format = integer(in, 1, MAX_COUNT);
+    if (format > FORMAT) return BSATLAS_TOO_NEW;
     key(in, "name");
     state->name = text(in, "\n");
     read_components(in, state);
@@ -260,6 +230,10 @@ static int parse(const char *content, size_t length, bsatlas_state *state)
     read_euclidean(in, &state->euclidean, state->functions);
     read_minkowski(in, &state->minkowski, state->functions);
     read_propagators(in, &state->propagators, state->components);
+    if (format >= 2) {
+        read_cut(in, &state->cut, state->functions);
+        read_sums(in, state);
+    }
     key(in, "checksum");
     return in->status;
 }

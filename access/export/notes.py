@@ -47,6 +47,33 @@ SECTIONS = {
         "numerator's terms (row, column, a, b, c, factor), divided by "
         "(p^2 + p4^2 + m^2 - M^2/4)^2 + (p4 M)^2, where m is constituent and M is mass."
     ),
+    "cut": (
+        "Where the Minkowski table refuses a point, take z = |Re p0| + i |Im p0|, with Im z at "
+        "least above_axis. An even function is c + integral of rho [1/(v - z) + 1/(v + z)] dv, and "
+        "an odd one is c z + integral of rho [1/(v - z) - 1/(v + z)] dv. Take the conjugate if Re "
+        "p0 Im p0 < 0, and then multiply an odd one by i sign(Re p0). A real p0 thus means p0 (1 + "
+        "i0). The panel and x are as in the Minkowski table. Each array with an index n is "
+        "interpolated to x by the polynomial through its values at x = gauss[n]; c is "
+        "constants[panel][n][function]. The integral is a sum over patches, each with a line "
+        "(heavy, shift, side, singular, first_row) of geometry. On a patch v = sqrt(p^2 + heavy^2) "
+        "+ shift + side u^2, and u runs between the two limits[panel][patch][n][end] as t runs "
+        "from -1 to 1. There rho, or u rho if the patch is singular, is the polynomial in t that "
+        "is density[panel][row][n][function] quanta[row][function] at t = lobatto[k], with row = "
+        "first_row + k. The rule with these nodes and their weights serves unless v = z at |t| < "
+        "near_within. Then the integral is done exactly, and to_powers[power][k] gives the "
+        "polynomial's coefficients. With T the first patch's v at u = 0, the error is errors[cell "
+        "in p][in |z| - T][in arg z][function] times sqrt(growing_within/d), if that exceeds 1. "
+        "Here d is the least |z - sqrt(p^2 + heavy^2) - shift| among the lines (heavy, shift, "
+        "width) of places. A point is refused if one of these distances is below its width, if p > "
+        "p_max, or if |p0| > p0_max."
+    ),
+    "nakanishi": (
+        "At complex p and p0 a function is near p^l sum_n weight_n [D_n(p0)^-power + "
+        "D_n(-p0)^-power], with D_n(p0) = gamma_n + p^2 - p0^2 - z_n mass p0. An odd one has i "
+        "times the difference in the brackets. It errs by at most max_error times peak at real p "
+        "and p4, and at real |p0| <= reach (threshold + sqrt(p^2 + heavy^2) - heavy) for p <= "
+        "p_max. If heavy is unknown, that limit is reach times threshold."
+    ),
 }
 
 

@@ -1,6 +1,5 @@
 /* Names, observables and rational fits. */
-#include "arithmetic.h"
-#include "tables.h"
+#include "lookup.h"
 
 const char *bsatlas_message(int status)
 {
@@ -8,7 +7,7 @@ const char *bsatlas_message(int status)
     case BSATLAS_OK: return "no error";
     case BSATLAS_OUTSIDE: return "the point is on or near a cut, on a pole, or past the table";
     case BSATLAS_BAD_ARGUMENT: return "an argument is NaN, out of range, missing or too short";
-    case BSATLAS_UNAVAILABLE: return "the file holds no such fit, observable or amplitude";
+    case BSATLAS_UNAVAILABLE: return "the file has no such fit, sum, observable, amplitude or cut";
     case BSATLAS_CANNOT_READ: return "the file cannot be opened or read";
     case BSATLAS_DAMAGED: return "the file is truncated or edited, or is no exported state";
     case BSATLAS_TOO_NEW: return "the file has a later format than this reader";
@@ -24,11 +23,6 @@ int bsatlas_components(const bsatlas_state *state) { return state ? state->compo
 const char *bsatlas_component(const bsatlas_state *state, int index)
 {
     return index >= 0 && index < bsatlas_components(state) ? state->component[index] : "";
-}
-
-static void put(double *result, double value)
-{
-    if (result) *result = value;
 }
 
 int bsatlas_observable(const bsatlas_state *state, const char *name, double *value, double *error)

@@ -1,10 +1,24 @@
 """The readers' source files, as a user gets them."""
 
+import hashlib
 import re
 from importlib.resources import files
 
-C_PARTS = ("tables.h", "arithmetic.h", "load.c", "evaluate.c", "query.c")
+C_PARTS = (
+    "tables.h",
+    "arithmetic.h",
+    "cursor.h",
+    "load.c",
+    "lookup.h",
+    "cut.c",
+    "evaluate.c",
+    "query.c",
+    "nakanishi.c",
+)
 """They are joined, so that a user has one C file to add to a build."""
+
+_RELEASED = ("28d62371d8eba550", "83d1fb29c9f9d4ac", "adf9be92258b9536")
+"""How the SHA-256 of each file of release 0.1.0 begins."""
 
 _C_HEAD = "/* bsatlas: the reader of an exported state. bsatlas.h describes it. MIT licence. */\n\n"
 
@@ -19,6 +33,11 @@ def readers() -> dict[str, str]:
         "bsatlas.c": _C_HEAD + joined,
         "bsatlas_module.f90": _source("bsatlas_module.f90"),
     }
+
+
+def was_released(source: str) -> bool:
+    """Whether a text is an unedited reader of an earlier release."""
+    return hashlib.sha256(source.encode()).hexdigest().startswith(_RELEASED)
 
 
 def _source(name: str) -> str:

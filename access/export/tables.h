@@ -27,10 +27,11 @@ static void hold_traps(Traps *caller) { feholdexcept(caller); }
 static void restore_traps(const Traps *caller) { fesetenv(caller); }
 #endif
 
-#define FORMAT 1
+#define FORMAT 2
 #define MAX_ORDER 128 /* Chebyshev terms in a panel; even, since they are made in pairs */
 #define MAX_TERMS 512 /* of a fit, or of the series in sigma */
 #define MAX_HARMONICS 2048
+#define MAX_NODES 32 /* on a patch of the spectral function */
 
 /* Piecewise Chebyshev series in u = asinh(x/scale). */
 typedef struct {
@@ -55,16 +56,43 @@ typedef struct {
     const double *errors;       /* [panel, and one for beyond][function] */
 } Euclidean;
 
+/* Errors that are constant in each cell of a three-dimensional grid. */
+typedef struct {
+    int count[3];
+    const double *edges[3];
+    const double *errors; /* [cell][cell][cell][function] */
+} Cells;
+
 typedef struct {
     Panels panels;
     int terms; /* 0 if the state has no continuation */
-    int cells[3];
     double heavy, half_mass, gap, p_max, p0_max;
     const double *sigmas;
-    const double *edges[3];     /* of the cells in p, |sigma| and |arg sigma| */
     const double *coefficients; /* [panel][function][term in u][term in sigma] */
-    const double *errors;       /* [cell][cell][cell][function] */
+    Cells cells;                /* in p, |sigma| and |arg sigma| */
 } Minkowski;
+
+/* A piece of the spectral function, at the energies sqrt(p^2 + heavy^2) + shift + side u^2. */
+typedef struct {
+    double heavy, shift, side;
+    int singular, first_row;
+} Patch;
+
+typedef struct {
+    Panels panels;
+    int patches; /* 0 if the file lacks the cut */
+    int nodes, rows, singularities;
+    double p_max, p0_max, above_axis, near_within, growing_within;
+    const Patch *patch;
+    const double *gauss;             /* [node in p] */
+    const double *lobatto, *weights; /* [node] */
+    const double *to_powers;         /* [power][node] */
+    const double *limits;            /* [panel][patch][node in p][end] */
+    const double *constants;         /* [panel][node in p][function] */
+    const double *density;           /* [panel][row][node in p][function] */
+    const double *places;            /* [singularity][heavy, shift or width] */
+    Cells cells;                     /* in p, |p0| less the threshold, and the angle of p0 */
+} Cut;
 
 /* One term of the propagators' numerator: factor * p^a p4^b M^c. */
 typedef struct {
@@ -86,6 +114,13 @@ typedef struct {
 } Fit;
 
 typedef struct {
+    const char *component;
+    int l, odd, power, terms;
+    double mass, error, p_max, reach, threshold, heavy;
+    const double *term; /* [term][weight, gamma or z] */
+} Nakanishi;
+
+typedef struct {
     const char *name;
     double value, error;
 } Observable;
@@ -99,12 +134,14 @@ typedef union Block {
 struct bsatlas_state {
     Block *blocks;
     const char *name;
-    int components, functions, observables, fits, is_complex;
+    int components, functions, observables, fits, sums, is_complex;
     const char *component[BSATLAS_MAX_COMPONENTS];
     Function function[BSATLAS_MAX_COMPONENTS];
     const Observable *observable;
     const Fit *fit;
+    const Nakanishi *sum;
     Euclidean euclidean;
     Minkowski minkowski;
     Propagators propagators;
+    Cut cut;
 };

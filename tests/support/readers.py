@@ -78,11 +78,14 @@ class CState:
         status = getattr(self.library, f"bsatlas_{name}")(self.handle, *given, *arrays)
         return status, *(np.array(array[:]) for array in arrays)
 
-    def look_up(self, quantity, p, p4=None, p0=None):
+    def look_up(self, quantity, p, p4=None, p0=None, cut="minkowski"):
         """Statuses [point], and values and errors [component, point]."""
-        name = quantity if p0 is None else f"{quantity}_minkowski"
+        name = quantity if p0 is None else f"{quantity}_{cut}"
         points = zip(p, p4, strict=True) if p0 is None else zip(p, p0.real, p0.imag, strict=True)
-        rows = [self.call(name, *map(float, point), size=self.count) for point in points]
+        return self.at_points(name, [map(float, point) for point in points])
+
+    def at_points(self, name, points):
+        rows = [self.call(name, *point, size=self.count) for point in points]
         statuses, re, im, errors = (np.array(part).T for part in zip(*rows, strict=True))
         return statuses, re + 1j * im, errors
 
@@ -92,12 +95,12 @@ def python_look_up(state, quantity, p, **energy):
     return np.array([x.value for x in found]), np.array([x.error for x in found])
 
 
-def assert_agree(values, errors, wanted, wanted_errors):
-    """To 1e-12 of the largest component at each point, and NaN at the same points."""
+def assert_agree(values, errors, wanted, wanted_errors, share=1e-12):
+    """To a share of the largest component at each point, and NaN at the same points."""
     np.testing.assert_array_equal(np.isnan(values), np.isnan(wanted))
     np.testing.assert_array_equal(np.isnan(errors), np.isnan(wanted))
     # Near a node and in the far tail a sum cancels, and rounding goes by the size of its terms.
     floor = np.minimum(1e6 * wanted_errors, 1e-2 * np.nanmax(np.abs(wanted)))
     size = (np.abs(wanted) + floor).max(axis=0)
     for found, expected in (values, wanted), (errors, wanted_errors):
-        assert not np.any(np.abs(found - expected) > 1e-12 * size)
+        assert not np.any(np.abs(found - expected) > share * size)

@@ -1,33 +1,44 @@
 """The exported files: what they hold, and what they leave alone."""
 
 import errno
+import hashlib
 import json
+import re
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
-from numpy.polynomial import chebyshev
-from states import solved
+from numpy.polynomial import chebyshev, legendre
 
 import bsatlas
 from bsatlas.cli import main
-from bsatlas.export import export, formats
+from bsatlas.export import export, formats, sources
 from bsatlas.state import state_of
+from bsatlas.tables.record import Deferred
+from bsatlas.tables.sections.spectral import SpectralTable
 
 FILES = ["state.txt", "state.json", "bsatlas.h", "bsatlas.c", "bsatlas_module.f90"]
 STORED = "scalar:mu=0.5,binding=0.1"
 
 
+def uncut(name):
+    """A stored state without its cut, which is most of an export's time."""
+    record = bsatlas.open().state(name).record
+    sections = {name: record.sections[name] for name in ("vertex", "minkowski")}
+    return state_of(replace(record, sections=sections))
+
+
 @pytest.fixture(scope="module")
 def state():
-    return bsatlas.open().state(STORED)
+    return uncut(STORED)
 
 
 @pytest.fixture(scope="module")
 def other():
-    return bsatlas.open().state("scalar:mu=0.5,binding=0.5")
+    return uncut("scalar:mu=0.5,binding=0.5")
 
 
 def contents(folder):
@@ -50,11 +61,10 @@ def test_json_holds_the_state_at_full_precision(state, tmp_path):
     assert (tmp_path / "state.txt").read_bytes().isascii()
 
 
-def test_the_formulae_in_the_file_give_the_vertex(tmp_path):
+def test_the_formulae_in_the_file_give_the_vertex(exported):
     """A reader written from the file's own notes, for a function that is odd and has l = 1."""
-    singlet = bsatlas.open().state("1s0:mu=0.15,binding=0.1")
-    export(singlet, tmp_path)
-    data = strict_json(tmp_path / "state.json")
+    singlet, folder = exported("1s0:mu=0.15,binding=0.1")
+    data = strict_json(folder / "state.json")
     function = {"name": "g4", "component": 3, "imaginary": False, "l": 1, "odd": True}
     assert data["functions"][3] == function
 
@@ -77,6 +87,69 @@ def test_the_formulae_in_the_file_give_the_vertex(tmp_path):
     coefficients, u = radial(table, p)
     value = np.tanh(u) * 1j * p0 / (threshold * (1 + sigma)) * (coefficients @ terms)
     assert value == pytest.approx(singlet.vertex(p, p0=p0)["g4"].value, rel=1e-12)
+
+
+def test_the_formulae_in_the_file_give_the_cut_and_the_sum(exported):
+    """Again for g4. Off the real axis, a fine Gauss rule does the dispersion integral."""
+    singlet, folder = exported("1s0:mu=0.15,binding=0.1")
+    data = strict_json(folder / "state.json")
+    p, z, cut = 0.3, 2.5 + 0.2j, {key: np.array(x) for key, x in data["cut"].items()}
+    panel = np.searchsorted(cut["bounds"], p) - 1
+    x = np.interp(np.arcsinh(p / cut["scale"]), cut["edges"][panel : panel + 2], [-1, 1])
+
+    def through(nodes, at):
+        return np.vander(at, len(nodes)) @ np.linalg.inv(np.vander(nodes))
+
+    at_p, (t, weights) = through(cut["gauss"], [x])[0], legendre.leggauss(200)
+    rows = cut["density"][panel, ..., 3] @ at_p * cut["quanta"][:, 3]
+    total = at_p @ cut["constants"][panel, :, 3] * z
+    for patch, (low, high) in zip(cut["geometry"], at_p @ cut["limits"][panel], strict=True):
+        heavy, shift, side, singular, first = patch
+        u = (high + low) / 2 + (high - low) / 2 * t
+        rho = through(cut["lobatto"], t) @ rows[int(first) :][: cut["nodes"]] / u**singular
+        v = np.hypot(p, heavy) + shift + side * u**2
+        total += abs(high - low) * weights @ (u * rho * (1 / (v - z) - 1 / (v + z)))
+    wanted = SpectralTable.from_section(singlet.record.sections["cut"])(
+        np.array([p]), np.array([z])
+    )
+    assert 1j * total == pytest.approx(wanted[0][3, 0], rel=1e-4)
+
+    fit = {key: np.array(x) for key, x in data["nakanishi"][3].items()}
+    first, second = (
+        (fit["gamma"] + p**2 - z**2 - fit["z"] * fit["mass"] * p0) ** -fit["power"]
+        for p0 in (z, -z)
+    )
+    value = 1j * p ** fit["l"] * fit["weights"] @ (first - second)
+    assert value == pytest.approx(singlet.nakanishi("g4")(p, p0=z), rel=1e-10)
+
+
+def test_a_stored_density_is_exported_exactly_in_short_integers(exported):
+    singlet, folder = exported("1s0:mu=0.15,binding=0.1")
+    cut = strict_json(folder / "state.json")["cut"]
+    stored = SpectralTable.from_section(singlet.record.sections["cut"]).density
+    rows = np.array(cut["geometry"])[:, 4, None].astype(int) + np.arange(cut["nodes"])
+    density = np.array(cut["density"]) * np.array(cut["quanta"])[:, None]
+    found = density[:, rows].transpose(4, 1, 2, 0, 3)
+    np.testing.assert_array_equal(found.reshape(stored.shape), stored)
+    assert cut["rows"] < 0.9 * rows.size
+    assert len(str(cut["density"])) < 8 * stored.size
+
+
+def test_a_dear_cut_is_exported_once_it_is_asked_for(state, exported, tmp_path):
+    makers = {name: partial(state.record.sections.get, name) for name in state.record.sections}
+    makers["cut"] = partial(exported("scalar")[0].record.sections.get, "cut")
+    lazy = state_of(replace(state.record, sections=Deferred(makers, dear=["cut"])))
+    for cut, held in (None, False), ("feynman", True), (None, True):
+        assert export(lazy, tmp_path, cut=cut) == [tmp_path / name for name in FILES]
+        assert bool(strict_json(tmp_path / "state.json")["cut"]) == held
+
+
+def test_stored_sums_are_not_fitted_again(tmp_path, monkeypatch):
+    monkeypatch.delattr("bsatlas.tables.sections.nakanishi._Fitter")
+    stored = uncut(STORED)
+    export(stored, tmp_path)
+    (found,), (wanted,) = strict_json(tmp_path / "state.json")["nakanishi"], stored.record.sums
+    assert found.items() >= wanted.to_dict().items()
 
 
 def test_a_mesh_reads_back_exactly(state, tmp_path, monkeypatch):
@@ -105,6 +178,9 @@ def test_a_mesh_reads_back_exactly(state, tmp_path, monkeypatch):
         ({"p": np.nan, "p4": 0.1}, "finite"),
         ({"p": 0.1, "p0": 5}, "on the cut"),
         ({"p": np.ones((3000, 1)), "p4": np.ones(1000)}, "2,000,000 at most"),
+        ({"cut": "feynman"}, "lacks the vertex on its cut; make it with"),
+        ({"p": 0.1, "p0": 0.01, "cut": "feynman"}, "lacks the vertex on its cut"),
+        ({"cut": "retarded"}, "feynman"),
         ({"amplitude": True}, "apply to a mesh"),
         ({"name": "../up"}, "plain file name"),
         ({"name": ""}, "plain file name"),
@@ -129,6 +205,18 @@ def test_a_state_replaces_itself_and_shares_a_folder_by_name(state, other, tmp_p
     export(other, tmp_path, name="other")
     assert contents(tmp_path).items() > first.items()
     assert strict_json(tmp_path / "other.json")["name"] == other.name
+
+
+def test_an_export_in_an_earlier_format_is_replaced(state, tmp_path, monkeypatch):
+    export(state, tmp_path, p=0.1, p4=0)
+    whole, reader = contents(tmp_path), b"/* An earlier reader. */"
+    for name, content in whole.items():
+        earlier = re.sub(rb'(bsatlas-export|"version":) 2', rb"\1 1", content)
+        (tmp_path / name).write_bytes(reader if name.startswith("bsatlas") else earlier)
+    assert not whole.items() & contents(tmp_path).items()
+    monkeypatch.setattr(sources, "_RELEASED", (hashlib.sha256(reader).hexdigest(),))
+    export(state, tmp_path, p=0.1, p4=0)
+    assert contents(tmp_path) == whole
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -171,8 +259,8 @@ def test_what_is_not_a_folder_is_refused(state, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["file", "state.json"]
 
 
-def test_text_of_the_user_stays_in_its_comment(tmp_path):
-    record = solved("scalar:mu=0.5,binding=0.5").record
+def test_text_of_the_user_stays_in_its_comment(state, tmp_path):
+    record = state.record
     export(state_of(replace(record, provenance={"edition": "a\r\ncomponents 9\0é"})), tmp_path)
     text = (tmp_path / "state.txt").read_text(encoding="utf-8")
     assert "# Provenance: edition=a  components 9 é\n" in text
@@ -189,6 +277,15 @@ def test_the_command(state, tmp_path, capsys):
     assert main(["export", "scalar:mu=0.5,binding=0.5", "--to", str(folder)]) != 0
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("\n")) == ("", 1)
+
+
+def test_the_command_on_the_cut(tmp_path):
+    name, mesh = "scalar:mu=0.5,binding=0.5", ["--p", "0.2", "--p0", "0.1,2.3", "--cut", "feynman"]
+    assert main(["export", name, "--to", str(tmp_path), *mesh]) == 0
+    p, p0, real, imaginary, error = np.loadtxt(tmp_path / "state_vertex_p0.txt").T
+    wanted = bsatlas.open().state(name).vertex(p, p0=p0, cut="feynman")["g"]
+    np.testing.assert_array_equal([real + 1j * imaginary, error], [wanted.value, wanted.error])
+    assert strict_json(tmp_path / "state_vertex_p0.json")["cut"] == "feynman"
 
 
 def test_exporting_loads_nothing_heavy(tmp_path):

@@ -5,8 +5,6 @@ import os
 import re
 import shutil
 import subprocess
-from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
@@ -22,62 +20,22 @@ from readers import (
     sealed,
     unsealed,
 )
-from states import solved
 
 import bsatlas
-from bsatlas.export import export
-from bsatlas.state import state_of
 
-
-def only(state, *sections):
-    """A state without the sections and observables that take long and are not under test."""
-    record = state.record
-    masses = {name: record.observables[name] for name in ("mass", "binding")}
-    kept = {name: record.sections[name] for name in sections}
-    return state_of(replace(record, observables=masses, sections=kept))
-
-
-STATES = {
-    "scalar": lambda: solved("scalar:mu=0.5,binding=0.5"),
-    "massless exchange": lambda: solved("scalar:mu=0,binding=0.5,l=3", tol=1e-4),
-    "massless": lambda: solved("scalar:mu=0.5,binding=2", tol=1e-4),
-    "at a coupling": lambda: solved("scalar:mu=0.5,g2=200", tol=1e-5),
-    "1s0": lambda: solved("1s0:mu=0.5,binding=0.2", tol=1e-4),
-    "no form factor": lambda: only(
-        solved("1s0:mu=0.15,binding=0.1,cutoff=inf", tol=1e-3), "vertex"
-    ),
-    "interpolated": lambda: bsatlas.open().state("scalar:mu=0.37,binding=0.23"),
-    "deuteron": lambda: bsatlas.open().state("deuteron"),
-    "truncated": lambda: only(solved("deuteron:components=6", tol=1e-3), "vertex"),
-    "kaon": lambda: solved("meson:model=gaussian,m2=strange", tol=1e-4),
-    "Euclidean only": lambda: only(solved("scalar:mu=0.5,binding=0.5"), "vertex"),
-}
-
-
-@pytest.fixture(scope="module")
-def exported(tmp_path_factory):
-    @cache
-    def made(name):
-        state, folder = STATES[name](), tmp_path_factory.mktemp("an export")
-        export(state, folder)
-        return state, folder
-
-    return made
-
-
-@pytest.fixture(scope="module")
-def folder(exported):
-    return exported("scalar")[1]
-
-
-@pytest.fixture(scope="module")
-def reader_object(folder):
-    return compiled("gcc", folder, "bsatlas.o", "-O2", "-fPIC", "-c", "bsatlas.c")
-
-
-@pytest.fixture(scope="module")
-def library(folder, reader_object):
-    return ctypes.CDLL(compiled("gcc", folder, "reader.so", "-shared", reader_object, "-lm"))
+NAMES = [
+    "scalar",
+    "massless exchange",
+    "massless",
+    "at a coupling",
+    "1s0",
+    "no form factor",
+    "scalar:mu=0.37,binding=0.23",
+    "deuteron",
+    "truncated",
+    "kaon",
+    "Euclidean only",
+]
 
 
 def euclidean_points(state, count=300):
@@ -110,7 +68,7 @@ def quantities(state):
     return ["vertex"] if state.system == "meson" else ["vertex", "amplitude"]
 
 
-@pytest.mark.parametrize("name", STATES)
+@pytest.mark.parametrize("name", NAMES)
 def test_c_matches_python(name, exported, library):
     state, path = exported(name)
     reader = CState(library, path)
@@ -171,6 +129,12 @@ def test_bad_numbers_get_a_status_and_nan(bad, folder, library):
             (f"{quantity}_minkowski", 0.1, bad, 0.0),
             (f"{quantity}_minkowski", 0.1, 0.0, bad),
             (f"{quantity}_minkowski", 0.1, 0.1, bad),
+            (f"{quantity}_feynman", bad, 2.0, 0.0),
+            (f"{quantity}_feynman", 0.1, bad, 0.0),
+            (f"{quantity}_feynman", 0.1, 2.0, bad),
+            ("residues", bad, 0),
+            ("residues", -1e-9, 1),
+            ("residues", 0.1, 2),
         ]:
             status, *results = reader.call(name, *point)
             assert status == Status.BAD_ARGUMENT
@@ -222,6 +186,7 @@ def damaged(content):
     rows = [*re.finditer(rb"(?m)^  (?:g|0) \d \d \d \d", body)]
     spans = [found.span(1) for found in counts]
     spans += [(at, at + 1) for row in rows for at in range(row.start() + 4, row.end(), 2)]
+    spans += [found.span(1) for found in re.finditer(rb"(?m)^  \S+ \S+ -?1\.0 [01] (\d+)$", body)]
     wrong = b"0", b"-1", b"2", b"16", b"128", b"512", b"99999", b"1e300", b"nan", b"inf", b"1e-999"
     return refused, [sealed(body[:a] + x + body[b:]) for a, b in spans for x in wrong]
 
@@ -267,7 +232,7 @@ def test_no_trap_fires_and_no_flag_stays_raised(portable, exported, reader_objec
 
 def test_other_files_get_their_own_status(folder, library, tmp_path):
     body = unsealed((folder / "state.txt").read_bytes())
-    (tmp_path / "new.txt").write_bytes(sealed(body.replace(b"export 1", b"export 2", 1)))
+    (tmp_path / "new.txt").write_bytes(sealed(body.replace(b"export 2", b"export 3", 1)))
     assert CState(library, tmp_path / "new.txt").status == Status.TOO_NEW
     assert CState(library, tmp_path / "absent").status == Status.CANNOT_READ
     assert CState(library, tmp_path).status == Status.CANNOT_READ
@@ -289,6 +254,7 @@ def test_cpp_threads_in_a_locale_with_a_decimal_comma(exported, reader_object, t
     program = compiled("g++", folder, "threads", DRIVERS / "threads.cpp", reader_object, "-pthread")
     p = 1e-4 * np.arange(20000)
     total = state.vertex(p, 0.1)["g"].value + state.amplitude(p, p0=0.02 + 0.1j)["g"].value.real
+    total += state.vertex(p, p0=5, cut="feynman")["g"].value.real
     wanted = ["0", f"{1e6 * total.mean():.0f}"]
     assert run(program, folder, env={"LC_ALL": "C"}).split() == [".", *wanted]
 
@@ -299,28 +265,6 @@ def test_cpp_threads_in_a_locale_with_a_decimal_comma(exported, reader_object, t
         pytest.skip("no locale can be made here")
     comma = {"LOCPATH": str(tmp_path), "LC_NUMERIC": "comma"}
     assert run(program, folder, env=comma).split() == [",", *wanted]
-
-
-@pytest.fixture(scope="module")
-def fortran_objects(folder, reader_object):
-    return compiled("gfortran", folder, "module.o", "-c", "bsatlas_module.f90"), reader_object
-
-
-@pytest.fixture(scope="module")
-def fortran(folder, fortran_objects):
-    traps = "-ffpe-trap=invalid,zero,overflow"
-    program = compiled("gfortran", folder, "f", traps, DRIVERS / "answer.f90", *fortran_objects)
-
-    def ask(path, request, p=0.0, x=0.0):
-        """The two opening lines, the statuses, and values and errors [component, point]."""
-        points = zip(*np.broadcast_arrays(np.ravel(p), np.real(x), np.imag(x)), strict=True)
-        questions = "".join(f"{request} {a:.17g} {b:.17g} {c:.17g}\n" for a, b, c in points)
-        opened, names, *answers = run(program, path, input=questions).splitlines()
-        table = np.array([line.split() for line in answers], dtype=float).T
-        re, im, errors = np.split(table[1:], 3)
-        return (opened, names.split()), table[0], re + 1j * im, errors
-
-    return ask
 
 
 @pytest.mark.parametrize("name", ["scalar", "1s0", "deuteron", "kaon"])
@@ -383,5 +327,6 @@ def test_the_examples_print_the_vertex(compiler, exported, reader_object, reques
     output = run(compiled(compiler, reader_object.parent, "example", *sources), path)
     rows = [line.split() for line in output.splitlines() if line.split()[0] == "g1"]
     wanted = [state.vertex(0.2, 0.1)["g1"].value, state.vertex(0.2, p0=0.1)["g1"].value]
-    np.testing.assert_allclose([float(row[1]) for row in rows], wanted, rtol=1e-9)
+    wanted.append(state.vertex(0.2, p0=1.5, cut="feynman")["g1"].value)
+    np.testing.assert_allclose([complex(*map(float, row[1:3])) for row in rows], wanted, rtol=1e-9)
     assert "on or near a cut" in output
