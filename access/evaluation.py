@@ -140,7 +140,9 @@ class Evaluator:
             values[:, ~axis], errors[:, ~axis] = self.continuation(p[~axis], p0[~axis])
         else:
             values[:, ~axis] = errors[:, ~axis] = np.nan
-        if asked.cut and (rest := np.isnan(errors[0])).any():
+        rest = np.isnan(errors[0])
+        if asked.cut and (rest.any() or spectral.SECTION in self.record.sections):
+            rest |= ~axis & (self.spectral.errors_at(p, p0).sum(axis=0) < errors.sum(axis=0))
             values[:, rest], errors[:, rest] = self.spectral(p[rest], p0[rest])
         if asked.strict and (lost := np.isnan(errors[0])).any():
             table = self.spectral if asked.cut else self.continuation

@@ -193,7 +193,7 @@ class State:
         if not gaps and (lost := np.isnan(errors[0])).any():
             raise DomainError(table.why_refused(x[lost][0], k[lost][0]))
         parts = zip(table.names, values, errors, strict=True)
-        return Named((name, shaped(*part, table.unit, shape)) for name, *part in parts)
+        return Named((name, shaped(v, e, table.unit, shape)) for name, v, e in parts)
 
     def nakanishi(self, component: str | None = None, terms: int | None = None) -> NakanishiSum:
         """A whole component as a short sum of poles, which holds in Minkowski space too."""

@@ -156,13 +156,26 @@ static double growth(const Cut *cut, double p, Complex z)
     return sqrt(cut->growing_within / nearest);
 }
 
-/* The sums run at z in the first quadrant. Symmetry gives the other three. */
-static int on_cut(const bsatlas_state *state, double p, Complex p0, Field field)
+/* The i0 of a real energy, which shrinks within 1 MeV of an edge. */
+static double lift(const Cut *cut, double p, double energy)
+{
+    const Patch *patch;
+    double nearest = 1e-3;
+    for (patch = cut->patch; patch < cut->patch + cut->patches; patch++)
+        if (patch == cut->patch || patch->heavy != patch[-1].heavy ||
+            patch->shift != patch[-1].shift)
+            nearest = fmin(nearest, fabs(energy - energy_at(p, patch->heavy, patch->shift)));
+    return cut->above_axis * fmax(1e3 * nearest, 1e-7);
+}
+
+/* The sums run at z in the first quadrant. Symmetry gives the other three. The field is left as it
+ * is, and the point refused, unless the errors here sum to less than `rival`. */
+static int on_cut(const bsatlas_state *state, double p, Complex p0, double rival, Field field)
 {
     const Cut *cut = &state->cut;
     const Panels *panels = &cut->panels;
     const Complex z = {fabs(p0.re), fabs(p0.im)};
-    double basis[MAX_ORDER], place[3], threshold, grown;
+    double basis[MAX_ORDER], place[3], threshold, grown, total = 0;
     Complex sums[BSATLAS_MAX_COMPONENTS];
     Components constants;
     const double *errors;
@@ -174,6 +187,11 @@ static int on_cut(const bsatlas_state *state, double p, Complex p0, Field field)
     p = fmin(p, cut->p_max);
     grown = growth(cut, p, z);
     if (isnan(grown)) return BSATLAS_OUTSIDE;
+    threshold = energy_at(p, cut->patch->heavy, cut->patch->shift);
+    place[0] = p, place[1] = modulus(z) - threshold, place[2] = atan2(z.im, z.re);
+    errors = errors_at(&cut->cells, place, functions);
+    for (f = 0; f < functions; f++) total += errors[f] * grown;
+    if (total >= rival) return BSATLAS_OUTSIDE;
 
     panel = interval(panels->bounds, panels->count, p);
     lagrange(cut, panel, p, basis);
@@ -181,11 +199,9 @@ static int on_cut(const bsatlas_state *state, double p, Complex p0, Field field)
              functions, constants);
     for (f = 0; f < functions; f++)
         sums[f] = scaled(state->function[f].odd ? z : pair_of(1, 0), constants[f]);
-    disperse(state, panel, basis, p, pair_of(z.re, fmax(z.im, cut->above_axis)), sums);
+    disperse(state, panel, basis, p, pair_of(z.re, fmax(z.im, lift(cut, p, z.re))), sums);
 
-    threshold = energy_at(p, cut->patch->heavy, cut->patch->shift);
-    place[0] = p, place[1] = modulus(z) - threshold, place[2] = atan2(z.im, z.re);
-    errors = errors_at(&cut->cells, place, functions);
+    fill(state, field, 0);
     for (f = 0; f < functions; f++) {
         const Function *function = &state->function[f];
         Complex value = sums[f];

@@ -169,8 +169,13 @@ static int vertex(const bsatlas_state *state, double p, Complex p4, int kind, Fi
     fill(state, field, 0);
     /* An imaginary p0 is a Euclidean point, where the Euclidean table has no limits. */
     if (p4.im != 0) {
-        int status = continued(state, p, p0, field);
-        return status && kind & FEYNMAN ? on_cut(state, p, p0, field) : status;
+        int a, status = continued(state, p, p0, field);
+        double error = 0;
+        if (!(kind & FEYNMAN)) return status;
+        if (status) return on_cut(state, p, p0, HUGE_VAL, field);
+        for (a = 0; a < state->components; a++) error += field.error[a];
+        on_cut(state, p, p0, error, field);
+        return BSATLAS_OK;
     }
     euclidean(state, p, p4.re, field);
     return BSATLAS_OK;

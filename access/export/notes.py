@@ -48,8 +48,10 @@ SECTIONS = {
         "(p^2 + p4^2 + m^2 - M^2/4)^2 + (p4 M)^2, where m is constituent and M is mass."
     ),
     "cut": (
-        "Where the Minkowski table refuses a point, take z = |Re p0| + i |Im p0|, with Im z at "
-        "least above_axis. An even function is c + integral of rho [1/(v - z) + 1/(v + z)] dv, and "
+        "This serves where the Minkowski table refuses a point, or has the larger sum of errors. "
+        "Take z = |Re p0| + i |Im p0|, with Im z at least above_axis times the distance in MeV "
+        "from Re z to the nearest edge, clipped to [1e-7, 1]. An edge is a patch's v at u = 0. "
+        "An even function is c + integral of rho [1/(v - z) + 1/(v + z)] dv, and "
         "an odd one is c z + integral of rho [1/(v - z) - 1/(v + z)] dv. Take the conjugate if Re "
         "p0 Im p0 < 0, and then multiply an odd one by i sign(Re p0). A real p0 thus means p0 (1 + "
         "i0). The panel and x are as in the Minkowski table. Each array with an index n is "

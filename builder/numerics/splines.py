@@ -28,7 +28,7 @@ class Splines:
 
     @cached_property
     def cardinal(self) -> BSpline:
-        """The splines that are 1 at one node and 0 at the others. Its `c` is [coefficient, node]."""
+        """Splines that are 1 at one node and 0 at the others. Its `c` is [coefficient, node]."""
         return make_interp_spline(self.nodes, np.eye(len(self.nodes)), DEGREE, self.knots)
 
     def design(self, x: Array) -> csr_array:

@@ -1,7 +1,7 @@
 """The pieces in which a spectral function ρ(ν) is held at each |p|, and its dispersion integral.
 
-ρ has square-root edges at energies √(p² + heavy²) + shift. On a patch ν = edge + side·u², and ρ is a
-polynomial in u. Beside the edge of a double pole, where ρ grows as 1/u, that polynomial is uρ.
+ρ has square-root edges at energies √(p² + heavy²) + shift. On a patch ν = edge + side·u², and ρ is
+a polynomial in u. Beside the edge of a double pole, where ρ grows as 1/u, that polynomial is uρ.
 Patches may overlap, and then add up.
 """
 
@@ -12,8 +12,11 @@ import numpy as np
 from bsatlas.tables.arrays import Array, Mask
 from bsatlas.tables.numerics.lobatto import NEAR, lobatto
 
-ABOVE_THE_AXIS = 1e-11
-"""In GeV: the i0 of a real energy. It keeps the logarithms finite where two patches meet."""
+ABOVE_THE_AXIS = 1e-9
+"""In GeV: the i0 of a real energy. It keeps the logarithms finite where two patches meet.
+
+Within 1 MeV of an edge, whose square root would magnify it, it shrinks with the distance.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,9 @@ class Patches:
 
     def dispersion(self, p: Array, limits: Array, z: Array) -> tuple[Array, Array]:
         """Weights [point, patch, node] for ∫ρ dν [1/(ν − z) ± 1/(ν + z)], with Im z ≥ 0."""
-        z = z.real + 1j * np.maximum(z.imag, ABOVE_THE_AXIS)
         u, edges = self.u(limits), self.edges(p)
+        nearest = np.abs(z.real[:, None] - edges).min(axis=1)
+        z = z.real + 1j * np.maximum(z.imag, ABOVE_THE_AXIS * np.clip(1e3 * nearest, 1e-7, 1))
         middle, half = centres(limits)
         energy = edges[..., None] + self.side[:, None] * u * u
         measure = np.abs(4 * half[..., None]) * lobatto(self.order).weights

@@ -60,14 +60,17 @@ class SpectralTable:
 
     def __call__(self, p: Array, p0: Array) -> tuple[Array, Array]:
         """Values and errors [component, point], NaN outside. A real p0 stands for p0(1 + i0)."""
-        p, inside = snapped(p, 0, P_MAX), self.answers(p, p0)
-        values = np.full((len(self.components), len(p)), np.nan, dtype=complex)
-        errors = np.full(values.shape, np.nan)
-        p, p0 = p[inside], p0[inside]
-        values[:, inside] = self.values(p, p0)
+        errors = self.errors_at(p, p0)
+        inside, values = np.isfinite(errors[0]), np.full(errors.shape, np.nan, dtype=complex)
+        values[:, inside] = self.values(snapped(p[inside], 0, P_MAX), p0[inside])
+        return values, errors
+
+    def errors_at(self, p: Array, p0: Array) -> Array:
+        errors, inside = np.full((len(self.components), len(p)), np.nan), self.answers(p, p0)
+        p, p0 = snapped(p[inside], 0, P_MAX), p0[inside]
         row, energy, angle = self.cells_of(p, p0)
         errors[:, inside] = self.errors[:, row, energy, angle] * self.growth(p, p0)
-        return values, errors
+        return errors
 
     def answers(self, p: Array, p0: Array) -> Mask:
         inside = (snapped(p, 0, P_MAX) <= P_MAX) & (snapped(np.abs(p0), 0, P0_MAX) <= P0_MAX)
@@ -145,8 +148,8 @@ class SpectralTable:
             "density": Grid(
                 dict(zip(names, self.density.reshape(len(names), -1), strict=True)),
                 {
-                    "description": "Each component's spectral function rho, as [patch, Lobatto node "
-                    "in u, Gauss node in p]. It is u*rho on a singular patch.",
+                    "description": "Each component's spectral function rho, as [patch, Lobatto "
+                    "node in u, Gauss node in p]. It is u*rho on a singular patch.",
                     "units": {"*": unit},
                     "components": [asdict(c) for c in self.components],
                     "panels": asdict(self.panels),
@@ -157,8 +160,8 @@ class SpectralTable:
             "limits": Grid(
                 {"u": self.limits.ravel()},
                 {
-                    "description": "The ends of the patches, as [patch, end, node in p]. On a patch "
-                    "the energy is sqrt(p^2 + heavy^2) + shift + side*u^2.",
+                    "description": "The ends of the patches, as [patch, end, node in p]. On a "
+                    "patch the energy is sqrt(p^2 + heavy^2) + shift + side*u^2.",
                     "units": {"u": "GeV^1/2"},
                 },
             ),

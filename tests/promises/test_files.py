@@ -42,6 +42,18 @@ def test_its_store_opens_whole(release, tmp_path):
         bsatlas.migrate(store)
 
 
+def test_a_build_adds_what_its_records_lack_and_keeps_their_numbers(release, tmp_path):
+    store = shutil.copytree(release / "store", tmp_path / "store")
+    bsatlas.migrate(store)
+    (tmp_path / "recipe.toml").write_text(f'states = "{SINGLE}"')
+    assert [bsatlas.build(tmp_path / "recipe.toml", store).solved for _ in range(2)] == [1, 0]
+    state = bsatlas.open(store).state(SINGLE)
+    assert_same_numbers(state, stated(release)[SINGLE])
+    assert "light_front" in state.record.sections
+    assert state.record.sums
+    assert bsatlas.verify(store).problems == []
+
+
 def test_its_pickled_state_loads(release):
     state = pickle.loads(lzma.decompress((release / "state.pickle.xz").read_bytes()))
     assert_same_numbers(state, stated(release)[SINGLE])

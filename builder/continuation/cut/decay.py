@@ -99,7 +99,7 @@ class Boson:
 
 
 def bosons(state: BoundState, m: float, splitting: float) -> list[Boson]:
-    """By rising mass. A dipole's fourfold pole becomes four simple ones, within Λ²(1 ± splitting)."""
+    """By rising mass. A dipole's fourfold pole becomes four simple ones, closely spaced."""
     found: dict[float, list[Counter[Structure]]] = defaultdict(lambda: [Counter(), Counter()])
     for term in (term for term in state.ladder.exchanges if term.strength):
         potential = term.potential

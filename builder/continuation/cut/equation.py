@@ -66,10 +66,16 @@ class Amplitude:
         self._poles = energy[:, :2]
 
         self._subtracted = Subtracted(state, mesh, p, mesh.limits)
-        even, odd = zip(
-            *(mesh.patches.dispersion(p, mesh.limits, z) for z in self._poles.T), strict=True
-        )
-        self._dispersion = np.array([even, odd]).real.reshape(2, 2, len(p), -1).swapaxes(1, 2)
+        weights = np.array([mesh.patches.dispersion(p, mesh.limits, z) for z in self._poles.T]).real
+        self._over_cells = np.zeros(len(middles[0]))
+        if mass > mesh.gap:
+            # The far pole's δ must cancel the cells beside it, even where an edge of ρ crosses it.
+            # So its principal value is summed over those very cells.
+            mirrored = (weights[1, 0] - weights[1, 1]) / 2
+            weights[1] = self._binning.beside_pole + np.array([mirrored, -mirrored])
+            single, double = (2 * mass**2 / (x - mass) for x in middles)
+            self._over_cells = (4 * single - double.repeat(2)) / 3
+        self._dispersion = weights.reshape(2, 2, len(p), -1).transpose(1, 2, 0, 3)
 
     def __call__(self, rho: Array, euclidean: float = 1.0) -> tuple[Array, Array]:
         """σ [line, pole or cell, component], and the near pole's weight without its peak 1/a₋.
@@ -84,6 +90,7 @@ class Amplitude:
             np.where(self._odd, odd, even) + powers * self._subtracted(rho, euclidean)[:, None]
         )
         single = self._binning(rho)
+        on_poles[:, 1] += self._over_cells @ single
         vertex = np.concatenate([on_poles, single, single[:, ::2] + single[:, 1::2]], axis=1)
         sigma = np.einsum("lxab,lxb->lxa", self._propagators, vertex)
         poles, single, double = np.split(sigma, [2, 2 + single.shape[1]], axis=1)
@@ -93,8 +100,7 @@ class Amplitude:
 
 
 def solve(state: BoundState, pair: FreePair, mesh: Mesh, final: Mesh) -> tuple[Array, float]:
-    """ρ on a mesh that has smaller patches than the one on which it is found,
-    and the relative residual that is left."""
+    """ρ, found on `mesh` and given on `final`, and the relative residual that is left."""
     amplitude, kernel = Amplitude(state, pair, mesh), Kernel(mesh)
     shape = (*mesh.limits.shape[:2], mesh.effort.order, kernel.size)
     source = kernel(*amplitude(np.zeros(shape)), mesh)

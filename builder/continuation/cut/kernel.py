@@ -20,7 +20,7 @@ BLOCK = 96
 
 @dataclass(frozen=True, eq=False)
 class _Ridge:
-    """The nearer pole's share of ρ, by a rule of its own at each node."""
+    """The nearer pole's share of ρ. Its integral over k has a rule of its own at each node."""
 
     design: csr_array
     """From a spline in k to the rule's nodes."""
@@ -100,7 +100,7 @@ def _stretches(mesh: Mesh) -> list[Stretch]:
 
 
 def _decayed(boson: Boson, kernel: Array, summed: Array) -> Array:
-    """[line, part, energy, α] from the folded sources [β, energy, (decay node, coefficient in k)]."""
+    """[line, part, energy, α] from folded sources [β, energy, (decay node, coefficient in k)]."""
     size, energies, width = summed.shape
     out = np.zeros((size, kernel.shape[1], energies))
     for (alpha, beta), weights in zip(np.argwhere(boson.couplings), kernel, strict=True):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from bsatlas.tables.sections.patches import Patches
 
 PEAKED = 0.5
 """The κ/m below which the nearer pole's share of ρ is a ridge, and gets patches of its own."""
+DECAYS_IN_A_PATCH = 4
+"""At least, where `widest_step` sets the patches."""
 STRUCTURED = 8.0
 """In GeV above an edge. Later thresholds are too weak to need small steps."""
 LIGHT_STEP = 2.5
@@ -40,6 +43,10 @@ class Effort:
     splitting: float
     """Of a dipole's fourfold pole, relative to Λ²."""
     residual: float
+    widest_step: float = math.inf
+    """In u itself. Vector mesons' shares of ρ grow with the energy, and must cancel closely."""
+    sparse_above: float = math.inf
+    """In GeV: the |p| past which the lines thin out."""
 
     def scaled(self, factor: float) -> "Effort":
         """With every step times a factor, and the reach and the splitting changed as well."""
@@ -83,8 +90,8 @@ class Mesh:
     """How far above each edge, and to what |p|, ρ is followed."""
     effort: Effort
 
-    def refined(self, **steps: float) -> "Mesh":
-        return replace(self, effort=replace(self.effort, **steps))  # type: ignore[arg-type]
+    def refined(self, **steps: Any) -> "Mesh":
+        return replace(self, effort=replace(self.effort, **steps))
 
     @property
     def kappa(self) -> float:
@@ -110,7 +117,9 @@ class Mesh:
 
     def along_p(self, p: Array) -> Array:
         """What `line_step` steps."""
-        return np.arcsinh(p / (0.7 * self.m)) + 0.2 * np.arcsinh(2 * p / max(self.kappa, 0.01))
+        bounded = p / np.hypot(1, p / self.effort.sparse_above)
+        wide = 0.75 * np.arcsinh(bounded / (0.7 * self.m)) + 0.25 * np.arcsinh(p / (0.7 * self.m))
+        return wide + 0.2 * np.arcsinh(2 * p / max(self.kappa, 0.01))
 
     @cached_property
     def lines(self) -> Splines:
@@ -133,7 +142,8 @@ class Mesh:
     def decays(self) -> Splines:
         """In u, the root of a decay's energy above its threshold."""
         end = math.sqrt(self.top + self.mass)
-        return Splines(spaced(lambda u: self._from_edge(u) / self.effort.decay_step, end), end)
+        step, widest = self.effort.decay_step, DECAYS_IN_A_PATCH / self.effort.widest_step
+        return Splines(spaced(lambda u: self._from_edge(u) / step + u * widest, end), end)
 
     def _stretch(self, step: float) -> Stretch:
         def patches(edge: float, side: int, end: float) -> Array:
@@ -142,7 +152,8 @@ class Mesh:
                 # The two poles' shares nearly cancel if M is small, until u² is well above M.
                 apart = 0.2 * np.arcsinh(u / self.mass**0.5) * (self.mass < self.gap)
                 crowded = self._second_boson(energy) + self._second_boson(energy - self.mass) / 2
-                return (self._from_edge(u) + apart + 0.15 * side * crowded) / step
+                graded = (self._from_edge(u) + apart + 0.15 * side * crowded) / step
+                return graded + u / self.effort.widest_step
 
             return _pairs(spaced(count, math.sqrt(end))[::side])
 
@@ -172,12 +183,14 @@ class Mesh:
         crest = p * np.sqrt(1 / (omega + boson.mu) - 1 / (np.hypot(p, heavy) + heavy))
         width = self.kappa * p / (2 * omega * crest)
 
+        step = self.effort.ridge_step * (1 if boson in self.sharpest else 1.5)
+
         def count(u: Array) -> Array:
-            return np.arcsinh((u - crest) / width) + 0.5 * np.arcsinh(u / self.gap**0.5)
+            graded = np.arcsinh((u - crest) / width) + 0.5 * np.arcsinh(u / self.gap**0.5)
+            return graded / step + u / self.effort.widest_step
 
         first, last = count(np.zeros(1)), count(np.full(1, end))
-        step = self.effort.ridge_step * (1 if boson in self.sharpest else 1.5)
-        places = np.linspace(0, 1, math.ceil((last - first).item(0) / step) + 1)
+        places = np.linspace(0, 1, math.ceil((last - first).item(0)) + 1)
         u = inverse(count, first + (last - first) * places, end)[1:]
         return Sheet(boson, np.zeros(len(places) - 1, dtype=bool), _pairs(u))
 

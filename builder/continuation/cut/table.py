@@ -21,10 +21,33 @@ from bsatlas.tables.numerics.rounding import rounded, rounded_up
 from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
 from bsatlas.tables.sections.spectral import Singularity, SpectralTable
 
+_SCALAR = Effort(
+    order=6,
+    line_step=0.055,
+    patch_step=0.2,
+    final_step=0.07,
+    decay_step=0.03,
+    ridge_step=0.45,
+    cell_step=0.036,
+    reach=20,
+    splitting=0.12,
+    residual=1e-7,
+)
+_SPINOR = replace(_SCALAR, line_step=0.06, ridge_step=0.6, cell_step=0.04, reach=16, residual=1e-4)
 EFFORTS = {
-    1: Effort(6, 0.055, 0.2, 0.07, 0.03, 0.45, 0.036, 20, 0.12, 1e-7),
-    4: Effort(6, 0.06, 0.14, 0.14, 0.032, 0.6, 0.04, 16, 0.12, 1e-4),
-    8: Effort(6, 0.07, 0.16, 0.16, 0.04, 0.6, 0.045, 14, 0.12, 1e-3),
+    1: _SCALAR,
+    4: replace(_SPINOR, patch_step=0.14, final_step=0.14, decay_step=0.032),
+    8: replace(
+        _SPINOR,
+        patch_step=0.11,
+        final_step=0.11,
+        decay_step=0.06,
+        ridge_step=0.9,
+        reach=12,
+        residual=1e-3,
+        widest_step=0.4,
+        sparse_above=3,
+    ),
 }
 """By the most components that each is for."""
 COARSER = 1.4
@@ -32,7 +55,8 @@ FURTHER_STEPS = 1
 """How often the vertex of two scalars is refined again, while it misses `WANTED`."""
 WANTED = 1e-4
 """Of the largest modulus at each |p|."""
-SAFETY = 2.0
+SAFETY, SAFETY_WHERE_ROUGH = 2.0, 6.0
+"""Past a singularity the solutions are noisy, and two of them may agree by chance."""
 LIGHTEST_MASS = 2e-4
 """In GeV. At M = 0 the propagators' poles coincide, and are kept this far apart."""
 HEAVIEST = 50.0
@@ -55,7 +79,7 @@ def spectral_table(found: Converged, factor: float = 1.0) -> SpectralTable:
     coarse, _ = tabulate(found.coarse, effort.scaled(COARSER))
     for _ in range(1 + FURTHER_STEPS * (size == 1)):
         fine, residual = tabulate(state, effort)
-        floor = 10 * (found.vertex_error + found.error) + residual
+        floor = 1e-6 + 10 * (found.vertex_error + found.error) + residual
         table, worst = _measured(
             state,
             fine,
@@ -147,7 +171,7 @@ def _measured(
     state: BoundState, fine: SpectralTable, coarse: SpectralTable, floor: float
 ) -> tuple[SpectralTable, float]:
     """The finer table with its errors, and the worst of them beside the largest modulus."""
-    changes, floors = np.zeros_like(fine.errors), np.zeros_like(fine.errors[..., :1, :1])
+    changes, floors = np.zeros_like(fine.errors), np.zeros_like(fine.errors[..., :1])
     rows = fine.panels.from_u(fine.panels.spread(np.array([-0.999, -0.1, 0.6])))
     largest = np.full(len(rows), np.inf)
     for row, p in ((row, p) for row, momenta in enumerate(rows) for p in momenta):
@@ -156,21 +180,32 @@ def _measured(
         values = fine.values(at, p0)
         change = np.abs(values - coarse.values(at, p0)) / fine.growth(at, p0)
         _, energy, angle = fine.cells_of(at, p0)
-        np.maximum.at(changes[:, row], (slice(None), energy, angle), change)
-        # Both solutions could share a fault that the Euclidean vertex shows.
-        p4 = np.geomspace(0.1, P0_MAX, 8)
-        euclidean = state.vertex(np.array(p), p4)
-        miss = np.abs(fine.values(at[: len(p4)], -1j * p4) - euclidean).max(axis=1)
-        floors[:, row, 0, 0] = np.maximum(
-            floors[:, row, 0, 0], miss + floor * np.abs(euclidean).max()
-        )
+        np.maximum.at(np.moveaxis(changes[:, row], 0, -1), (energy, angle), change.T)
+        floors[:, row, :, 0] = np.maximum(floors[:, row, :, 0], _shared(state, fine, p, floor))
         largest[row] = min(largest[row], np.abs(values).max())
     # An error that the samples missed lies beside one that they found, and fades off the axis.
     changes = np.maximum.accumulate(changes[..., ::-1], axis=-1)[..., ::-1]
     changes = np.maximum(changes, 0.6 * maximum_filter(changes, (1, 3, 3, 1), mode="nearest"))
     changes = np.maximum(changes, 0.1 * changes.max(axis=0))
-    errors = rounded_up(SAFETY * changes + floors)
+    p = fine.panels.bounds[1:]
+    first = np.min([P0_MAX + 0 * p, *(each.place(p) for each in fine.singularities)], axis=0)
+    rough = fine.cells[1][1:] > (first - fine.threshold(p))[:, None]
+    safety = np.where(rough & bool(fine.singularities), SAFETY_WHERE_ROUGH, SAFETY)
+    errors = rounded_up(safety[..., None] * changes + floors)
     return replace(fine, errors=errors), float((errors.max(axis=(0, 2, 3)) / largest).max())
+
+
+def _shared(state: BoundState, table: SpectralTable, p: float, floor: float) -> Array:
+    """[component, cell of |p0|]: what two solutions could share, as the Euclidean vertex shows it.
+
+    A cell takes the largest miss up to three times its own |p0|.
+    """
+    p4 = np.geomspace(0.1, P0_MAX, 12)
+    euclidean = state.vertex(np.array(p), p4)
+    miss = np.abs(table.values(np.full(len(p4), p), -1j * p4) - euclidean)
+    sizes = table.threshold(np.array(p)) + table.cells[1][1:]
+    reached = np.searchsorted(p4[:-1], 3 * np.maximum(sizes, table.threshold(np.array(p))))
+    return np.maximum.accumulate(miss, axis=1)[:, reached] + floor * np.abs(euclidean).max()
 
 
 def _rounded(table: SpectralTable) -> SpectralTable:

@@ -20,7 +20,7 @@ def _integral(order: int, t: Array, middle: Array, half: Array, singular: bool =
 
 
 class Binning:
-    """ρ[line, patch, node, component] → ∫ρ dν/(x(x + M)) over each cell, as [line, cell, component]."""
+    """From ρ to ∫ρ dν/(x(x + M)) over each cell, as [line, cell, component]."""
 
     def __init__(self, mesh: Mesh) -> None:
         p, order, patches = mesh.lines.nodes, mesh.effort.order, mesh.patches
@@ -48,7 +48,9 @@ class Binning:
         x = (edges[..., None] + patches.side[:, None] * patches.u(mesh.limits) ** 2)[..., None]
         self._falling = 1 / (x * (x + mesh.mass))
         self._wholes, self._ends = np.concatenate(wholes, axis=1), ends
-        self._matrix = rows_of(
+        self.beside_pole = self._wholes * ((x + 2 * mesh.mass) * self._falling)[..., 0]
+        """Weights for ∫ρ dν/(x − M), less 2M²/(x − M) times what the cells hold."""
+        self._matrix = _rows_of(
             np.concatenate(weights, axis=-1),
             np.concatenate(columns, axis=-1),
             starts.size * (order + 1),
@@ -63,7 +65,7 @@ class Binning:
         return np.diff((self._matrix @ extended).reshape(len(rho), -1, rho.shape[-1]), axis=1)
 
 
-def rows_of(weights: Array, columns: IntArray, width: int) -> csr_array:
+def _rows_of(weights: Array, columns: IntArray, width: int) -> csr_array:
     """A sparse matrix that has the entries along the last axis in each row."""
     count = weights.shape[-1]
     pointers = np.arange(0, weights.size + 1, count)

@@ -130,3 +130,28 @@ def test_a_family_table_gives_one_family_for_each_listed_value(load):
     ]
     with pytest.raises(InputError, match=r"family 1: .*did you mean 'level'"):
         load(f"{table}levl = 1")
+
+
+def test_the_cut_is_chosen_by_state(load):
+    found = load(
+        f'states = "deuteron"\ncut = "1s0:mu=1,binding=1"\n{SWEEP}cut = true\nmu = 1\nbinding = [1, 2]'
+    )
+    assert len(found.items) == 4
+    assert found.cuts == set(found.items) - {parse("deuteron")}
+    assert not load_recipe("core").cuts
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("cut = true", "the names of states"),
+        (f'{SWEEP}mu = 1\nbinding = 1\ncut = "often"', "cut"),
+        (
+            '[[family]]\nsystem = "scalar"\ncut = true',
+            "only states",
+        ),
+    ],
+)
+def test_a_misplaced_cut_is_refused(load, content, cause):
+    with pytest.raises(InputError, match=cause):
+        load(content)
