@@ -56,13 +56,11 @@ class Evaluator:
     def spectral(self) -> SpectralTable:
         if spectral.SECTION in self.record.sections:
             return SpectralTable.from_section(self.record.sections[spectral.SECTION])
+        if cause := self.record.provenance.get("no_cut"):
+            raise DomainError(cause)
         cut = self.continuation.layout.cut
-        if cut.constituent is None:
-            raise DomainError("dressed constituents have no cut on the real axis; see `reach`")
-        if cut.exchanged[0] == 0:
-            raise DomainError(
-                "the cut of a massless exchange starts on the pole, and is not served"
-            )
+        if cut.constituent is None or cut.exchanged[0] == 0:
+            raise DomainError(spectral.DRESSED if cut.constituent is None else spectral.MASSLESS)
         name = shlex.quote(str(self.record.spec))
         raise DomainError(
             "this record lacks the vertex on its cut; make it with: "

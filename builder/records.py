@@ -10,7 +10,7 @@ from importlib.metadata import version
 from types import ModuleType
 from typing import TypeVar
 
-from bsatlas.builder.continuation.cut.table import has_cut, spectral_table
+from bsatlas.builder.continuation.cut.table import DIPOLE, spectral_table, why_no_cut
 from bsatlas.builder.continuation.harmonics import timelike_harmonics
 from bsatlas.builder.continuation.table import minkowski_table
 from bsatlas.builder.families import family_sections
@@ -84,9 +84,10 @@ def completed(record: Record, settings: Settings, cut: bool) -> Record:
     wanted = {CUT: cut, "light_front": has_light_front(spec)}
     if any(wanted[name] and name not in record.sections for name in wanted):
         settings = replace(settings, tol=float(record.provenance["tol"]))
-        new = _record(spec, settings, _module(spec).solve(spec, settings))
-        if cut and CUT not in new.sections:
-            raise SolverError("only free constituents and a massive exchange have a cut to serve")
+        found = _module(spec).solve(spec, settings)
+        if cut and (cause := why_no_cut(found.converged.fine)):
+            raise SolverError(cause)
+        new = _record(spec, settings, found)
         names = [name for name in new.sections if wanted.get(name, True)]
         record = replace(
             record,
@@ -124,7 +125,7 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
     if isinstance(converged.fine.ladder.propagator, FreePair):
         sections["minkowski"] = lambda: minkowski_table(converged).to_section(unit)
         sections["timelike"] = lambda: timelike_harmonics(converged).to_section(unit)
-    if has_cut(converged.fine):
+    if not (no_cut := why_no_cut(converged.fine)):
         sections[CUT] = lambda: spectral_table(converged).to_section(unit)
     sections |= found.sections
     provenance = {
@@ -133,6 +134,9 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
         "vertex_error": f"{converged.vertex_error:.1e}",
         "norm_sign": str(converged.fine.norm_sign),
     }
+    # A record shows the other causes by itself.
+    if no_cut == DIPOLE:
+        provenance["no_cut"] = no_cut
     return Record(spec, found.observables, Deferred(sections, dear=(CUT,)), provenance=provenance)
 
 

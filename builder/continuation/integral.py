@@ -50,7 +50,7 @@ def continued(amplitude: PoleSum, rule: Rule, p: float, p0: Array) -> Array:
 
     odd = amplitude.phases.imag != 0
     total = np.zeros((len(odd), len(p0)))
-    for mass2, terms in _kernel_poles(amplitude, rule.splitting).items():
+    for mass2, terms in _simple_poles(amplitude, rule.splitting).items():
         omega = np.sqrt(q2 + mass2)
         matrices = angular_matrices(ladder.basis, terms, p, k, cos, omega)
         strengths = (matrices * (measure / omega)[..., None, None]) @ residues[:, None]
@@ -70,17 +70,17 @@ def _pole_sums(residues: Array, poles: Array, x: Array) -> Array:
     return total
 
 
-def _kernel_poles(amplitude: PoleSum, splitting: float) -> dict[float, dict[Structure, float]]:
+def _simple_poles(amplitude: PoleSum, splitting: float) -> dict[float, dict[Structure, float]]:
     """The kernel as Σ strength · structure/(q² + mass²), by mass²."""
     found: dict[float, dict[Structure, float]] = defaultdict(lambda: defaultdict(float))
     for exchange in (term for term in amplitude.state.ladder.exchanges if term.strength):
         assert isinstance(exchange.potential, Yukawa)
-        for mass2, residue in simple_poles(exchange.potential, splitting):
+        for mass2, residue in _partial_fractions(exchange.potential, splitting):
             found[mass2][exchange.structure] += exchange.strength * residue
     return found
 
 
-def simple_poles(potential: Yukawa, splitting: float) -> Iterator[tuple[float, float]]:
+def _partial_fractions(potential: Yukawa, splitting: float) -> Iterator[tuple[float, float]]:
     """Each mass² and its residue, the boson's first, with the form factor's pole split up."""
     order = len(potential.poles) - 1
     squares = np.array([potential.mu**2])

@@ -128,7 +128,7 @@ def _is_current(store: Store, task: Task) -> bool:
         return False
     # A catalogue that was migrated has the table of the sums, but none in it.
     unsummed = stored.has("vertex") and stored.parts.get("nakanishi_sums") == []
-    if unsummed or (task.cut and not stored.has(CUT)):
+    if (unsummed and task.spec.kind == "state") or (task.cut and not stored.has(CUT)):
         return False
     return not any(damage(store, stored, decode=False))
 

@@ -20,6 +20,8 @@ from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
 from bsatlas.tables.sections.patches import Patches
 
 SECTION = "cut"
+DRESSED = "dressed constituents have no cut on the real axis; see `reach`"
+MASSLESS = "the cut of a massless exchange starts on the pole, and is not served"
 GROWING_WITHIN = 0.1
 """In GeV. Nearer than this to a singularity, the error grows as 1/√distance."""
 BLOCK = 30_000

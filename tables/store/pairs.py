@@ -61,9 +61,9 @@ def _vertex(a: Record, b: Record) -> Pairs:
     others = {(fit.component, fit.j, fit.precise): fit for fit in b.fits}
     for fit in a.fits:
         if other := others.get((fit.component, fit.j, fit.precise)):
-            p = min(fit.p_max, other.p_max) * np.linspace(0, 1, 41) ** 3
+            r = min(fit.p_max, other.p_max) * np.linspace(0, 1, 41) ** 3
             x, y = (
-                Estimate(f(p * p), f.max_error * f.peak + t.harmonic(f.component, f.j, p).error)
+                Estimate(f(r * r), f.max_error * f.peak + t.harmonic(f.component, f.j, r).error)
                 for f, t in zip((fit, other), tables, strict=True)
             )
             yield f"{'precise ' if fit.precise else ''}fit {fit.component}, j = {fit.j}", x, y

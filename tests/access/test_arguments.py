@@ -1,5 +1,6 @@
 """What lookups make of quantities, odd containers, gaps and rounding at an edge."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -122,4 +123,7 @@ def test_a_refusal_shows_the_excess(state, deuteron):
         state.vertex(4 + 1e-10, p0=0.1)
     with pytest.raises(DomainError, match="may reach") as refusal:
         state.vertex(0, p0=0.549)
-    assert state.vertex(0, p0=float(str(refusal.value).split()[-2]))["g"].value > 0
+    assert (
+        state.vertex(0, p0=float(re.search(r"may reach (\S+)", str(refusal.value))[1]))["g"].value
+        > 0
+    )

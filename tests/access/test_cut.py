@@ -8,6 +8,7 @@ import pytest
 from states import solved
 
 import bsatlas
+from bsatlas.builder.continuation.cut import table
 from bsatlas.cli import main
 
 ATLAS = bsatlas.open()
@@ -90,6 +91,14 @@ def test_a_massless_exchange_is_refused_on_its_cut():
         solved("scalar:mu=0,mass=0").vertex(0.2, p0=2, cut="feynman")
 
 
+def test_a_dipole_form_factor_is_refused_on_its_cut(tmp_path):
+    meson = 'name="s", type="scalar", mass=0.5, coupling=5, isospin=0, cutoff=2'
+    (tmp_path / "kernel.toml").write_text(f'meson = [{{{meson}, form_factor="dipole"}}]')
+    state = bsatlas.solve("deuteron", kernel=tmp_path / "kernel.toml", tol=1e-3)
+    with pytest.raises(bsatlas.DomainError, match="dipole"):
+        state.singularities()
+
+
 def test_a_pickle_does_not_wait_for_a_cut_that_nobody_asked_for():
     assert "cut" in solved(SCALAR).record.sections
     assert "cut" not in pickle.loads(pickle.dumps(solved(SCALAR))).record.sections
@@ -97,7 +106,8 @@ def test_a_pickle_does_not_wait_for_a_cut_that_nobody_asked_for():
     assert shipped.vertex(0.2, p0=0.9, cut="feynman")["g"].value.imag > 0
 
 
-def test_the_command_that_a_state_without_its_cut_names_makes_it(tmp_path):
+def test_the_command_that_a_state_without_its_cut_names_makes_it(tmp_path, monkeypatch):
+    monkeypatch.setitem(table.EFFORTS, 1, table.EFFORTS[1].scaled(3))
     name = "scalar:mu=0.9,binding=0.8"
     between = ATLAS.state(name)
     with pytest.raises(bsatlas.DomainError) as refusal:

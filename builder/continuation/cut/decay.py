@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array
 
-from bsatlas.builder.continuation.integral import angular_matrices, simple_poles
+from bsatlas.builder.continuation.integral import angular_matrices
 from bsatlas.builder.engine.bound import BoundState
-from bsatlas.builder.engine.exchanges import Pole, Yukawa
+from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.engine.ladder import Structure
 from bsatlas.builder.numerics.splines import Splines
 from bsatlas.tables.algebra.dirac import Basis
@@ -98,17 +98,12 @@ class Boson:
         return k, self.kernel(p, u, k) * (dt * kappa * np.cosh(t))[..., None, None, None]
 
 
-def bosons(state: BoundState, m: float, splitting: float) -> list[Boson]:
-    """By rising mass. A dipole's fourfold pole becomes four simple ones, closely spaced."""
+def bosons(state: BoundState, m: float) -> list[Boson]:
+    """By rising mass."""
     found: dict[float, list[Counter[Structure]]] = defaultdict(lambda: [Counter(), Counter()])
     for term in (term for term in state.ladder.exchanges if term.strength):
-        potential = term.potential
-        assert isinstance(potential, Yukawa)
-        poles = potential.poles
-        if len(poles) > 3:
-            (_, own), *split = simple_poles(potential, splitting**1.5)
-            poles = (Pole(own, potential.mu), *(Pole(r, math.sqrt(x)) for x, r in split))
-        for pole in poles:
+        assert isinstance(term.potential, Yukawa)
+        for pole in term.potential.poles:
             strength = term.strength * pole.residue / state.eigenvalue
             found[pole.mass][pole.order - 1].update({term.structure: strength})
     return [Boson(state.ladder.basis, m, mu, *found[mu]) for mu in sorted(found)]

@@ -40,8 +40,6 @@ class Effort:
     cell_step: float
     reach: float
     """In GeV: how far ρ is followed, at least."""
-    splitting: float
-    """Of a dipole's fourfold pole, relative to Λ²."""
     residual: float
     widest_step: float = math.inf
     """In u itself. Vector mesons' shares of ρ grow with the energy, and must cancel closely."""
@@ -49,10 +47,9 @@ class Effort:
     """In GeV: the |p| past which the lines thin out."""
 
     def scaled(self, factor: float) -> "Effort":
-        """With every step times a factor, and the reach and the splitting changed as well."""
+        """With every step times a factor, and the reach changed as well."""
         steps = {name: x * factor for name, x in asdict(self).items() if name.endswith("_step")}
-        rest = {"reach": self.reach / factor**0.5, "splitting": self.splitting * factor}
-        return replace(self, **steps, **rest)
+        return replace(self, **steps, reach=self.reach / factor**0.5)
 
 
 @dataclass(frozen=True, eq=False)

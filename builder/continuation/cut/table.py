@@ -19,7 +19,7 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
 from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
-from bsatlas.tables.sections.spectral import Singularity, SpectralTable
+from bsatlas.tables.sections.spectral import DRESSED, MASSLESS, Singularity, SpectralTable
 
 _SCALAR = Effort(
     order=6,
@@ -30,7 +30,6 @@ _SCALAR = Effort(
     ridge_step=0.45,
     cell_step=0.036,
     reach=20,
-    splitting=0.12,
     residual=1e-7,
 )
 _SPINOR = replace(_SCALAR, line_step=0.06, ridge_step=0.6, cell_step=0.04, reach=16, residual=1e-4)
@@ -62,13 +61,22 @@ LIGHTEST_MASS = 2e-4
 HEAVIEST = 50.0
 """In GeV. The cut of a heavier pole of the kernel is left to the subtraction."""
 ANGLES = (0, 0.015, 0.1, np.pi / 2)
+DIPOLE = "the cut of a dipole form factor is too singular to be resolved, and is not served"
 SHARP, WIDE = 0.002, 0.01
 """In GeV: what is refused on either side of a singularity, by how well it is resolved."""
 
 
-def has_cut(state: BoundState) -> bool:
-    """Whether the spectral function can be found. A massless boson's cut has no gap to the pole."""
-    return isinstance(state.ladder.propagator, FreePair) and cut_of(state).exchanged[0] > 0
+def why_no_cut(state: BoundState) -> str | None:
+    if not isinstance(state.ladder.propagator, FreePair):
+        return DRESSED
+    if cut_of(state).exchanged[0] == 0:
+        return MASSLESS
+    return DIPOLE if any(factor.power > 1 for factor in _form_factors(state)) else None
+
+
+def _form_factors(state: BoundState) -> list[Yukawa]:
+    potentials = (term.potential for term in state.ladder.exchanges if term.strength)
+    return [x for x in potentials if isinstance(x, Yukawa) and np.isfinite(x.cutoff)]
 
 
 def spectral_table(found: Converged, factor: float = 1.0) -> SpectralTable:
@@ -76,30 +84,28 @@ def spectral_table(found: Converged, factor: float = 1.0) -> SpectralTable:
     state, size = found.fine, len(found.fine.vertex.components)
     effort = EFFORTS[min((most for most in EFFORTS if most >= size), default=max(EFFORTS))]
     effort = effort.scaled(factor)
-    coarse, _ = tabulate(found.coarse, effort.scaled(COARSER))
+    # With spin, keeping the poles apart changes the vertex at first order, so it must be varied.
+    coarse, _ = tabulate(found.coarse, effort.scaled(COARSER), LIGHTEST_MASS * (1 + 2 * (size > 1)))
     for _ in range(1 + FURTHER_STEPS * (size == 1)):
         fine, residual = tabulate(state, effort)
         floor = 1e-6 + 10 * (found.vertex_error + found.error) + residual
-        table, worst = _measured(
-            state,
-            fine,
-            coarse,
-            floor + (state.ladder.mass < LIGHTEST_MASS) * (size > 1) * LIGHTEST_MASS,
-        )
+        table, worst = _measured(state, fine, coarse, floor)
         if worst <= WANTED:
             break
         coarse, effort = fine, effort.scaled(1 / COARSER)
     return _rounded(table)
 
 
-def tabulate(state: BoundState, effort: Effort) -> tuple[SpectralTable, float]:
+def tabulate(
+    state: BoundState, effort: Effort, lightest_mass: float = LIGHTEST_MASS
+) -> tuple[SpectralTable, float]:
     """The table, as yet with no errors, and the equation's relative residual."""
     pair = state.ladder.propagator
     assert isinstance(pair, FreePair)
-    lightest, *others = bosons(state, pair.m, effort.splitting)
+    lightest, *others = bosons(state, pair.m)
     kernel = [lightest, *(boson for boson in others if boson.mu < HEAVIEST)]
     top = effort.reach * max(1, (pair.m + kernel[-1].mu) / 3)
-    mesh = Mesh(pair.m, max(state.ladder.mass, LIGHTEST_MASS), kernel, top, effort)
+    mesh = Mesh(pair.m, max(state.ladder.mass, lightest_mass), kernel, top, effort)
     final = mesh.refined(patch_step=effort.final_step)
     rho, residual = solve(state, pair, mesh, final)
 
@@ -123,15 +129,10 @@ def tabulate(state: BoundState, effort: Effort) -> tuple[SpectralTable, float]:
 
 
 def _singularities(state: BoundState, mesh: Mesh) -> tuple[Singularity, ...]:
-    """The edges of a form factor's multiple pole, the logarithms of two, and all edges at M = 0."""
-    potentials = {term.potential for term in state.ladder.exchanges if term.strength}
-    factors = {(x.cutoff, x.power) for x in potentials if isinstance(x, Yukawa)}
-    widths: list[tuple[float, float, float]] = []
-    for cutoff, power in sorted(factors):
-        spread = EFFORTS[8].splitting * cutoff * (power > 1)
-        widths.append((cutoff, SHARP + spread, WIDE + spread))
-    pairs = combinations_with_replacement(widths, 2)
-    widths += [(a[0] + b[0], max(a[2], b[2]), max(a[2], b[2])) for a, b in pairs]
+    """The edges of a form factor's double pole, the logarithms of two, and all edges at M = 0."""
+    cutoffs = sorted({factor.cutoff for factor in _form_factors(state)})
+    widths = [(cutoff, SHARP, WIDE) for cutoff in cutoffs]
+    widths += [(a + b, WIDE, WIDE) for a, b in combinations_with_replacement(cutoffs, 2)]
     if mesh.mass < SHARP:
         widths.append((mesh.kernel[0].mu, SHARP, SHARP))
     return tuple(

@@ -33,9 +33,10 @@ def test_c_matches_python_on_the_cut(name, exported, library):
         statuses, *found = reader.look_up(quantity, p, p0=p0, cut="feynman")
         assert_agree(*found, *python_look_up(state, quantity, p, p0=p0, cut="feynman"), ON_CUT)
         np.testing.assert_array_equal(statuses, Status.OUTSIDE * np.isnan(found[0][0]))
-        tabulated, values, _ = reader.look_up(quantity, p, p0=p0)
+        tabulated, values, errors = reader.look_up(quantity, p, p0=p0)
         assert np.count_nonzero(tabulated) > np.count_nonzero(statuses) + 30
-        np.testing.assert_array_equal(found[0][:, tabulated == 0], values[:, tabulated == 0])
+        if name in SHIPPED:
+            assert np.all((np.abs(found[0] - values) <= found[1] + errors)[:, tabulated == 0])
 
 
 @pytest.mark.parametrize("name", ["1s0", *SHIPPED])

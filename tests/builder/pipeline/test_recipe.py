@@ -133,9 +133,8 @@ def test_a_family_table_gives_one_family_for_each_listed_value(load):
 
 
 def test_the_cut_is_chosen_by_state(load):
-    found = load(
-        f'states = "deuteron"\ncut = "1s0:mu=1,binding=1"\n{SWEEP}cut = true\nmu = 1\nbinding = [1, 2]'
-    )
+    sweep = f"{SWEEP}cut = true\nmu = 1\nbinding = [1, 2]"
+    found = load(f'states = "deuteron"\ncut = "1s0:mu=1,binding=1"\n{sweep}')
     assert len(found.items) == 4
     assert found.cuts == set(found.items) - {parse("deuteron")}
     assert not load_recipe("core").cuts
