@@ -67,7 +67,8 @@ def _vertex(a: Record, b: Record) -> Pairs:
                 for f, t in zip((fit, other), tables, strict=True)
             )
             yield f"{'precise ' if fit.precise else ''}fit {fit.component}, j = {fit.j}", x, y
-    yield from _sums(a, b, p, p4)
+    near = np.hypot(p, p4) < 1e6
+    yield from _sums(a, b, p[near], p4[near])
 
 
 def _sums(a: Record, b: Record, p: Array, p4: Array) -> Pairs:
