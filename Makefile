@@ -14,7 +14,7 @@ tables: .venv/base
 	$(BIN)/bsatlas build $(RECIPE) --store $(STORE) --jobs $(JOBS)
 
 test: .venv/test
-	$(SERIAL) $(BIN)/pytest -q -n $(JOBS) --dist loadfile $(PYTEST_ARGS)
+	$(SERIAL) $(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 # mypy and the import rules need the four folders laid out as the one package that they install as.
 lint: .venv/lint

@@ -7,6 +7,11 @@ settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest files lie at the top of the tree. They start first, so the cores end together."""
+    items.sort(key=lambda item: item.path.parent.name != "tests")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     return _no_skips((yield))
