@@ -12,7 +12,7 @@ import numpy as np
 
 from bsatlas.builder.engine.ladder import Exchange, Ladder
 from bsatlas.tables.arrays import Array, IntArray, Mask
-from bsatlas.tables.numerics.panels import Panels, chebyshev_terms, gauss, to_chebyshev
+from bsatlas.tables.numerics.panels import Panels, chebyshev_terms, gauss_between, to_chebyshev
 
 PANEL_WIDTH = 1.6
 """In the logarithm of the momentum."""
@@ -118,7 +118,8 @@ def space_rule(grid: Axes) -> tuple[Array, Array, Mask]:
     width = np.clip(width, NARROWEST_PEAK, 1.0)
     breaks = np.arcsinh(np.insert(edges - centre, 2, 0, axis=1) / width)
     t, dt = (
-        x.reshape(len(own), -1) for x in _gauss(breaks[:, :-1], breaks[:, 1:], 2 * space.order)
+        x.reshape(len(own), -1)
+        for x in gauss_between(breaks[:, :-1], breaks[:, 1:], 2 * space.order)
     )
     u, du = centre + width * np.sinh(t), width * np.cosh(t) * dt
     # The empty pieces beyond the ends keep their nodes off k = 0.
@@ -139,7 +140,7 @@ def time_rule(grid: Axes) -> Array:
         breaks = np.hstack([own, k_sign * (p4 - q_sign * moved)])
         breaks = np.sort(np.clip(breaks, low, high), axis=1)
         row, piece = np.nonzero(np.diff(breaks, axis=1) > 1e-12 * breaks[:, 1:])
-        k4, dk4 = _gauss(breaks[row, piece], breaks[row, piece + 1], order)
+        k4, dk4 = gauss_between(breaks[row, piece], breaks[row, piece + 1], order)
         q4 = np.abs(p4[row] - k_sign * k4)
         q_panel, table = _lagrange(transfer, q4)
         k_panel, amplitude = _lagrange(time, k4)
@@ -153,10 +154,3 @@ def time_rule(grid: Axes) -> Array:
 
 def _halved(panels: Panels) -> Array:
     return panels.from_u(np.concatenate([panels.edges, panels.middles]))
-
-
-def _gauss(start: Array, stop: Array, order: int) -> tuple[Array, Array]:
-    """Nodes and weights [..., point] on each interval."""
-    x, w = gauss(order)
-    half = (stop - start)[..., None] / 2
-    return start[..., None] + half * (x + 1), half * w

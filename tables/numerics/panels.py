@@ -17,6 +17,13 @@ def gauss(order: int) -> tuple[Array, Array]:
     return legendre.leggauss(order)
 
 
+def gauss_between(start: Array, stop: Array, order: int) -> tuple[Array, Array]:
+    """Nodes and weights [..., point] on each interval."""
+    x, w = gauss(order)
+    half = (stop - start)[..., None] / 2
+    return start[..., None] + half * (x + 1), half * w
+
+
 def chebyshev_terms(x: Array, count: int) -> Array:
     """T_0 … T_(count−1) at x, along a new first axis."""
     out = np.empty((max(count, 2), *x.shape), dtype=np.result_type(x, float))

@@ -16,7 +16,7 @@ from bsatlas.builder.engine.ladder import Structure
 from bsatlas.builder.numerics.splines import Splines
 from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.arrays import Array, Mask
-from bsatlas.tables.numerics.panels import gauss
+from bsatlas.tables.numerics.panels import gauss_between
 
 STEP = 1e-4
 """Of the derivative by the boson's energy, in which the kernel is a polynomial."""
@@ -81,7 +81,7 @@ class Boson:
         low, high = (end[:, None] for end in self.momenta(p, u))
         low, high = np.maximum(low, breaks[:-1]), np.minimum(high, breaks[1:])
         row, piece = np.nonzero(high > low)
-        k, dk = _gauss(low[row, piece], high[row, piece], 3)
+        k, dk = gauss_between(low[row, piece], high[row, piece], 3)
         matrices = self.kernel(p, u[row], k)[..., self.couplings]
         design, count = lines.design(k.ravel()).tocoo(), len(lines.nodes)
         places = row.repeat(k.shape[1])[design.row] * count + design.col
@@ -93,7 +93,7 @@ class Boson:
     def around_peak(self, p: float, u: Array, kappa: float, count: int) -> tuple[Array, Array]:
         """Nodes k[u, :] that crowd towards k = 0, and the weights [u, :, part, α, β] there."""
         low, high = (np.arcsinh(end / kappa) for end in self.momenta(p, u))
-        t, dt = _gauss(low, high, count)
+        t, dt = gauss_between(low, high, count)
         k = kappa * np.sinh(t)
         return k, self.kernel(p, u, k) * (dt * kappa * np.cosh(t))[..., None, None, None]
 
@@ -107,9 +107,3 @@ def bosons(state: BoundState, m: float) -> list[Boson]:
             strength = term.strength * pole.residue / state.eigenvalue
             found[pole.mass][pole.order - 1].update({term.structure: strength})
     return [Boson(state.ladder.basis, m, mu, *found[mu]) for mu in sorted(found)]
-
-
-def _gauss(low: Array, high: Array, count: int) -> tuple[Array, Array]:
-    x, w = gauss(count)
-    half = (high - low)[:, None] / 2
-    return low[:, None] + half * (x + 1), half * w
