@@ -146,12 +146,11 @@ def _angular_tensor(basis: Basis, structure: Structure) -> Array:
     samples = np.empty((len(MONOMIALS), len(cosines), len(phases), len(phases)))
     for j, cos in enumerate(cosines):
         n = np.array([np.sqrt(1 - cos**2), 0, cos])
-        source = np.stack([basis.matrices(n, axis) for axis in AXES], axis=1)
+        source = basis.along(n)
         # The points (p, k, ω) = MONOMIALS themselves determine a quadratic.
         for i, (p, k, omega) in enumerate(MONOMIALS):
             image = structure(np.append(p * AXES[2] - k * n, 1j * omega), source)
-            overlap = np.einsum("aeij,beij->ab", basis.samples.conj(), image) / (3 * basis.trace)
-            samples[i, j] = (overlap * phases / phases[:, None]).real
+            samples[i, j] = (basis.project(image) * phases / phases[:, None]).real
     points = np.array(MONOMIALS)
     from_points = np.linalg.inv((points[:, None, :] ** points).prod(axis=-1))
     from_cosines = np.linalg.inv(chebyshev.chebvander(cosines, ANGULAR_DEGREE))

@@ -42,9 +42,8 @@ def spin_factors(basis: Basis, structure: Structure) -> Array:
 def _traces(basis: Basis, structure: Structure, x: float, points: Array) -> Array:
     """[point, α, β] at one angle."""
     direction = np.array([np.sqrt(1 - x * x), 0, x])
-    sources = np.stack([basis.matrices(direction, axis) for axis in AXES], axis=1)
+    sources = basis.along(direction)
     images = np.array(
         [structure(np.append(p * AXES[2] - k * direction, q4), sources) for p, k, q4 in points]
     )
-    traces = np.einsum("aeij,pbeij->pab", basis.samples.conj(), images)
-    return traces.real / (len(AXES) * basis.trace)
+    return basis.project(images).real

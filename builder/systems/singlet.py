@@ -14,8 +14,8 @@ from bsatlas.builder.engine.operator import Operator
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.model import THRESHOLD, solve_model
-from bsatlas.tables.algebra.dirac import SINGLET
 from bsatlas.tables.algebra.propagators import FermionPair
+from bsatlas.tables.algebra.waves import SINGLET
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M

@@ -4,7 +4,7 @@ The matrices are Hermitian, {γ_μ, γ_ν} = 2δ_μν, and four-vectors are orde
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -41,24 +41,33 @@ class Basis:
     """The components whose sum is positive at the origin, which fixes a state's overall sign."""
     formula: str = ""
     """G in terms of the components, in ASCII, as an export states it."""
+    polarisations: tuple[tuple[float, ...], ...] = tuple(map(tuple, AXES))
+    """Unit vectors ε, whose mean at a fixed n stands for the mean over n."""
+
+    def along(self, n: Array) -> Array:
+        """Γ[α, ε, 4, 4] in one direction."""
+        return np.stack([self.matrices(n, np.array(e)) for e in self.polarisations], axis=1)
+
+    def project(self, matrices: Array) -> Array:
+        """⟨Γ_α|X_β⟩ as [..., α, β], for X[..., β, ε, 4, 4] at n = z."""
+        overlaps = np.einsum("aeij,...beij->...ab", self.samples.conj(), matrices)
+        return overlaps / (len(self.polarisations) * self.trace)
 
     @cached_property
     def samples(self) -> Array:
-        """Γ[α, ε, 4, 4] along the z axis. A sum over ε stands for the average over n."""
-        return np.stack([self.matrices(AXES[2], axis) for axis in AXES], axis=1)
+        return self.along(AXES[2])
 
     def represent(self, operation: Callable[[Array], Array]) -> Array:
         """⟨Γ_α| operation |Γ_β⟩ for a linear map that rotates together with n = z."""
-        overlaps = np.einsum("aeij,beij->ab", self.samples.conj(), operation(self.samples))
-        return overlaps / (len(AXES) * self.samples.shape[-1])
+        return self.project(operation(self.samples))
 
     @cached_property
     def metric(self) -> Array:
         """The signs η_α in Tr[Ḡ Ψ] = Σ η_α g_α ψ_α · trace, where Ḡ(p4) = −γ4 G†(−p4) γ4."""
-        if self.samples.shape[-1] == 1:
-            return np.ones(1)
-        flipped = np.diag(self.represent(lambda x: GAMMA4 @ x @ GAMMA4)).real.round()
-        return -flipped * [-1 if c.odd else 1 for c in self.components]
+        signs = np.array([-1.0 if c.odd else 1.0 for c in self.components])
+        if self.trace == 1:
+            return signs
+        return -signs * np.diag(self.represent(lambda x: GAMMA4 @ x @ GAMMA4)).real.round()
 
     @property
     def trace(self) -> int:
@@ -90,52 +99,20 @@ def scalar_basis(l: int) -> Basis:
     return Basis((Component("g", l),), _unit, formula="G = g sqrt(4 pi) Y_lm(n).")
 
 
-def _singlet(n: Array, polarisation: Array) -> Array:
-    along = slash(n)
-    return np.array([ONE, GAMMA4, 1j * along @ GAMMA4, along]) @ GAMMA5
+@dataclass(frozen=True)
+class _WithImaginary:
+    basis: Basis
+
+    def __call__(self, n: Array, polarisation: Array) -> Array:
+        matrices = self.basis.matrices(n, polarisation)
+        return np.concatenate([matrices, 1j * matrices])
 
 
-def _triplet(n: Array, polarisation: Array) -> Array:
-    s_wave = slash(polarisation)
-    d_wave = (s_wave - 3 * (n @ polarisation) * slash(n)) / np.sqrt(2)
-    singlet_p = np.sqrt(3) * (n @ polarisation) * ONE
-    triplet_p = np.sqrt(1.5) * GAMMA5 @ slash(np.cross(n, polarisation))
-    return np.array(
-        [
-            s_wave,
-            d_wave,
-            GAMMA4 @ s_wave,
-            GAMMA4 @ d_wave,
-            1j * singlet_p,
-            GAMMA4 @ singlet_p,
-            1j * triplet_p,
-            GAMMA4 @ triplet_p,
-        ]
-    )
+@cache
+def doubled(basis: Basis) -> Basis:
+    """The basis for constituents that differ, whose components are complex.
 
-
-SINGLET = Basis(
-    (Component("g1", 0), Component("g2", 0), Component("g3", 1), Component("g4", 1, odd=True)),
-    _singlet,
-    formula="G = [g1 + g2 gamma4 + i g3 (gamma.n) gamma4 + g4 (gamma.n)] gamma5.",
-)
-"""J^P = 0⁻."""
-
-TRIPLET = Basis(
-    (
-        Component("a0", 0),
-        Component("a2", 2),
-        Component("t0", 0),
-        Component("t2", 2),
-        Component("p1", 1),
-        Component("a1", 1, odd=True),
-        Component("v1", 1),
-        Component("t1", 1, odd=True),
-    ),
-    _triplet,
-    leading=(0, 2),
-    formula="With the polarisation e, s = gamma.e, d = (s - 3 (n.e) gamma.n)/sqrt(2), "
-    "q = sqrt(3) n.e and r = sqrt(3/2) gamma5 gamma.(n x e), "
-    "G = a0 s + a2 d + i p1 q + i v1 r + gamma4 (t0 s + t2 d + a1 q + t1 r).",
-)
-"""J^P = 1⁻, and the deuteron with its charge-conjugation matrix. The names are the paper's."""
+    The component C is the real part, and Ci the imaginary part, of the other symmetry in p4.
+    """
+    imaginary = tuple(Component(f"{c.name}i", c.l, not c.odd) for c in basis.components)
+    return replace(basis, components=basis.components + imaginary, matrices=_WithImaginary(basis))

@@ -1,7 +1,8 @@
 """A fermion and an antifermion in the ¹S₀ channel."""
 
-from bsatlas.tables.algebra.dirac import SINGLET, Basis
+from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.algebra.propagators import FermionPair
+from bsatlas.tables.algebra.waves import SINGLET
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.record import Estimate, Record

@@ -14,11 +14,12 @@ from bsatlas.builder.systems.meson.ladder import Quarkonium, Refinement
 from bsatlas.builder.systems.meson.minkowski import line_height, minkowski_table
 from bsatlas.builder.systems.meson.spectrum import Located, locate, reshared
 from bsatlas.builder.systems.meson.strips import Flavour
+from bsatlas.tables.algebra.dirac import doubled
 from bsatlas.tables.errors import InputError, SolverError
 from bsatlas.tables.record import Quantity, Section
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM
-from bsatlas.tables.systems.meson.channels import CHANNELS, doubled
+from bsatlas.tables.systems.meson.channels import CHANNELS
 
 REVISION = 2
 

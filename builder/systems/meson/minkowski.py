@@ -17,11 +17,11 @@ from bsatlas.builder.engine.convergence import NORM_ERROR, Converged
 from bsatlas.builder.engine.mesh import Resolution
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.systems.meson.ladder import Quarkonium, discretised
+from bsatlas.tables.algebra.dirac import doubled
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.expansion import Expansion
 from bsatlas.tables.sections.minkowski import P_MAX, Cut, MinkowskiLayout, MinkowskiTable
-from bsatlas.tables.systems.meson.channels import doubled
 
 HEIGHT = 0.9
 """The part of the way to a quark's pole at which the lines lie."""

@@ -6,8 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from bsatlas.tables.algebra.dirac import TRIPLET, Basis
+from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.algebra.propagators import FermionPair
+from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, unknown
 from bsatlas.tables.numerics.expansion import BLOCK

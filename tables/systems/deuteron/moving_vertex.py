@@ -8,7 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from bsatlas.tables.algebra.dirac import AXES, GAMMA, GAMMA4, ONE, TRIPLET
+from bsatlas.tables.algebra.dirac import AXES, GAMMA, GAMMA4, ONE
+from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.systems.deuteron.representations import waves_at_rest
 

@@ -8,7 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from bsatlas.tables.algebra.dirac import AXES, GAMMA4, ONE, PAULI, TRIPLET
+from bsatlas.tables.algebra.dirac import AXES, GAMMA4, ONE, PAULI
+from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.arrays import Array
 
 DIRAC = tuple(c.name for c in TRIPLET.components)

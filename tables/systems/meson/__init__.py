@@ -6,14 +6,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from bsatlas.tables.algebra.dirac import Basis
+from bsatlas.tables.algebra.dirac import Basis, doubled
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.minkowski import MinkowskiTable
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
 from bsatlas.tables.systems.meson.cautions import MIXED_SCHEME, doubtful_level, has_mixed_scheme
-from bsatlas.tables.systems.meson.channels import CHANNELS, doubled, factors, legs
+from bsatlas.tables.systems.meson.channels import CHANNELS, factors, legs
 from bsatlas.tables.systems.meson.quark import Quark
 from bsatlas.tables.systems.protocol import Field, System
 

@@ -14,7 +14,8 @@ from bsatlas.builder.grid.legendre import legendre_q, pole_waves
 from bsatlas.builder.grid.quadrature import GridSize, axes, time_rule
 from bsatlas.builder.grid.spin import MONOMIALS, spin_factors
 from bsatlas.builder.systems import scalar
-from bsatlas.tables.algebra.dirac import AXES, SINGLET, TRIPLET
+from bsatlas.tables.algebra.dirac import AXES
+from bsatlas.tables.algebra.waves import SINGLET, TRIPLET
 from bsatlas.tables.systems import parse
 
 

@@ -8,8 +8,8 @@ from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.image import image
 from bsatlas.builder.engine.ladder import Potential
 from bsatlas.builder.engine.mesh import angular_rule
-from bsatlas.tables.algebra.dirac import TRIPLET
 from bsatlas.tables.algebra.propagators import FermionPair
+from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS

@@ -11,7 +11,8 @@ import numpy as np
 
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.systems.deuteron.observables.waves import on_shell_vertex
-from bsatlas.tables.algebra.dirac import AXES, GAMMA, GAMMA4, ONE, PAULI, TRIPLET
+from bsatlas.tables.algebra.dirac import AXES, GAMMA, GAMMA4, ONE, PAULI
+from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.systems.deuteron.reactions.backward_elastic import Waves
 from bsatlas.tables.systems.deuteron.representations import padded

@@ -13,10 +13,11 @@ from bsatlas.builder.systems.meson.gluon import Gluon
 from bsatlas.builder.systems.meson.ladder import Quarkonium
 from bsatlas.builder.systems.meson.moments import POWERS, TWO_LOOPS, partial_moments, tail
 from bsatlas.builder.systems.meson.strips import Flavour
+from bsatlas.tables.algebra.dirac import doubled
 from bsatlas.tables.numerics.expansion import Expansion
 from bsatlas.tables.numerics.panels import Panels, gauss
 from bsatlas.tables.systems import parse
-from bsatlas.tables.systems.meson.channels import CHANNELS, doubled, factors, legs
+from bsatlas.tables.systems.meson.channels import CHANNELS, factors, legs
 
 BASIS = doubled(CHANNELS["pseudoscalar"])
 MOMENTS = ["xi1", "xi2", "xi3", "xi4"]

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from bsatlas.tables.algebra.dirac import GAMMA4, PAULI, TRIPLET
+from bsatlas.tables.algebra.dirac import GAMMA4, PAULI
 from bsatlas.tables.algebra.propagators import FermionPair
+from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.systems.deuteron import moving_vertex
 from bsatlas.tables.systems.deuteron.representations import (
     from_covariant,

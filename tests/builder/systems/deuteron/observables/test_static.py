@@ -9,8 +9,8 @@ from bsatlas.builder.engine.ladder import Ladder, free_scales
 from bsatlas.builder.engine.mesh import Resolution, radial_panels
 from bsatlas.builder.systems.deuteron.observables import static, waves
 from bsatlas.builder.systems.deuteron.observables.amplitude import kappa
-from bsatlas.tables.algebra.dirac import TRIPLET
 from bsatlas.tables.algebra.propagators import FermionPair
+from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.numerics.expansion import Expansion
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.reading.units import HBAR_C

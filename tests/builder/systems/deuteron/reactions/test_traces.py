@@ -8,7 +8,8 @@ from bsatlas.builder.engine import exchanges
 from bsatlas.builder.engine.coupling import coupling
 from bsatlas.builder.engine.radial import radial_weights
 from bsatlas.builder.systems.deuteron.reactions import breakup, traces, vertices
-from bsatlas.tables.algebra.dirac import GAMMA, GAMMA4, GAMMA5, TRIPLET
+from bsatlas.tables.algebra.dirac import GAMMA, GAMMA4, GAMMA5
+from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.systems.deuteron.reactions import backward_elastic, one_iteration
 from bsatlas.tables.systems.deuteron.reactions.backward_elastic import Couplings, Waves
