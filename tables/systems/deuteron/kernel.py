@@ -24,6 +24,7 @@ _KEYS = (
     Key("form_factor", str, "monopole", choices=tuple(FORM_FACTORS)),
     Key("tensor", float, 0.0, limits=(-20, 20)),
 )
+_PAIR_ISOSPIN = Key("pair_isospin", int, limits=(0, 1))
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,14 @@ class Meson:
     form_factor: str = "monopole"
     tensor: float = 0.0
     """f/g"""
+    pair_isospin: int | None = None
+    """The one isospin of the two nucleons in which it acts. None stands for both."""
 
-    @property
-    def isospin_factor(self) -> int:
-        """τ1·τ2 in the deuteron, for an isovector meson."""
-        return -3 if self.isospin else 1
+    def isospin_factor(self, pair_isospin: int = 0) -> int:
+        """τ1·τ2 for an isovector meson, and 0 where it does not act. The deuteron has isospin 0."""
+        if self.pair_isospin not in (None, pair_isospin):
+            return 0
+        return 4 * pair_isospin - 3 if self.isospin else 1
 
 
 Kernel = tuple[Meson, ...]
@@ -62,18 +66,21 @@ def built_in(cutoff: float) -> Kernel:
 
 def spell_kernel(kernel: Kernel) -> str:
     """The whole kernel as one value of a state's name."""
-    return "/".join(":".join(map(spell, astuple(meson))) for meson in kernel)
+    return "/".join(
+        ":".join(spell(value) for value in astuple(meson) if value is not None) for meson in kernel
+    )
 
 
 def parse_kernel(text: str) -> Kernel:
     """The inverse of `spell_kernel`."""
     names = [field.name for field in fields(Meson)]
     entries = [item.split(":") for item in text.split("/")]
-    if any(len(entry) != len(names) for entry in entries):
+    if any(len(names) - len(entry) not in (0, 1) for entry in entries):
         raise InputError(
-            f"mesons must be entries {':'.join(names)} joined by '/'; for a file use kernel="
+            f"mesons must be entries {':'.join(names[:-1])}[:{names[-1]}] joined by '/'; "
+            "for a file use kernel="
         )
-    return _checked(dict(zip(names, entry, strict=True)) for entry in entries)
+    return _checked(dict(zip(names, entry, strict=False)) for entry in entries)
 
 
 def read_kernel(path: FilePath) -> tuple[Kernel, dict[str, object]]:
@@ -105,6 +112,8 @@ def _checked(entries: Iterable[Mapping[str, object]]) -> Kernel:
         raise InputError(f"a kernel has 1 to {MOST_MESONS} [[meson]] tables, not {len(mesons)}")
     if not any(meson.coupling for meson in mesons):
         raise InputError("every coupling is zero; one to be calibrated needs a starting value")
+    if not any(meson.coupling * meson.isospin_factor() for meson in mesons):
+        raise InputError("no meson with a coupling acts in the deuteron, whose pair_isospin is 0")
     names = [meson.name for meson in mesons]
     for name in names:
         if names.count(name) > 1:
@@ -127,7 +136,8 @@ def _meson(entry: Mapping[str, object], place: int) -> Meson:
             raise InputError("it needs a name of up to 24 Latin letters, digits and underscores")
         for missing in (k.name for k in _KEYS if k.default is None and k.name not in given):
             raise InputError(f"the key {missing!r} is missing")
-        meson = Meson(name, *(k.read(given.get(k.name, k.default)) for k in _KEYS))  # type: ignore[arg-type]
+        keys = (*_KEYS, _PAIR_ISOSPIN) if _PAIR_ISOSPIN.name in given else _KEYS
+        meson = Meson(name, *(k.read(given.get(k.name, k.default)) for k in keys))  # type: ignore[arg-type]
         if meson.cutoff <= meson.mass:
             raise InputError(f"its cutoff, {meson.cutoff:g}, must exceed its mass, {meson.mass:g}")
         if meson.tensor and meson.type != "vector":
