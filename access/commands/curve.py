@@ -22,6 +22,8 @@ from bsatlas.commands.printing import emit, emit_columns, remark
 from bsatlas.ranges import read_values
 from bsatlas.reports import curve_rows
 from bsatlas.state import Outside
+from bsatlas.tables.reading.text import FilePath
+from bsatlas.tables.systems.deuteron.potentials import find_potential
 
 
 def command(
@@ -34,6 +36,9 @@ def command(
     wave: Annotated[
         str | None, typer.Option(help="paris, bonn, cd-bonn or a file, for a reaction.")
     ] = None,
+    pp_dpi: Annotated[
+        str | None, typer.Option(help="A table of pp -> d pi+ at 0 degrees, for the triangle.")
+    ] = None,
     outside: OutsideOption = "raise",
     store: StoreOption = None,
     format: FormatOption = Format.table,
@@ -43,19 +48,32 @@ def command(
     block: BlockOption = None,
 ) -> None:
     """Print a wave function, a cross section or another tabulated curve."""
-    waves = FileOptions(columns, units, skip, block).on(wave)
+    options = {"variant": variant, **_files(FileOptions(columns, units, skip, block), wave, pp_dpi)}
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         if name is None:
             emit(curve_rows(found), format)
             return
-        curve = found.tabulated(name, variant=variant, wave=waves)
+        curve = found.tabulated(name, **options)
         if not at:
             low, high = curve.domain
             raise bsatlas.InputError(
                 f"give --at: {curve.argument} from {low:g} to {high:g} {curve.argument_unit}"
             )
         x = read_values(curve.argument, at, unit=curve.argument_unit, gaps=gives_nan(outside))
-        values = found.curve(name, x, outside=cast(Outside, outside), variant=variant, wave=waves)
+        values = found.curve(name, x, outside=cast(Outside, outside), **options)
     remark(f"{name} [{values.unit or '1'}] against {curve.argument} [{curve.argument_unit}]")
     emit_columns({curve.argument: x, "value": values.value, "error": values.error}, format)
+
+
+def _files(
+    described: FileOptions, wave: str | None, pp_dpi: str | None
+) -> dict[str, FilePath | None]:
+    """The options that may name a table. A description of the columns goes with the only file."""
+    if pp_dpi is None:
+        return {"wave": described.on(wave)}
+    if described and wave is not None and not find_potential(wave):
+        raise bsatlas.InputError(
+            "--columns, --units, --skip and --block describe one file, not both --wave and --pp-dpi"
+        )
+    return {"wave": wave, "pp_dpi": described.on(pp_dpi)}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsatlas.overlay import Overlay, curve_axes
+from bsatlas.overlay import curve_axes
 from bsatlas.plots.lookups import NO_TABLES, Tables
 from bsatlas.plots.model import Panel, Picture, Series, Style, short_name, with_unit
 from bsatlas.plots.series import POINTS
@@ -54,25 +54,28 @@ def waves(state: State, tables: Tables = NO_TABLES) -> Picture:
 
 
 def pd_backward(state: State, tables: Tables = NO_TABLES) -> Picture:
-    """The cross section and T20 against the momentum of the backward proton. A table is of T."""
+    """Nucleon exchange, then with the triangle, against P_lab. A table is of the beam energy."""
     energy = np.geomspace(*state.tabulated("pd_backward").domain, POINTS)
     momentum = state.curve("pd_momentum", energy).value
-
-    def panel(name: str, label: str, overlays: list[Overlay], log: bool) -> Panel:
-        series = [replace(s, x=momentum) for s in _variants(state, name, energy, _BACKWARD)]
-        return Panel("$P_{lab}$ [GeV]", label, series, overlays, log)
-
     data = [
         replace(overlay, x=state.curve("pd_momentum", overlay.x, outside="nan").value)
         for overlay in tables.read(curve_axes(state, "pd_backward"))
     ]
-    panels = [
-        panel("pd_backward", "dσ/dΩ [ub/sr]", data, log=True),
-        panel("pd_t20", "$T_{20}$", [], log=False),
-    ]
-    return Picture(
-        f"{short_name(state.record.spec)}; backward pd scattering by one-nucleon exchange", panels
+    exchange = _variants(state, "pd_backward", energy, _BACKWARD)
+    triangle = _curve(
+        state, "pd_backward", energy, "pion triangle", "dotted", 4, variant="triangle"
     )
+    with_triangle = [
+        _curve(state, "pd_backward", energy, "sum, with P waves", "solid", 5, variant="sum"),
+        Series("sum, without", energy, exchange[1].value + triangle.value, None, "dashdot", 7),
+        replace(exchange[0], label="one-nucleon exchange", style="dashed"),
+        triangle,
+    ]
+    panels = [
+        Panel("$P_{lab}$ [GeV]", "dσ/dΩ [ub/sr]", moved, data, log=True)
+        for moved in ([replace(s, x=momentum) for s in each] for each in (exchange, with_triangle))
+    ]
+    return Picture(f"{short_name(state.record.spec)}; backward pd scattering", panels)
 
 
 def pd_breakup(state: State, tables: Tables = NO_TABLES) -> Picture:

@@ -23,9 +23,9 @@ from bsatlas.tables.systems.deuteron.potentials import (
     read_waves,
 )
 from bsatlas.tables.systems.deuteron.reactions.one_iteration import (
-    Pion,
+    Exchange,
     bessel_1,
-    coordinate_kernel,
+    coordinate_kernels,
     momentum_kernels,
 )
 
@@ -35,7 +35,7 @@ NORM_TOLERANCE = 0.1
 LEAST_SPAN = {"p": (0.02, 0.3, "GeV"), "r": (0.1, 10.0, "fm")}
 """What a table must cover for its norm to be checked."""
 LEAST_FOR_SOURCES = 1.0
-"""The momentum that a table must reach for the P waves, which integrate over all momenta."""
+"""The momentum that a table must reach for a pion's loop, which runs over all momenta."""
 FURTHEST = 120.0
 """In fm."""
 
@@ -47,8 +47,8 @@ class Trial:
     """The highest momentum at which it is known."""
     momentum: Callable[[Array], Array]
     """p → [u, w]"""
-    sources: Callable[[Pion, Array], Array]
-    """(pion, k) → the integrals [S, D] of the one-iteration approximation."""
+    sources: Callable[[Exchange, Array], Array]
+    """(pion, k) → the integrals [S, D] of the one-iteration approximation or the triangle."""
 
 
 def trials(wave: FilePath, kappa: float) -> tuple[Trial, Trial]:
@@ -110,12 +110,13 @@ def _radial_rule(order: int, *breaks: float) -> Panels:
     return Panels(tuple(sorted(edges)), order)
 
 
-def _sources_in_space(rule: Panels, waves: Array, pion: Pion, k: Array) -> Array:
-    return (waves * rule.weights) @ coordinate_kernel(pion, k, rule.nodes / HBAR_C).T / HBAR_C**0.5
+def _sources_in_space(rule: Panels, waves: Array, pion: Exchange, k: Array) -> Array:
+    kernels = coordinate_kernels(pion, k, rule.nodes / HBAR_C)
+    return np.einsum("akr,ar->ak", kernels, waves * rule.weights) / HBAR_C**0.5
 
 
 def _from_model(model: PotentialModel, order: int) -> Trial:
-    def sources(pion: Pion, k: Array) -> Array:
+    def sources(pion: Exchange, k: Array) -> Array:
         rule = _radial_rule(order)
         return _sources_in_space(rule, model.coordinate(rule.nodes), pion, k)
 
@@ -126,10 +127,10 @@ def _from_momenta(title: str, x: Array, waves: Array, fine: bool) -> Trial:
     momentum = partial(interpolate, x, waves, 6 if fine else 4)
     top = float(x[-1])
 
-    def sources(pion: Pion, k: Array) -> Array:
+    def sources(pion: Exchange, k: Array) -> Array:
         if top < LEAST_FOR_SOURCES:
             raise InputError(
-                f"{title} ends at p = {top:g} GeV; the one-iteration approximation needs "
+                f"{title} ends at p = {top:g} GeV; a pion's loop needs "
                 f"{LEAST_FOR_SOURCES:g} GeV or more"
             )
         inner = np.concatenate([np.arange(0, 0.2, 0.02), np.arange(0.2, 3, 0.1)])

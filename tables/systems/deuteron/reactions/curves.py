@@ -1,12 +1,13 @@
 """The curves of reactions on the deuteron: their names, their variants, and their lookup.
 
 Variants of the Bethe-Salpeter vertex are read from a record. Those of a comparison wave function
-are closed formulae, evaluated here with the physical deuteron's mass whatever the state.
+are closed formulae, evaluated here with the physical deuteron's mass whatever the state. The
+pion triangle is evaluated here too, from either kind of wave function.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,16 +18,18 @@ from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import Estimate, Record, Section
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS
-from bsatlas.tables.systems.deuteron.reactions import backward_elastic
+from bsatlas.tables.systems.deuteron.reactions import backward_elastic, triangle
 from bsatlas.tables.systems.deuteron.reactions.comparison_waves import Trial, trials
 from bsatlas.tables.systems.deuteron.reactions.diproton import HalfShell
 from bsatlas.tables.systems.deuteron.reactions.kinematics import Collision
 from bsatlas.tables.systems.deuteron.reactions.one_iteration import Pion, iterated
+from bsatlas.tables.systems.deuteron.reactions.pion_production import production
 
 SECTION = "reactions"
 PAIR_GRIDS = ("pair", "pair.coarse")
 DEUTERON_MASS = 2 * NUCLEON_MASS - 0.002225
 """The mass that goes with a comparison wave function."""
+_KAPPA = math.sqrt(NUCLEON_MASS**2 - DEUTERON_MASS**2 / 4)
 DEFAULT_WAVE = "bonn"
 ROUNDING = 1e-9
 """The relative error of a closed formula. The potential models' terms cancel to six digits."""
@@ -37,6 +40,10 @@ ELASTIC_VARIANTS = {
     "positive": "++ waves alone",
     "nonrelativistic": "non-relativistic",
 }
+TRIANGLE_VARIANTS = {
+    "triangle": "the pion triangle alone",
+    "sum": "one-nucleon exchange plus the pion triangle, without interference",
+}
 BREAKUP_VARIANTS = {
     "full": "with the pair's one-iteration P wave, with form factors",
     "pointlike": "with the pair's one-iteration P wave, without form factors",
@@ -46,6 +53,8 @@ BREAKUP_VARIANTS = {
 }
 _P_WAVE_VARIANTS = {"full": "exact", "one-iteration": "one-iteration approximation"}
 _OF_A_WAVE = ("nonrelativistic", "one-iteration")
+_OPTIONS = {"wave": (*_OF_A_WAVE, *TRIANGLE_VARIANTS), "pp_dpi": tuple(TRIANGLE_VARIANTS)}
+"""The variants that take each."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +73,7 @@ class Axis:
 
 
 ELASTIC, BREAKUP, MOMENTUM = Axis("T", 0.05, 3.0, 10), Axis("T", 0.5, 2.0, 4), Axis("p", 0, 1.0, 6)
+_LOOP = Axis("T", 0.28, ELASTIC.high, 4)
 
 
 @dataclass(frozen=True)
@@ -95,7 +105,9 @@ def _breakup(part: str, without: tuple[str, ...] = ()) -> Reaction:
 
 
 REACTIONS = {
-    "pd_backward": _elastic("The cross section", "ub/sr"),
+    "pd_backward": replace(
+        _elastic("The cross section", "ub/sr"), variants=ELASTIC_VARIANTS | TRIANGLE_VARIANTS
+    ),
     "pd_t20": _elastic("The analysing power T20"),
     "pd_kappa": _elastic("The polarisation transfer"),
     **{f"pd_{x}": _elastic(f"The amplitude {x.upper()}", "GeV^-1") for x in "abcd"},
@@ -128,12 +140,14 @@ def variants(name: str) -> tuple[str, ...]:
 
 
 def curve(record: Record, name: str, **options: FilePath) -> Curve:
-    """One curve, for the options `variant` and `wave`. A wave alone selects its own variant."""
+    """One curve, for the options `variant`, `wave` and `pp_dpi`. A wave alone selects a variant."""
     if (reaction := (REACTIONS | P_WAVES).get(name)) is None:
         if options:
             raise InputError(f"the curve {name!r} takes no {next(iter(options))}")
         raise unknown("reaction", name, REACTIONS)
     variant, wave = _choices(name, reaction, options)
+    if variant in TRIANGLE_VARIANTS:
+        return _with_triangle(record, variant, wave, options.get("pp_dpi"))
     if variant in _OF_A_WAVE:
         return _of_a_wave(record, name, reaction, variant, wave or DEFAULT_WAVE)
     if name == "pd_momentum":
@@ -160,8 +174,8 @@ def _choices(
     name: str, reaction: Reaction, options: dict[str, FilePath]
 ) -> tuple[str, FilePath | None]:
     for option in options:
-        if option not in ("variant", "wave"):
-            raise unknown("option", option, ("variant", "wave"))
+        if option not in ("variant", *_OPTIONS):
+            raise unknown("option", option, ("variant", *_OPTIONS))
     wave = options.get("wave")
     with_wave = [variant for variant in reaction.variants if variant in _OF_A_WAVE]
     given = options.get("variant", with_wave[0] if wave is not None and with_wave else "full")
@@ -169,9 +183,11 @@ def _choices(
     variant = spellings.get(str(given).lower().replace("-", "").replace("_", ""))
     if variant is None:
         raise unknown(f"variant of {name}", given, reaction.variants)
-    if wave is not None and variant not in with_wave:
-        others = f"; {with_wave[0]} does" if with_wave else ""
-        raise InputError(f"the variant {variant} of {name} takes no wave{others}")
+    for option, takers in _OPTIONS.items():
+        if options.get(option) is not None and variant not in takers:
+            others = " or ".join(each for each in reaction.variants if each in takers)
+            advice = others and f"; choose {others}"
+            raise InputError(f"the variant {variant} of {name} takes no {option}{advice}")
     if wave == "":
         raise InputError("wave is empty; name a potential model or a file")
     return variant, wave
@@ -180,7 +196,7 @@ def _choices(
 def _of_a_wave(
     record: Record, name: str, reaction: Reaction, variant: str, wave: FilePath
 ) -> Curve:
-    versions = trials(wave, math.sqrt(NUCLEON_MASS**2 - DEUTERON_MASS**2 / 4))
+    versions = trials(wave, _KAPPA)
     if reaction.axis is BREAKUP:
         pairs = [HalfShell.from_grid(_section(record, SECTION)[grid]) for grid in PAIR_GRIDS]
         panels = _covered(BREAKUP, versions[0], lambda x: pairs[0].collision(x).spectator[:, 0])
@@ -196,6 +212,51 @@ def _of_a_wave(
         field = name.removesuffix("_on_shell")
         fine, coarse = (getattr(_iterated(trial, panels.nodes), field) for trial in versions)
     return reaction.bracketed(variant, panels, fine, coarse, ROUNDING, f" ({versions[0].title})")
+
+
+def _with_triangle(
+    record: Record, variant: str, wave: FilePath | None, table: FilePath | None
+) -> Curve:
+    """The triangle or the sum, at the beam energies that pp → dπ⁺ covers."""
+    source, transfer = production(table), _transfer(record, wave)
+    parts = [lambda x: _product(transfer(x), source.strength(x))]
+    if variant == "sum":
+        parts.append(curve(record, "pd_backward", **({} if wave is None else {"wave": wave})))
+    whole = ELASTIC.panels()
+    knots = whole.to_u(source.knots)
+    if (low := knots[0]) >= (high := min(knots[-1], whole.edges[-1])):
+        raise DomainError(f"{table} starts beyond T = {ELASTIC.high:g} GeV, where pd_backward ends")
+    edges = np.unique(np.concatenate([knots, whole.edges]).clip(low, high))
+
+    def total(energy: Array) -> Estimate:
+        value, error = np.sum([[(x := part(energy)).value, x.error] for part in parts], axis=0)
+        return Estimate(value, error, reaction.unit)
+
+    reaction = REACTIONS["pd_backward"]
+    description = (
+        f"{reaction.title}: {reaction.variants[variant]}"
+        f" ({transfer.description}; pp -> d pi+ from {source.title})"
+    )
+    panels = replace(whole, edges=tuple(edges.tolist()))
+    return Curve.tabulate(total, panels, ELASTIC.name, "GeV", description)
+
+
+def _transfer(record: Record, wave: FilePath | None) -> Curve:
+    """`triangle.transfer`, described by the title of its wave function."""
+    panels = _LOOP.panels()
+    if wave is None:
+        waves = [Curve.from_grid(_section(record, "waves")[name]) for name in "uw"]
+        collision = Collision.elastic(NUCLEON_MASS, record.observables["mass"].value, panels.nodes)
+        found, title = triangle.of_a_state(collision, waves), "the state's own waves"
+    else:
+        versions = trials(wave, _KAPPA)
+        found, title = triangle.of_a_wave(_collision(panels.nodes), versions), versions[0].title
+    return Curve.tabulate(lambda _: found, panels, _LOOP.name, "GeV", title)
+
+
+def _product(first: Estimate, second: Estimate) -> Estimate:
+    value = first.value * second.value
+    return Estimate(value, (first.value + first.error) * (second.value + second.error) - value)
 
 
 def _collision(energy: Array) -> Collision:

@@ -7,6 +7,7 @@ f = e^(−μr)(1 + μr)/r² for a point-like pion. Everything is in GeV.
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -23,13 +24,35 @@ class Pion:
     coupling: float = 14.5
     """g²/4π"""
     mu: float = 0.139
+    shift: ClassVar[float] = 0.0
 
     def force(self, r: Array) -> Array:
         """f(r), without form factors."""
-        return np.exp(-self.mu * r) * (1 + self.mu * r) / r**2
+        return _force(self.mu, r)
 
     def strength(self, isospin: int, m: float, mass: Array | float, k: Array) -> Array:
         return isospin * self.coupling / (2 * np.hypot(m, k) * mass)
+
+
+@dataclass(frozen=True, eq=False)
+class RecoilingPion:
+    """The pion of the triangle. Its vertex is σ·(k + shift − p), where a static one has σ·(k − p).
+
+    Both arrays are [k, 1], and the shift is along k.
+    """
+
+    mu: Array
+    shift: Array
+
+    def force(self, r: Array) -> Array:
+        return _force(self.mu, r)
+
+
+Exchange = Pion | RecoilingPion
+
+
+def _force(mu: Array | float, r: Array) -> Array:
+    return np.exp(-mu * r) * (1 + mu * r) / r**2
 
 
 def bessel_1(x: Array) -> Array:
@@ -51,16 +74,24 @@ def legendre_q(z: Array) -> Array:
     return np.where(z < 2, closed, series)
 
 
-def momentum_kernels(pion: Pion, k: Array, p: Array) -> Array:
+def momentum_kernels(pion: Exchange, k: Array, p: Array) -> Array:
     """[wave, k, p]: ∫dp of these times u(p) and w(p) are the sources, eqs. (24) and (25)."""
     k = k[:, None]
     q0, q1, q2 = legendre_q((k * k + p * p + pion.mu**2) / (2 * k * p))
-    return p / (math.pi * k) * np.array([k * q0 - p * q1, p * q1 - k * q2])
+    ahead = k + pion.shift
+    return p / (math.pi * k) * np.array([ahead * q0 - p * q1, p * q1 - ahead * q2])
 
 
-def coordinate_kernel(pion: Pion, k: Array, r: Array) -> Array:
+def coordinate_kernel(pion: Exchange, k: Array, r: Array) -> Array:
     """[k, r]: ∫dr of this times u(r) and w(r) are the same sources."""
     return math.sqrt(2 / math.pi) * r * pion.force(r) * bessel_1(k[:, None] * r)
+
+
+def coordinate_kernels(pion: Exchange, k: Array, r: Array) -> Array:
+    """[wave, k, r]: the same with the pion's shift, which adds j₀ for u and −j₂ for w."""
+    x = k[:, None] * r
+    j0, scale = np.sinc(x / np.pi), math.sqrt(2 / math.pi) * pion.shift * np.exp(-pion.mu * r)
+    return coordinate_kernel(pion, k, r) + scale * np.array([j0, j0 - 3 * bessel_1(x) / x])
 
 
 def iterated(pion: Pion, m: float, mass: float, k: Array, trial: Array, sources: Array) -> Waves:
