@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from bsatlas.reports import entry_rows
+from bsatlas.spectrum import Spectrum
 from bsatlas.state import State, state_of
 from bsatlas.tables.errors import DomainError, InputError, warn
 from bsatlas.tables.families.family import Family
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems import parse, split_name, system_named, systems
+from bsatlas.tables.systems import by_scaling, parse, split_name, system_named, systems
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,9 +52,18 @@ class Atlas:
         system, given = split_name(name, keys)
         spec = system.spec(given)
         stored = filter(None, map(self.store.find, [spec, *system.former_specs(given)]))
-        return _served(next(stored, None) or self._interpolated(spec))
+        return _served(next(stored, None) or self._derived(spec))
 
-    def _interpolated(self, spec: Spec) -> Record:
+    def _derived(self, spec: Spec) -> Record:
+        """A state that is not stored itself: scaled from one that is, or interpolated."""
+
+        def tabulated(own: Spec) -> Record:
+            return (own != spec and self.store.find(own)) or self._interpolated(own, spec)
+
+        return by_scaling(spec, tabulated)
+
+    def _interpolated(self, spec: Spec, asked: Spec) -> Record:
+        units = "in units of the constituents' mass, " * (spec != asked)
         # A build may have added families since they were last listed.
         for known in (self._families.copy, self._listed_families):
             reasons = []
@@ -62,10 +72,10 @@ class Atlas:
                     if family.matches(spec):
                         return family.state(spec)
                 except DomainError as refusal:
-                    reasons.append(f" ({refusal})")
+                    reasons.append(f" ({units}{refusal})")
         raise DomainError(
-            f"{spec} is not in this store{''.join(reasons)}; solve it with: "
-            f"bsatlas solve {shlex.quote(str(spec))}"
+            f"{asked} is not in this store{''.join(reasons)}; solve it with: "
+            f"bsatlas solve {shlex.quote(str(asked))}"
         )
 
     def _listed_families(self) -> dict[Spec, Family]:
@@ -81,31 +91,43 @@ class Atlas:
         name = system and system_named(system).name
         return [entry.spec for entry in self.store.entries(name, kind="family")]
 
-    def bound_states(self, name: str, /, **keys: object) -> list[State]:
-        """Every tabulated level that is bound at a coupling, lightest first.
+    def bound_states(
+        self, name: str, /, *, solve: bool | None = None, **keys: object
+    ) -> list[State]:
+        """The levels that are bound at a coupling, lightest first.
 
-        Give the keys of a state by `g2`. Those of `l` and `level` that are left out range freely.
-        A level whose binding at this coupling lies outside its family is not among the results.
+        Give the keys of a state by `g2`. Those of `wave`, `l` and `level` that are left out range
+        freely. With `solve`, the default for `fermions`, a level that is not tabulated is solved.
+        Without it, a level whose binding lies outside its family is not among the results.
         """
-        system, given = split_name(name, keys)
-        if "g2" not in given:
-            raise InputError("a spectrum is asked for by its coupling: give g2")
-        asked = system.spec(given)
-        free = [key for key in ("l", "level") if key not in given and key in asked.parameters]
-        kinds = (entry.spec.parameters for entry in self.store.entries(system.name, kind=None))
+        spectrum = Spectrum(*split_name(name, keys))
+        if spectrum.is_solved if solve is None else solve:
+            states = spectrum.solved(self._or_solved)
+        else:
+            states = self._tabulated(spectrum)
+        return sorted(states, key=lambda state: state.record.observables["mass"].value)
+
+    def _or_solved(self, spec: Spec) -> State:
+        with suppress(DomainError):
+            return self.state(str(spec))
+        return solve(str(spec))
+
+    def _tabulated(self, spectrum: Spectrum) -> list[State]:
         states, covered = [], False
-        for numbers in sorted({tuple(kind[key] for key in free) for kind in kinds}):
-            spec = system.spec({**given, **dict(zip(free, numbers, strict=True))})
+        for spec in spectrum.among(entry.spec for entry in self.store.entries(kind=None)):
             with suppress(DomainError):
                 states.append(self.state(str(spec)))
-            covered |= any(family.covers_mu(spec) for family in self._families.values())
+            own, _ = spectrum.system.reduced(spec)
+            covered |= any(family.covers_mu(own) for family in self._families.values())
         if not states and not covered:
-            self._interpolated(asked)
-        return sorted(states, key=lambda state: state.observables["mass"].value)
+            self._derived(spectrum.lowest)
+        return states
 
-    def spectrum(self, name: str, /, **keys: object) -> "pd.DataFrame":
+    def spectrum(
+        self, name: str, /, *, solve: bool | None = None, **keys: object
+    ) -> "pd.DataFrame":
         """`bound_states` as a table like that of `states`."""
-        return _frame(state.record for state in self.bound_states(name, **keys))
+        return _frame(state.record for state in self.bound_states(name, solve=solve, **keys))
 
     def entries(self, system: str | None = None, **keys: object) -> list["Entry"]:
         """The stored states, or those of one system that have the given keys."""
@@ -117,7 +139,7 @@ class Atlas:
                 raise InputError(f"no system has the keys {', '.join(keys)}")
             return [entry for name in having for entry in self.entries(name, **keys)]
         kind, given = split_name(system, keys)
-        wanted = {kind.key(name).name: kind.key(name).read(raw) for name, raw in given.items()}
+        wanted = kind.read(given)
         return [
             entry
             for entry in self.store.entries(kind.name)

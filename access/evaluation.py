@@ -12,7 +12,7 @@ from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections import spectral
 from bsatlas.tables.sections.light_front import LightFrontTable, light_front_of
-from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.minkowski import UNEQUAL, MinkowskiTable
 from bsatlas.tables.sections.spectral import SpectralTable
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems.protocol import Field, System
@@ -41,6 +41,10 @@ class Evaluator:
     system: System
 
     @cached_property
+    def mass_unit(self) -> float:
+        return self.system.reduced(self.record.spec)[1]
+
+    @cached_property
     def table(self) -> VertexTable:
         return VertexTable.from_section(self.record.sections["vertex"])
 
@@ -59,6 +63,8 @@ class Evaluator:
         if cause := self.record.provenance.get("no_cut"):
             raise DomainError(cause)
         cut = self.continuation.layout.cut
+        if cut.other:
+            raise DomainError(UNEQUAL)
         if cut.constituent is None or cut.exchanged[0] == 0:
             raise DomainError(spectral.DRESSED if cut.constituent is None else spectral.MASSLESS)
         name = shlex.quote(str(self.record.spec))
@@ -97,7 +103,9 @@ class Evaluator:
     def residues(self, asked: Question, shape: tuple[int, ...], p: Array) -> dict[str, Estimate]:
         """The amplitude's residues in p0 at E − M/2 and E + M/2, along a new first axis."""
         mass, m = self.record.observables["mass"], self.continuation.layout.cut.constituent
-        if m is None or mass.value < LIGHTEST_FOR_RESIDUES:
+        if self.continuation.layout.cut.other:
+            raise DomainError(f"the residues are not served: {UNEQUAL}")
+        if m is None or mass.value < LIGHTEST_FOR_RESIDUES * self.mass_unit:
             cause = (
                 "dressed constituents have no real poles"
                 if m is None
@@ -117,7 +125,7 @@ class Evaluator:
             for x in (step, -step)
         )
         values = (above.values - below.values) * step / 2
-        relative = 1e-7 + (4 * (mass.error or 0) + 1e-11) / scale
+        relative = 1e-7 + (4 * (mass.error or 0) + 1e-11 * self.mass_unit) / scale
         errors = above.errors * step * 1.001 + relative * np.abs(values).max(axis=0)
         unit = re.sub(r"-(\d+)$", lambda power: str(1 - int(power[1])), above.unit)
         return Named(
@@ -169,7 +177,7 @@ class Evaluator:
         mass = self.record.observables["mass"]
         if not (mass.error or np.iscomplexobj(vertex.p4)):
             return 0.0
-        moved = replace(mass, value=mass.value + (mass.error or 0) + 2e-15)
+        moved = replace(mass, value=mass.value + (mass.error or 0) + 2e-15 * self.mass_unit)
         record = replace(self.record, observables={**self.record.observables, "mass": moved})
         change = np.abs(self.system.present(record, vertex, basis, True).values - amplitude.values)
         on_pole = change.max(axis=0) > 0.1 * np.abs(amplitude.values).max(axis=0)

@@ -122,7 +122,7 @@ def lookups_of(state: State) -> dict[str, bool]:
         "cut": "cut" in sections,
         "residues": "cut" in sections and _answers(lambda: state.residues(0, outside="nan")),
         "light_front": _answers(lambda: state.light_front(0.5, 0)),
-        "nakanishi": "minkowski" in sections,
+        "nakanishi": "minkowski" in sections and not state.continuation.layout.cut.other,
     }
 
 
@@ -151,10 +151,14 @@ def curve_rows(state: State) -> list[Row]:
 
 
 def domain_rows(state: State, momenta: Iterable[float]) -> list[Row]:
-    rows = [{"p": p, "reach": float(state.reach(p))} for p in momenta]
-    for row in rows if state.continuation.layout.cut.constituent else ():
-        row |= {f"pole_{n}": x for n, x in enumerate(state.poles(row["p"]), start=1)}
-        row |= {f"threshold_{n}": x for n, x in enumerate(state.thresholds(row["p"]), start=1)}
+    """Unequal masses have a row for each `side`, the sign of p0."""
+    cut = state.continuation.layout.cut
+    sides: list[Row] = [{"side": 1}, {"side": -1}] if cut.other else [{}]
+    rows = [{"p": p, **x, "reach": float(state.reach(p, **x))} for p in momenta for x in sides]
+    for row in rows if cut.constituent else ():
+        at = row["p"], row.get("side", 1)
+        row |= {f"pole_{n}": x for n, x in enumerate(state.poles(*at), start=1)}
+        row |= {f"threshold_{n}": x for n, x in enumerate(state.thresholds(*at), start=1)}
     for row in rows if "cut" in state.record.sections else ():
         for n, (place, width) in enumerate(state.singularities(row["p"]), start=1):
             row |= {f"singularity_{n}": place, f"width_{n}": width}

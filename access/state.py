@@ -1,8 +1,8 @@
 """One bound state, and every question that it answers."""
 
-import math
 import os
 from collections.abc import Mapping
+from functools import cached_property
 from pkgutil import resolve_name
 from typing import Any, Literal
 
@@ -21,9 +21,10 @@ from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
 from bsatlas.tables.sections.minkowski import Cut, MinkowskiTable
 from bsatlas.tables.sections.nakanishi import nakanishi_of
+from bsatlas.tables.sections.scaling import scaled_fit, scaled_sum
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.spec import Value
-from bsatlas.tables.systems import system_named, wing_of
+from bsatlas.tables.systems import in_own_units, system_named, wing_of
 
 Outside = Literal["raise", "nan"]
 
@@ -71,6 +72,11 @@ class State:
         return Named(self.record.provenance)
 
     @property
+    def mass_unit(self) -> float:
+        """What 1 GeV in the limits of its tables stands for: a model system's mean mass."""
+        return self._evaluator.mass_unit
+
+    @property
     def bases(self) -> tuple[str, ...]:
         """The values that `basis` takes. The first is the default."""
         return self._system.bases
@@ -113,34 +119,34 @@ class State:
         """The vertex in Minkowski space as it is stored."""
         return self._evaluator.continuation
 
-    def thresholds(self, p: float = 0.0) -> list[float]:
+    def thresholds(self, p: float = 0.0, side: int = 1) -> list[float]:
         """The |p0| at which cuts start, rising: √(p² + (m + μ)²) − M/2 for each pole of the kernel.
 
-        The first is the limit of the vertex's analyticity.
+        The first is the limit of the vertex's analyticity. Unequal masses have others at negative
+        p0, which `side=-1` gives.
         """
-        cut, m = self._free_cut()
-        return [math.hypot(_one_modulus(p), m + mu) - cut.half_mass for mu in cut.exchanged]
+        return self._free_cut().thresholds(_one_modulus(p), _sign(side))
 
-    def poles(self, p: float = 0.0) -> list[float]:
+    def poles(self, p: float = 0.0, side: int = 1) -> list[float]:
         """The |p0| = E_p ∓ M/2 at which the amplitude has poles, and the vertex has none."""
-        cut, m = self._free_cut()
-        return [math.hypot(_one_modulus(p), m) + sign * cut.half_mass for sign in (-1, 1)]
+        return self._free_cut().poles(_one_modulus(p), _sign(side))
 
     def singularities(self, p: float = 0.0) -> list[tuple[float, float]]:
         """Each |p0| on the cut at which the vertex is infinite, and how near to it is refused."""
         at, known = np.array(_one_modulus(p)), self._evaluator.spectral.singularities
         return sorted((float(each.place(at)), each.width) for each in known)
 
-    def reach(self, p: ArrayLike = 0.0) -> Array:
-        """The largest real |p0| that lookups answer at each |p|."""
+    def reach(self, p: ArrayLike = 0.0, side: int | None = None) -> Array:
+        """The largest real |p0| that lookups answer at each |p|, for both signs or for one."""
         momentum = moduli("p", p)
-        return self.continuation.reach(momentum.ravel()).reshape(momentum.shape)[()]
+        sign = None if side is None else _sign(side)
+        return self.continuation.reach(momentum.ravel(), sign).reshape(momentum.shape)[()]
 
-    def _free_cut(self) -> tuple[Cut, float]:
+    def _free_cut(self) -> Cut:
         cut = self.continuation.layout.cut
         if cut.constituent is None:
             raise DomainError("dressed constituents have no real thresholds or poles; see `reach`")
-        return cut, cut.constituent
+        return cut
 
     def vertex(
         self,
@@ -197,7 +203,9 @@ class State:
 
     def nakanishi(self, component: str | None = None, terms: int | None = None) -> NakanishiSum:
         """A whole component as a short sum of poles, which holds in Minkowski space too."""
-        return nakanishi_of(self.record, component, terms)
+        own, unit = self._in_own_units
+        found = nakanishi_of(own, component, terms)
+        return found if own is self.record else scaled_sum(found, own, unit)
 
     def harmonic(self, component: str, j: int, p: ArrayLike) -> Estimate:
         """The vertex's harmonic g_component^j at the four-dimensional radius p."""
@@ -212,6 +220,9 @@ class State:
         for fit in self.record.fits:
             if (fit.component, fit.j, fit.precise) == (component, j, precise):
                 return fit
+        own, unit = self._in_own_units
+        if own is not self.record:
+            return scaled_fit(State(own).fit(component, j, precise=precise), own, unit)
         return fit_of(self.record, self.table, component, int(j), bool(precise))
 
     def fits(self, *, precise: bool = False) -> list[Fit]:
@@ -244,6 +255,10 @@ class State:
         }
         return self._system.curve(self.record, name, **given)
 
+    @cached_property
+    def _in_own_units(self) -> tuple[Record, float]:
+        return in_own_units(self.record)
+
     def _basis(self, basis: str | None) -> str:
         return self.bases[0] if basis is None else choice("basis", basis, self.bases)
 
@@ -266,6 +281,12 @@ class State:
 def state_of(record: Record) -> State:
     """The state of a record, in its system's own subclass if it has one."""
     return resolve_name(wing_of(record.spec).state)(record)
+
+
+def _sign(side: int) -> int:
+    if isinstance(side, bool) or not isinstance(side, int | float | np.number) or abs(side) != 1:
+        raise InputError(f"side must be 1 or -1, the sign of p0; got {side!r:.40}")
+    return int(side)
 
 
 def _one_modulus(p: float) -> float:

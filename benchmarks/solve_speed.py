@@ -22,7 +22,7 @@ from bsatlas.builder.grid.operator import GridOperator
 from bsatlas.builder.grid.quadrature import GridSize
 from bsatlas.builder.methods import converge
 from bsatlas.builder.settings import Settings
-from bsatlas.builder.systems import deuteron, scalar, singlet
+from bsatlas.builder.systems import deuteron, fermions, scalar
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import gauss
 from bsatlas.tables.systems import parse
@@ -127,7 +127,7 @@ def compare(name: str, ladder: Ladder, error: float) -> None:
 
 def main() -> None:
     compare(SCALAR, scalar.ladder(parse(SCALAR), BINDING), 1e-6)
-    compare(SINGLET, singlet.ladder(parse(SINGLET), BINDING), 1e-6)
+    compare(SINGLET, fermions.ladder(parse(SINGLET), BINDING), 1e-6)
     compare("deuteron", deuteron.ladder(parse("deuteron")), 1e-4)
 
 

@@ -16,7 +16,7 @@ from bsatlas.builder.continuation.table import minkowski_table
 from bsatlas.builder.families import family_sections
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
-from bsatlas.tables.algebra.propagators import FreePair
+from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.record import Deferred, Record, Section
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
@@ -25,7 +25,7 @@ from bsatlas.tables.sections.nakanishi import stored_sums
 from bsatlas.tables.sections.spectral import SECTION as CUT
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems import system_named, wing_of
+from bsatlas.tables.systems import by_scaling, in_own_units, system_named, wing_of
 
 T = TypeVar("T")
 
@@ -54,13 +54,29 @@ def solution(spec: Spec, settings: Settings) -> Solution:
 
 def solve(spec: Spec, settings: Settings) -> Record:
     """Solve now, and leave each section until it is asked for."""
-    return _record(spec, settings, solution(spec, settings))
+    return _scaled(spec, lambda own: _record(own, settings, solution(own, settings)))
 
 
 def build(spec: Spec, settings: Settings) -> Record:
     """A record fit to be stored, with all but the vertex on its cut."""
     if spec.kind == "family":
         return _family(spec, settings)
+    return _scaled(spec, lambda own: _built(own, settings))
+
+
+def _scaled(spec: Spec, make: Callable[[Spec], Record]) -> Record:
+    """As `by_scaling`. A failure names the units that its numbers are in."""
+    try:
+        return by_scaling(spec, make)
+    except SolverError as failure:
+        reduced, unit = system_named(spec.system).reduced(spec)
+        if reduced == spec:
+            raise
+        note = f"with every mass in units of {unit:.12g} GeV, as {reduced}"
+        raise type(failure)(f"{failure} ({note})") from None
+
+
+def _built(spec: Spec, settings: Settings) -> Record:
     found = solution(spec, settings)
     record = _fitted(_record(spec, settings, found))
     rough = any(fit.precise and fit.max_error > PRECISE for fit in record.fits)
@@ -81,6 +97,17 @@ def completed(record: Record, settings: Settings, cut: bool) -> Record:
     spec = record.spec
     if spec.kind == "family":
         return _family(spec, settings, record)
+    whole = _scaled(spec, lambda _: _completed(in_own_units(record)[0], settings, cut))
+    return replace(
+        record,
+        observables=_filled(record.observables, whole.observables, whole.observables),
+        sections=_filled(record.sections, whole.sections, whole.sections),
+        sums=record.sums or whole.sums,
+    )
+
+
+def _completed(record: Record, settings: Settings, cut: bool) -> Record:
+    spec = record.spec
     wanted = {CUT: cut, "light_front": has_light_front(spec)}
     if any(wanted[name] and name not in record.sections for name in wanted):
         settings = replace(settings, tol=float(record.provenance["tol"]))
@@ -122,7 +149,7 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
     sections: dict[str, Callable[[], Section]] = {
         "vertex": lambda: converged.table(unit).to_section(),
     }
-    if isinstance(converged.fine.ladder.propagator, FreePair):
+    if isinstance(converged.fine.ladder.propagator, FreePair | UnequalPair):
         sections["minkowski"] = lambda: minkowski_table(converged).to_section(unit)
         sections["timelike"] = lambda: timelike_harmonics(converged).to_section(unit)
     if not (no_cut := why_no_cut(converged.fine)):

@@ -25,6 +25,10 @@ class SolverError(AtlasError):
     """The equation has no such solution, or the solver did not reach the tolerance."""
 
 
+class Unbound(SolverError):
+    """The coupling is too weak to bind this level, and so every higher one."""
+
+
 class StoreError(AtlasError):
     """A store is missing, damaged, too new or cannot be written."""
 

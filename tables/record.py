@@ -1,7 +1,8 @@
 """A record: all that is known of one state, whether stored, interpolated or just solved."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from threading import RLock
 from typing import Any, Generic, TypeVar
 
@@ -78,12 +79,38 @@ class Deferred(Mapping[str, T], Generic[T]):
     def __len__(self) -> int:
         return len(self._makers)
 
+    def mapped(self, change: Callable[[str, T], T]) -> "Deferred[T]":
+        """Each value changed, when it is first used."""
+        makers = {name: partial(lambda key: change(key, self[key]), name) for name in self}
+        return Deferred(makers, [name for name in self if name not in self.at_hand()])
+
     def at_hand(self) -> list[str]:
         """The names, without those of the `dear` values that have not been made."""
         return [name for name in self if name in self._made or name not in self._dear]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, ({name: self[name] for name in self.at_hand()},)
+
+
+class Extended(Mapping[str, Quantity]):
+    """Known observables, and more whose very names are found later. It pickles as a plain dict."""
+
+    def __init__(
+        self, known: Mapping[str, Quantity], more: Callable[[], Mapping[str, Quantity]]
+    ) -> None:
+        self._known, self._more = known, more
+
+    def __getitem__(self, name: str) -> Quantity:
+        return (self._known if name in self._known else self._more())[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys([*self._known, *self._more()]))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,3 +123,9 @@ class Record:
     provenance: Mapping[str, str] = field(default_factory=dict)
     sums: Sequence[NakanishiSum] = ()
     """The Nakanishi sums made in advance. Any other is fitted when it is asked for."""
+    original: "Record | None" = None
+    """The record that this one was scaled from, unless it has been stored since."""
+
+    def with_observables(self, known: Mapping[str, Quantity]) -> "Record":
+        """With new values of some observables. The others are not looked at."""
+        return replace(self, observables=Extended(known, lambda: self.observables))

@@ -116,7 +116,7 @@ def families(shelf: Served) -> Response:
 @router.get("/spectrum")
 def spectrum(shelf: Served, query: Annotated[queries.Coupling, Query()]) -> Response:
     """Every tabulated level that is bound at a coupling, as `bsatlas spectrum` prints them."""
-    found = shelf.atlas.bound_states(without_files(query.state))
+    found = shelf.atlas.bound_states(without_files(query.state), solve=False)
     return _json(reports.entry_rows(state.record for state in found))
 
 

@@ -41,4 +41,4 @@ def timelike_values(state: BoundState, noise: float) -> Array:
 
 
 def _threshold(state: BoundState) -> float:
-    return float(cut_of(state)(np.zeros(())))
+    return float(cut_of(state).nearest(np.zeros(())))

@@ -14,7 +14,8 @@ from itertools import product
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from bsatlas.builder.continuation.spectral import PoleSum
+from bsatlas.builder.continuation.spectral import Poles
+from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.engine.ladder import Structure
 from bsatlas.tables.algebra.dirac import AXES, Basis
@@ -36,21 +37,22 @@ class Rule:
     """A form factor's multiple pole becomes simple ones, this far apart relative to Λ²."""
 
 
-def continued(amplitude: PoleSum, rule: Rule, p: float, p0: Array) -> Array:
-    """The vertex [component, p0], for p0 that are real or imaginary."""
-    state, ladder = amplitude.state, amplitude.state.ladder
-    threshold = float(amplitude.cut(np.array(p)))
-    mu = amplitude.cut.heavy - amplitude.pair.m
+def continued(amplitude: Poles, rule: Rule, p: float, p0: Array) -> Array:
+    """What the poles add to the vertex [component, p0], for p0 that are real or imaginary."""
+    state, ladder, at = amplitude.fit.state, amplitude.fit.state.ladder, np.array(p)
+    threshold, clearance = float(amplitude.cut(at)), amplitude.clearance(at)
+    mu = amplitude.cut.exchanged[0]
     k, dk = _radial_rule(amplitude, rule, p, max(mu, 0.05 * threshold))
     poles, residues = amplitude(k)
-    room = np.maximum(poles[:, 0] - 0.97 * threshold, -np.hypot(p - k, mu) + 0.03 * threshold)
-    cos, dcos = _angular_rule(ladder.basis, rule, p, k, mu, np.minimum(room, 0.03 * threshold))
+    room = clearance + np.maximum(poles[:, :2].min(axis=1) - threshold, -np.hypot(p - k, mu))
+    cos, dcos = _angular_rule(ladder.basis, rule, p, k, mu, np.minimum(room, clearance))
+    poles = poles - amplitude.offset(at)
     q2 = (p - k[:, None]) ** 2 + 2 * p * k[:, None] * (1 - cos)
     measure = (k * k * dk)[:, None] * dcos / (2 * np.pi) ** 2
 
-    odd = amplitude.phases.imag != 0
+    odd = amplitude.fit.phases.imag != 0
     total = np.zeros((len(odd), len(p0)))
-    for mass2, terms in _simple_poles(amplitude, rule.splitting).items():
+    for mass2, terms in _simple_poles(state, rule.splitting).items():
         omega = np.sqrt(q2 + mass2)
         matrices = angular_matrices(ladder.basis, terms, p, k, cos, omega)
         strengths = (matrices * (measure / omega)[..., None, None]) @ residues[:, None]
@@ -70,10 +72,10 @@ def _pole_sums(residues: Array, poles: Array, x: Array) -> Array:
     return total
 
 
-def _simple_poles(amplitude: PoleSum, splitting: float) -> dict[float, dict[Structure, float]]:
+def _simple_poles(state: BoundState, splitting: float) -> dict[float, dict[Structure, float]]:
     """The kernel as Σ strength · structure/(q² + mass²), by mass²."""
     found: dict[float, dict[Structure, float]] = defaultdict(lambda: defaultdict(float))
-    for exchange in (term for term in amplitude.state.ladder.exchanges if term.strength):
+    for exchange in (term for term in state.ladder.exchanges if term.strength):
         assert isinstance(exchange.potential, Yukawa)
         for mass2, residue in _partial_fractions(exchange.potential, splitting):
             found[mass2][exchange.structure] += exchange.strength * residue
@@ -94,12 +96,11 @@ def _partial_fractions(potential: Yukawa, splitting: float) -> Iterator[tuple[fl
         yield float(square), float(scale / np.prod(np.delete(squares, index) - square))
 
 
-def _radial_rule(amplitude: PoleSum, rule: Rule, p: float, kink: float) -> tuple[Array, Array]:
+def _radial_rule(amplitude: Poles, rule: Rule, p: float, kink: float) -> tuple[Array, Array]:
     """Nodes that crowd towards the amplitude's peak at k = 0, and the kernel's kink at k = p."""
-    m, mass = amplitude.pair.m, amplitude.state.ladder.mass
-    kappa = ((m - mass / 2) * (m + mass / 2)) ** 0.5
+    kappa = min(side.kappa for side in amplitude.fit.cut.sides)
     near = min(kink, np.hypot(p, kappa)) / 2
-    pieces = [(0, p / 2, kappa), (p, -p / 2, near), (p, amplitude.panels.bounds[-1] - p, near)]
+    pieces = [(0, p / 2, kappa), (p, -p / 2, near), (p, amplitude.fit.panels.bounds[-1] - p, near)]
     nodes, weights = [], []
     for start, length, scale in pieces:
         span = np.arcsinh(abs(length) / scale)
@@ -128,7 +129,7 @@ def angular_matrices(
     """⟨Γ_α(p̂)| K(q4 = iω) |Γ_β(k̂)⟩ as [k, angle, α, β], without the components' phases."""
     if basis.trace == 1:
         wave = legendre.legval(cos, [0] * basis.components[0].l + [sum(terms.values())])
-        return wave[..., None, None]
+        return wave[..., None, None] * np.eye(len(basis.components))
     tensor = np.sum([c * _angular_tensor(basis, s) for s, c in terms.items()], axis=0)
     used = np.flatnonzero(np.abs(tensor).max(axis=(1, 2, 3)) > 1e-11 * np.abs(tensor).max())
     powers = np.stack(
@@ -149,8 +150,12 @@ def _angular_tensor(basis: Basis, structure: Structure) -> Array:
         source = basis.along(n)
         # The points (p, k, ω) = MONOMIALS themselves determine a quadratic.
         for i, (p, k, omega) in enumerate(MONOMIALS):
-            image = structure(np.append(p * AXES[2] - k * n, 1j * omega), source)
-            samples[i, j] = (basis.project(image) * phases / phases[:, None]).real
+            above, below = (
+                basis.project(structure(np.append(p * AXES[2] - k * n, q4), source))
+                for q4 in (1j * omega, -1j * omega)
+            )
+            # This continues the overlap's real part, which is all that a doubled basis takes.
+            samples[i, j] = ((above + below.conj()) / 2 * phases / phases[:, None]).real
     points = np.array(MONOMIALS)
     from_points = np.linalg.inv((points[:, None, :] ** points).prod(axis=-1))
     from_cosines = np.linalg.inv(chebyshev.chebvander(cosines, ANGULAR_DEGREE))

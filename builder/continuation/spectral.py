@@ -7,6 +7,7 @@ equation asks only for values well short of the cut.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -43,9 +44,10 @@ def growth_of(table: MinkowskiTable) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class PoleSum:
+class VertexFit:
+    """What the poles that stand in for the vertex's cut are fitted from."""
+
     state: BoundState
-    pair: FreePair
     cut: Cut
     places: Array
     noise: float
@@ -57,6 +59,48 @@ class PoleSum:
     def phases(self) -> Array:
         """At real p0 a component that is odd in p4 is imaginary. Residues are divided by this."""
         return np.array([1j if c.odd else 1 for c in self.state.vertex.components])
+
+    def trust(self, sigma: Array, growth: float) -> Array:
+        """The weight of the earlier table's values, beside 1 for a Euclidean one.
+
+        Where the vertex grows towards the threshold its errors grow faster still, and the fit has
+        to expect both.
+        """
+        return min(self.noise / TIMELIKE_NOISE, 1) * sigma ** (1.5 * growth)
+
+
+class Poles(Protocol):
+    """Some or all of the amplitude's poles. `PoleSum` documents each part."""
+
+    @property
+    def fit(self) -> VertexFit: ...
+    @property
+    def cut(self) -> Cut: ...
+    def offset(self, p: Array) -> float: ...
+    def clearance(self, p: Array) -> float: ...
+    def __call__(self, k: Array) -> tuple[Array, Array]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class PoleSum(VertexFit):
+    """The whole amplitude of equal constituents."""
+
+    @property
+    def fit(self) -> VertexFit:
+        return self
+
+    @property
+    def pair(self) -> FreePair:
+        assert isinstance(self.state.ladder.propagator, FreePair)
+        return self.state.ladder.propagator
+
+    def offset(self, p: Array) -> float:
+        """The energy from which p0 is counted."""
+        return 0.0
+
+    def clearance(self, p: Array) -> float:
+        """How far below the threshold the vertex is asked for."""
+        return 0.03 * float(self.cut(p))
 
     @cached_property
     def _weights(self) -> Array:
@@ -73,10 +117,8 @@ class PoleSum:
             p0 = -1j * timelike * self.cut(k[known])
             series = self.earlier.series(k[known], sigma[:, 0]).transpose(0, 2, 1)
             values = series * layout.prefactors(k[known], p0, sigma)
-            # Where the vertex grows towards the threshold its errors grow faster still, and the
-            # fit has to expect both.
             growth = growth_of(self.earlier)
-            trust = min(self.noise / TIMELIKE_NOISE, 1) * sigma[:, 0] ** (1.5 * growth)
+            trust = self.trust(sigma[:, 0], growth)
             weights[..., known] = self._fitted(
                 np.append(x, timelike),
                 np.append(np.ones_like(x), trust),

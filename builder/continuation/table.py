@@ -8,11 +8,12 @@ import numpy as np
 
 from bsatlas.builder.continuation.integral import Rule, continued
 from bsatlas.builder.continuation.spectral import PoleSum, growth_of, pole_places
+from bsatlas.builder.continuation.two_sided import OneSide, TwoSidedFit
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.numerics.fixed_point import anderson_weights
-from bsatlas.tables.algebra.propagators import FreePair
+from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.numerics.panels import Panels
@@ -59,8 +60,16 @@ ROUGH = Effort(8, 0.32, 0.8, 0.01, 30, Rule(3.0, 10, 2e-4), 1.0)
 def cut_of(state: BoundState) -> Cut:
     potentials = [term.potential for term in state.ladder.exchanges if term.strength]
     masses = sorted({x.mass for v in potentials if isinstance(v, Yukawa) for x in v.poles})
-    m = _pair(state).m
-    return Cut(m + masses[0], state.ladder.mass / 2, m, tuple(masses))
+    pair, mass = state.ladder.propagator, state.ladder.mass
+    if isinstance(pair, FreePair):
+        return Cut(pair.m + masses[0], mass / 2, pair.m, tuple(masses))
+    assert isinstance(pair, UnequalPair)
+    # A constituent that outweighs the bound state and the other one has their threshold instead.
+    first, second = (
+        Cut(min(m, other + mass) + masses[0], share * mass, m, tuple(masses))
+        for m, other, share in zip(pair.masses, pair.masses[::-1], pair.shares, strict=True)
+    )
+    return replace(first, other=second)
 
 
 def shape_for(components: tuple[Component, ...], cut: Cut, effort: Effort) -> tuple[int, int, int]:
@@ -92,18 +101,18 @@ def tabulate(
     knee, end = math.asinh(layout.p_max / soft), math.asinh(reach / soft)
     inner = np.linspace(0, knee, math.ceil(knee / 0.9) + 1)
     outer = np.linspace(knee, end, math.ceil((end - knee) / 1.2) + 1)
-    amplitude = PoleSum(
+    fit = (TwoSidedFit if cut.other else PoleSum)(
         state,
-        _pair(state),
         cut,
-        pole_places(reach / (cut.heavy - cut.half_mass), effort.step),
+        pole_places(reach / min(x.heavy - x.half_mass for x in cut.sides), effort.step),
         max(effort.noise * error, 1e-11),
         Panels((*inner.tolist(), *outer[1:].tolist()), effort.order + 3, soft),
         earlier,
     )
-    points = zip(layout.panels.nodes, layout.p0, strict=True)
-    values = np.stack([continued(amplitude, effort.rule, p, p0) for p, p0 in points], axis=1)
-    return MinkowskiTable.through(layout, values)
+    parts = [fit] if isinstance(fit, PoleSum) else [OneSide(fit, layout, sign) for sign in (1, -1)]
+    points = list(zip(layout.panels.nodes, layout.p0, strict=True))
+    values = np.sum([[continued(x, effort.rule, *at) for at in points] for x in parts], axis=0)
+    return MinkowskiTable.through(layout, values.swapaxes(0, 1))
 
 
 def settled(
@@ -152,8 +161,3 @@ def minkowski_table(found: Converged) -> MinkowskiTable:
     change = np.maximum(*(np.abs(series - other.series(*samples)) for other in (coarse, before)))
     errors = (SAFETY + growth) * fine.layout.cell_maxima(change)
     return fine.with_errors(errors + (LEAST_ERROR + error) * fine.scales)
-
-
-def _pair(state: BoundState) -> FreePair:
-    assert isinstance(state.ladder.propagator, FreePair)
-    return state.ladder.propagator

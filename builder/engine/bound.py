@@ -16,6 +16,7 @@ from bsatlas.tables.numerics.expansion import Expansion
 LIGHTEST_FOR_NORM = 2e-4
 """In GeV. The norm is a derivative by M², so that of a lighter state is taken at this mass."""
 MOST_TUNING_STEPS = 30
+MOST_STRANGERS = 6
 
 
 class Discretisation(Protocol):
@@ -153,6 +154,22 @@ class Level:
             for square in (centre + step, centre - step)
         )
         return math.log(above / below) / (2 * step)
+
+
+@dataclass(frozen=True)
+class OwnLevel(Level):
+    """A level in a `doubled` basis, counted among those that lie mostly in its first half.
+
+    The others come from states of the opposite charge conjugation as the constituents become equal.
+    """
+
+    def find(self, operator: Discretisation, near: Array | None = None) -> Eigenpair:
+        for index in range(self.index, 4 * self.index + MOST_STRANGERS):
+            pair = Level(index, self.settings).find(operator, near)
+            halves = [(x * operator.dual(x)).reshape(2, -1).sum(axis=1) for x in pair.vectors.T]
+            if sum(abs(own) >= abs(other) for own, other in halves) > self.index:
+                return pair
+        raise SolverError(f"no convergence: level {self.index} of this wave was not reached")
 
 
 def _form_and_growth(operator: Discretisation, vector: Array) -> tuple[float, float]:

@@ -67,8 +67,11 @@ class Ladder:
         return replace(self, exchanges=tuple(exchanges))
 
 
-def free_scales(m: float, binding: float, hard: float, reach: float) -> Scales:
-    """The scales of two free constituents of mass m. `reach` is in units of `hard`."""
+def free_scales(m: float, binding: float, hard: float, reach: float, share: float = 0.5) -> Scales:
+    """The scales of two free constituents of mean mass m, the lighter of which has `share` of P.
+
+    `reach` is in units of `hard`.
+    """
     kappa = (binding * (m - binding / 4)) ** 0.5
     width = 2 * kappa / max(2 * m - binding, kappa)
-    return Scales(binding / 2, hard, reach * hard, width)
+    return Scales(binding * share, hard, reach * hard, width)

@@ -25,8 +25,9 @@ def spin_factors(basis: Basis, structure: Structure) -> Array:
     highest = max(c.l for c in basis.components)
     if basis.trace == 1:
         # Scalars carry Y_lm, which the addition theorem turns into P_l(x).
-        out = np.zeros((len(MONOMIALS), 1, 1, highest + 1))
-        out[0, 0, 0, highest] = structure(np.zeros(4), np.ones((1, 1))).item()
+        local = basis.represent(lambda x: structure(np.zeros(4), x)).real
+        out = np.zeros((len(MONOMIALS), *local.shape, highest + 1))
+        out[0, :, :, highest] = local
         return out
     cosines = gauss(highest + 3)[0]
     # The exponents, read as points, determine a polynomial of their own degree.

@@ -1,13 +1,12 @@
 """The light front's part of a record, made when it is first asked for."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any
 
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.light_front.tabulate import LightFront, light_front
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.record import Quantity, Section
+from bsatlas.tables.record import Extended, Quantity, Section
 from bsatlas.tables.sections.light_front import PROBABILITY, refusal
 
 
@@ -29,7 +28,7 @@ class LazyLightFront:
         return {"light_front": self._table, "valence": self._valence}
 
     def observables(self, known: Mapping[str, Quantity]) -> Mapping[str, Quantity]:
-        return _Extended(known, self._probability)
+        return Extended(known, self._probability)
 
     def _table(self) -> Section:
         made = self._made
@@ -40,24 +39,3 @@ class LazyLightFront:
 
     def _probability(self) -> dict[str, Quantity]:
         return {} if isinstance(self._made, str) else {PROBABILITY: self._made.probability}
-
-
-class _Extended(Mapping[str, Quantity]):
-    """Known observables, and more whose very names are found later. It pickles as a plain dict."""
-
-    def __init__(
-        self, known: Mapping[str, Quantity], more: Callable[[], Mapping[str, Quantity]]
-    ) -> None:
-        self._known, self._more = known, more
-
-    def __getitem__(self, name: str) -> Quantity:
-        return (self._known if name in self._known else self._more())[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter([*self._known, *self._more()])
-
-    def __len__(self) -> int:
-        return len(self._known) + len(self._more())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigs
@@ -18,10 +19,18 @@ MOST_DEFLATIONS = 80
 @dataclass(frozen=True, eq=False)
 class Eigenpair:
     value: complex
-    vector: Array
-    """The real part, if the eigenvalue is complex."""
-    subspace: Array
-    """The sum of this eigenvector and those before it: the best start for a nearby problem."""
+    vectors: Array
+    """As columns: those of the larger eigenvalues, and then its own."""
+
+    @cached_property
+    def vector(self) -> Array:
+        """The real part, if the eigenvalue is complex."""
+        return self.vectors[:, -1]
+
+    @cached_property
+    def subspace(self) -> Array:
+        """The sum of the `vectors`: the best start for a nearby problem."""
+        return self.vectors.sum(axis=1)
 
 
 def _select(values: Array, vectors: Array, level: int) -> Eigenpair:
@@ -29,8 +38,7 @@ def _select(values: Array, vectors: Array, level: int) -> Eigenpair:
     order = np.argsort(-values.real, kind="stable")[: level + 1]
     found = vectors[:, order]
     largest = found[np.abs(found).argmax(axis=0), np.arange(len(order))]
-    found = (found / largest).real
-    return Eigenpair(complex(values[order[-1]]), found[:, -1], found.sum(axis=1))
+    return Eigenpair(complex(values[order[-1]]), (found / largest).real)
 
 
 def arnoldi(apply: Map, dual: Map, start: Array, level: int, tol: float) -> Eigenpair:

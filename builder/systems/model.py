@@ -1,4 +1,4 @@
-"""One exchange between constituents of mass 1: the coupling at a mass, or the reverse."""
+"""One exchange between constituents of mean mass 1: the coupling at a mass, or the reverse."""
 
 import math
 from collections.abc import Callable
@@ -7,19 +7,19 @@ from functools import cache
 
 from scipy.optimize import brentq
 
-from bsatlas.builder.engine.bound import Level, TuneMass
+from bsatlas.builder.engine.bound import Level, OwnLevel, TuneMass
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.hyperspherical import rough
-from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.engine.ladder import Ladder, Scales, free_scales
 from bsatlas.builder.light_front.lazy import LazyLightFront
 from bsatlas.builder.methods import converge
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
-from bsatlas.tables.errors import SolverError
+from bsatlas.tables.errors import SolverError, Unbound
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.sections.light_front import has_light_front
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems.model import CONSTITUENT_MASS, WEAKEST_BINDING, ModelSystem
+from bsatlas.tables.systems.model import CONSTITUENT_MASS, WEAKEST_BINDING, ModelSystem, masses
 
 THRESHOLD = 2 * CONSTITUENT_MASS
 
@@ -27,8 +27,18 @@ LadderAt = Callable[[float], Ladder]
 """binding → the equation with g² = 1."""
 
 
+def level_of(spec: Spec, settings: Settings) -> Level:
+    return (OwnLevel if "m2" in spec.parameters else Level)(spec.integer("level"), settings)
+
+
+def scales_of(spec: Spec, binding: float, heaviest: float, reach: float) -> Scales:
+    """`heaviest` is the kernel's largest mass."""
+    light, heavy = sorted(masses(spec.parameters))
+    return free_scales(CONSTITUENT_MASS, binding, max(heavy, heaviest), reach, light / THRESHOLD)
+
+
 def solve_model(system: ModelSystem, spec: Spec, settings: Settings, ladder: LadderAt) -> Solution:
-    level = Level(spec.integer("level"), settings)
+    level = level_of(spec, settings)
     if "binding" in spec.parameters:
         binding = Quantity(spec.number("binding"), 0.0)
         found = converge(ladder(binding.value), level)
@@ -37,7 +47,7 @@ def solve_model(system: ModelSystem, spec: Spec, settings: Settings, ladder: Lad
         g2 = Quantity(spec.number("g2"), 0.0)
         found = _at_coupling(g2.value, ladder, level)
         binding = Quantity(THRESHOLD - found.fine.ladder.mass, found.mass_error)
-    observables = system.observables(g2, binding)
+    observables = system.observables(spec, g2, binding)
     if not has_light_front(spec):
         return Solution(found, observables)
     later = LazyLightFront(found)
@@ -68,7 +78,7 @@ def _at_coupling(g2: float, ladder_at: LadderAt, level: Level) -> Converged:
     low = high
     while excess(low) > 0:
         if low == weakest:
-            raise SolverError(
+            raise Unbound(
                 f"no bound state: g2={g2:g} is too weak for level {level.index}, which needs "
                 f"about g2={g2 * (1 + excess(low)):.4g} for a binding of {WEAKEST_BINDING:g} GeV"
             )

@@ -22,6 +22,8 @@ def denominator(m: float, mass: float, p: Array, p4: Array) -> Array:
 
 @dataclass(frozen=True)
 class FreePair(ABC):
+    FORMULA: ClassVar[str]
+
     m: float
 
     @abstractmethod
@@ -54,3 +56,49 @@ class FermionPair(FreePair):
         )
         matrices = self.basis.sandwich(left, right)
         return matrices if np.iscomplexobj(p4) or np.iscomplexobj(p) else matrices.real
+
+
+@dataclass(frozen=True)
+class UnequalPair:
+    """Two scalars or two fermions of different masses, at k + share·P and k − (1 − share)·P.
+
+    Their matrices are complex in `basis`. A ladder takes them in `doubled(basis)`, as real ones.
+    """
+
+    masses: tuple[float, float]
+    basis: Basis
+
+    @property
+    def shares(self) -> tuple[float, float]:
+        first, second = self.masses
+        return first / (first + second), second / (first + second)
+
+    def numerator(self, mass: float, p: Array, p4: Array) -> Array:
+        if self.basis.trace == 1:
+            return np.ones((1, 1))
+        left, right = (
+            np.stack(np.broadcast_arrays(m, p4 + sign * 1j * share * mass, p), axis=-1)
+            for m, share, sign in zip(self.masses, self.shares, (1, -1), strict=True)
+        )
+        return self.basis.sandwich(left, right)
+
+    def denominator(self, mass: float, p: Array, p4: Array) -> Array:
+        total, square = sum(self.masses), p * p + p4 * p4
+        first, second = (
+            square + share * (share * (total - mass) * (total + mass) + sign * 2j * mass * p4)
+            for share, sign in zip(self.shares, (1, -1), strict=True)
+        )
+        return first * second
+
+    def plain(self, mass: float, p: Array, p4: Array) -> Array:
+        return self.numerator(mass, p, p4) / self.denominator(mass, p, p4)[..., None, None]
+
+    def __call__(self, mass: float, p: Array, p4: Array) -> Array:
+        matrices = self.plain(mass, p, p4)
+        return np.block([[matrices.real, -matrices.imag], [matrices.imag, matrices.real]])
+
+
+def free_pair(masses: tuple[float, float], basis: Basis) -> FreePair | UnequalPair:
+    if masses[0] != masses[1]:
+        return UnequalPair(masses, basis)
+    return ScalarPair(masses[0]) if basis.trace == 1 else FermionPair(masses[0], basis)

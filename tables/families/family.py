@@ -88,7 +88,8 @@ class Family:
     def matches(self, spec: Spec) -> bool:
         """Whether the state is of this kind, wherever it lies."""
         fixed = self.region.fixed.items()
-        return spec.system == self.region.system and all(spec.parameters[k] == v for k, v in fixed)
+        own = spec.system == self.region.system and "m1" not in spec.parameters
+        return own and all(spec.parameters[key] == value for key, value in fixed)
 
     def covers_mu(self, spec: Spec) -> bool:
         return self.matches(spec) and within(spec.number("mu"), self.region.mu) is not None
@@ -113,7 +114,7 @@ class Family:
             "minkowski": lambda: self._minkowski(point, drift),
             "timelike": lambda: self._timelike(point),
         }
-        observables = self.system.observables(g2, binding)
+        observables = self.system.observables(spec, g2, binding)
         if "light_front" in self.record.sections:
             sections |= self._light_front.sections(mu, binding.value, drift)
             observables |= self._light_front.observables(mu, binding.value, drift)

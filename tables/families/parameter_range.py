@@ -15,7 +15,7 @@ from bsatlas.tables.sections.minkowski import Cut
 from bsatlas.tables.spec import Spec, Value
 from bsatlas.tables.systems import system_named
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M
-from bsatlas.tables.systems.model import ModelSystem
+from bsatlas.tables.systems.model import MASSES, ModelSystem
 
 RANGED = ("mu", "binding")
 LEAST = {"mu": 0.01, "binding": 1e-4}
@@ -109,10 +109,15 @@ def family_specs(table: Mapping[str, Any]) -> list[Spec]:
         raise InputError("a family needs the key 'system'")
     system = system_named(keys.pop("system"))
     if not isinstance(system, ModelSystem):
-        raise InputError(f"families exist for scalar and 1s0, not for {system.name}")
+        raise InputError(f"families exist for scalar, 1s0 and fermions, not for {system.name}")
     for name in keys:
         if system.key(name).name in ("mass", "g2"):
             raise InputError(f"a family is declared by ranges of mu and binding, not by {name}")
+        if system.key(name) in MASSES:
+            raise InputError(
+                f"a family takes no {name}: it is declared for constituents of 1 GeV, and serves "
+                "all equal masses by scaling"
+            )
     ranges = {name: _range(system, name, keys.pop(name, None)) for name in RANGED}
     lists = {name: given if isinstance(given, list) else [given] for name, given in keys.items()}
     if not 0 < (count := math.prod(map(len, lists.values()))) <= MOST_FAMILIES:
@@ -127,7 +132,7 @@ def family_specs(table: Mapping[str, Any]) -> list[Spec]:
         fixed = {key: value for key, value in corner.parameters.items() if key not in RANGED}
         if fixed.get("cutoff") == math.inf:
             raise InputError("a family needs a finite cutoff")
-        specs.append(Spec(system.name, {**fixed, **ends}, "family"))
+        specs.append(Spec(corner.system, {**fixed, **ends}, "family"))
     return specs
 
 

@@ -20,6 +20,7 @@ from bsatlas.tables.spec import Spec
 SYSTEMS = ("scalar", "1s0")
 PROBABILITY = "valence_probability"
 LARGEST_K = 100.0
+"""In units of the constituents' mass."""
 EDGE = 9.0
 """The largest |ln[x/(1 − x)]| that is tabulated. Beyond it the envelope alone goes on."""
 ORDER = 10
@@ -74,7 +75,7 @@ class LightFrontLayout:
     ) -> "LightFrontLayout":
         """With as many panels as this state needs, unless a family fixes their `counts`."""
         scale = pair.kappa + mu / (2 + 2 * mu / pair.m1)
-        ratios = EDGE * pair.m1 / (2 * scale), LARGEST_K / scale, (3 / pair.width) ** 1.5
+        ratios = EDGE * pair.m1 / (2 * scale), LARGEST_K * pair.m1 / scale, (3 / pair.width) ** 1.5
         x, k, peak = (math.ceil(math.asinh(ratio) / PANEL_WIDTH + 0.2) for ratio in ratios)
         # A heavy exchange puts off the fall as x² to small x.
         x += int(math.log1p(mu / pair.m1))
@@ -84,6 +85,10 @@ class LightFrontLayout:
     def names(self) -> tuple[str, ...]:
         """The component at place n has |L_z| = n."""
         return ("psi0", "psi1") if self.fermions else ("psi",)
+
+    @property
+    def largest_k(self) -> float:
+        return float(f"{LARGEST_K * self.pair.m1:.12g}")
 
     @cached_property
     def logits(self) -> Panels:
@@ -96,7 +101,7 @@ class LightFrontLayout:
 
     @cached_property
     def momenta(self) -> Panels:
-        return _panels(LARGEST_K, self.scale, self.counts[1])
+        return _panels(self.largest_k, self.scale, self.counts[1])
 
     @cached_property
     def fractions(self) -> Panels:
@@ -137,7 +142,7 @@ class LightFrontTable:
 
     def __call__(self, x: Array, k: Array) -> tuple[Array, Array]:
         """Values and errors [component, point] at one-dimensional arrays. NaN outside."""
-        inside = np.flatnonzero((x >= 0) & (x <= 1) & (k >= 0) & (k <= LARGEST_K))
+        inside = np.flatnonzero((x >= 0) & (x <= 1) & (k >= 0) & (k <= self.layout.largest_k))
         found = np.full((2, len(self.names), len(x)), np.nan)
         for start in range(0, len(inside), BLOCK):
             here = inside[start : start + BLOCK]
@@ -147,7 +152,7 @@ class LightFrontTable:
     def why_refused(self, x: float, k: float) -> str:
         return (
             f"the light-front wave function is tabulated for 0 <= x <= 1 and "
-            f"0 <= k <= {LARGEST_K:g} GeV; got x = {float(x)!r} and k = {float(k)!r}"
+            f"0 <= k <= {self.layout.largest_k:g} GeV; got x = {float(x)!r} and k = {float(k)!r}"
         )
 
     def _inside(self, x: Array, k: Array) -> tuple[Array, Array]:
@@ -198,7 +203,9 @@ class LightFrontTable:
 
 def has_light_front(spec: Spec) -> bool:
     """Whether this is a state, or a family, of the kind that has one."""
-    return spec.system in SYSTEMS and not any(spec.parameters.get(key) for key in ("l", "level"))
+    return spec.system in SYSTEMS and not any(
+        spec.parameters.get(key) for key in ("l", "level", "m2")
+    )
 
 
 def refusal(cause: str) -> Section:
@@ -209,7 +216,7 @@ def refusal(cause: str) -> Section:
 def section_of(record: Record) -> Section:
     """The section `light_front`, or a `DomainError` that says why there is none."""
     if not has_light_front(record.spec):
-        cause = f"only the ground states of {' and '.join(SYSTEMS)} have one"
+        cause = f"only ground states of {' and '.join(SYSTEMS)} with equal masses have one"
     elif "light_front" not in record.sections:
         cause = "its record is from an earlier release; build it again, or solve it"
     elif "refusal" in (section := record.sections["light_front"]):

@@ -8,13 +8,17 @@ p0 = 0 is σ = 1, and the Euclidean axis is σ > 1. There each component is a se
 
 of Takenaka-Malmquist functions. They are bounded in the whole half-plane and have their poles on
 the unphysical sheet, so the series neither cancels nor invents a singularity.
+
+Unequal constituents have the thresholds T₊ and −T₋. Then p0 is counted from their middle, and T is
+half their distance. The two parts of a component are even and odd about that middle.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
 from decimal import ROUND_DOWN, Context
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +39,7 @@ FAR_CELLS = 6
 ANGLE_EDGES = (0.0, 0.1, 0.35, 0.6, 0.8, 1.0, 1.2)
 """In |arg σ|. The cut lies at π/2."""
 _ON_THE_CUT = 'cut="feynman" (--cut feynman) answers there'
+UNEQUAL = "the vertex of unequal masses is not served on its cuts"
 USELESS_ERROR = 0.02
 """A cell whose error passes this share of the vertex there is refused."""
 
@@ -49,6 +54,41 @@ class Cut:
     """m, if the constituents are free."""
     exchanged: tuple[float, ...] = ()
     """The masses of all the kernel's poles, each of which starts a cut of its own."""
+    other: "Cut | None" = None
+    """The cut at negative p0, if the constituents differ. Each side then has its own share of M."""
+
+    @classmethod
+    def from_meta(cls, meta: Mapping[str, Any]) -> "Cut":
+        other = meta.get("other") and cls.from_meta(meta["other"])
+        return cls(**{**meta, "exchanged": tuple(meta["exchanged"]), "other": other})
+
+    @property
+    def sides(self) -> tuple["Cut", "Cut"]:
+        """The cuts at positive and at negative p0."""
+        return (replace(self, other=None), self.other) if self.other else (self, self)
+
+    def poles(self, p: float, side: int = 1, exchanged: float = 0.0) -> list[float]:
+        """The |p0| on one side of 0 at which each constituent, with a boson, is on shell."""
+        own, other = self.sides[::side]
+        return [
+            math.hypot(p, (each.constituent or 0) + exchanged) + sign * each.half_mass
+            for each, sign in ((own, -1), (other, 1))
+        ]
+
+    def thresholds(self, p: float, side: int = 1) -> list[float]:
+        """The |p0| on one side of 0 at which the cut of each of the kernel's poles starts."""
+        return [min(self.poles(p, side, mu)) for mu in self.exchanged]
+
+    def middle(self, p: Array) -> Array | float:
+        """The p0 halfway between the two thresholds."""
+        return (self(p) - self.other(p)) / 2 if self.other else 0.0
+
+    def half_width(self, p: Array) -> Array:
+        return self(p) - self.middle(p)
+
+    def nearest(self, p: Array) -> Array:
+        """The |p0| up to which there is no cut on either side."""
+        return np.minimum(*(side(p) for side in self.sides))
 
     @property
     def gap(self) -> float:
@@ -56,13 +96,18 @@ class Cut:
         return math.sqrt((self.heavy - self.half_mass) * (self.heavy + self.half_mass))
 
     @property
+    def kappa(self) -> float:
+        """The binding momentum of a free constituent."""
+        assert self.constituent is not None
+        return Cut(self.constituent, self.half_mass).gap
+
+    @property
     def radial_scale(self) -> float:
         """The least |p| on which the vertex of free constituents varies at fixed σ.
 
         It is a smooth bound on the distance to the anomalous threshold p0² − p² = (μ + κ)².
         """
-        assert self.constituent is not None
-        return 0.75 * (SIGMA_MIN * self.exchanged[0] + Cut(self.constituent, self.half_mass).gap)
+        return 0.75 * (SIGMA_MIN * self.exchanged[0] + min(side.kappa for side in self.sides))
 
     def __call__(self, p: Array) -> Array:
         return (p * p + self.gap**2) / (np.sqrt(p * p + self.heavy**2) + self.half_mass)
@@ -106,38 +151,47 @@ class MinkowskiLayout:
 
     @cached_property
     def sigma_max(self) -> float:
-        return max(math.hypot(1, self.p0_max / (self.cut.heavy - self.cut.half_mass)), 2.0)
+        at_rest = sum(side.heavy - side.half_mass for side in self.cut.sides) / 2
+        return max(math.hypot(1, self.p0_max / at_rest), 2.0)
+
+    @cached_property
+    def sigma_min(self) -> float:
+        """`SIGMA_MIN`, or less, so that the nearer of two thresholds is approached as closely."""
+        p = self.panels.from_u(np.linspace(0, self.panels.edges[-1], 50))
+        share = float((self.cut.nearest(p) / self.cut.half_width(p)).min())
+        return max(round(SIGMA_MIN * math.sqrt(share), 3), SIGMA_MIN / 2)
 
     @cached_property
     def sigmas(self) -> Array:
         """The σ_n. The series takes given values there."""
         if self.spacing:
             return 0.8 * SIGMA_MIN * np.exp(self.spacing * np.arange(self.terms))
-        return np.geomspace(0.8 * SIGMA_MIN, 1.5 * self.sigma_max, self.terms)
+        return np.geomspace(0.8 * self.sigma_min, 1.5 * self.sigma_max, self.terms)
 
     @cached_property
     def p0(self) -> Array:
-        """The real or imaginary p0 [radial node, n] at which σ = σ_n."""
-        return np.outer(self.cut(self.panels.nodes), np.emath.sqrt(1 - self.sigmas**2))
+        """The real or imaginary p0 [radial node, n], from the cuts' middle, at which σ = σ_n."""
+        return np.outer(self.cut.half_width(self.panels.nodes), np.emath.sqrt(1 - self.sigmas**2))
 
     @cached_property
     def cell_edges(self) -> tuple[Array, Array, Array]:
         """In |p|, |σ| and |arg σ|."""
         u = np.linspace(0, self.panels.edges[-1], 2 * self.panels.count + 1)
         far = np.geomspace(NEAR_EDGES[-1], self.sigma_max, FAR_CELLS + 1)[1:]
-        return self.panels.from_u(u), np.concatenate([NEAR_EDGES, far]), np.array(ANGLE_EDGES)
+        stretch = np.geomspace(self.sigma_min / SIGMA_MIN, 1, len(NEAR_EDGES))
+        return self.panels.from_u(u), np.append(NEAR_EDGES * stretch, far), np.array(ANGLE_EDGES)
 
     def holds(self, p: Array | float, p0: Array | complex) -> Array:
         """Whether |p| and |p0| are within the limits, or a rounding error past them."""
         return (p <= self.p_max * (1 + SLACK)) & (np.abs(p0) <= self.p0_max * (1 + SLACK))
 
     def sigma(self, p: Array, p0: Array) -> Array:
-        return np.sqrt(1 - (p0 / self.cut(p)) ** 2 + 0j)
+        return np.sqrt(1 - ((p0 - self.cut.middle(p)) / self.cut.half_width(p)) ** 2 + 0j)
 
     def prefactors(self, p: Array, p0: Array, sigma: Array) -> Array:
-        """[component, ...]: the zeros that each has at p = 0 and at p0 = 0."""
+        """[component, ...]: the zeros that each has at p = 0, and at the middle, where p0 is 0."""
         sine = np.tanh(self.panels.to_u(p))
-        odd = 1j * p0 / (self.cut(p) * (1 + sigma))
+        odd = 1j * p0 / (self.cut.half_width(p) * (1 + sigma))
         even = np.ones_like(odd)
         return np.array([sine ** min(c.l, 2) * (odd if c.odd else even) for c in self.components])
 
@@ -235,16 +289,21 @@ class MinkowskiTable:
         layout = self.layout
         sigma = layout.sigma(p, p0)
         inside = layout.holds(p, p0)
-        inside &= (np.abs(sigma) >= SIGMA_MIN) & (np.abs(np.angle(sigma)) <= ANGLE_EDGES[-1])
+        inside &= (np.abs(sigma) >= layout.sigma_min) & (np.abs(np.angle(sigma)) <= ANGLE_EDGES[-1])
         errors = self.series_errors(p, sigma)
         inside &= np.isfinite(errors).all(axis=0)
-        sigma = np.where(inside, sigma, 1)
+        prefactors, series = self.factors(p, p0, np.where(inside, sigma, 1))
+        prefactors = np.where(inside, prefactors, np.nan)
+        return prefactors * series, np.abs(prefactors) * np.where(inside, errors, 0)
+
+    def factors(self, p: Array, p0: Array, sigma: Array) -> tuple[Array, Array]:
+        """The prefactors and the series [component, point], wherever the points lie."""
+        layout = self.layout
         terms = layout.functions(sigma if sigma.imag.any() else sigma.real)
         series = [
             np.einsum("np,np->p", layout.panels.interpolate(c, p), terms) for c in self.coefficients
         ]
-        prefactors = np.where(inside, layout.prefactors(p, p0, sigma), np.nan)
-        return prefactors * series, np.abs(prefactors) * np.where(inside, errors, 0)
+        return layout.prefactors(p, p0 - layout.cut.middle(p), sigma), np.array(series)
 
     def series_errors(self, p: Array, sigma: Array) -> Array:
         """The errors [component, ...] of the cells in which the points lie."""
@@ -256,34 +315,38 @@ class MinkowskiTable:
         pairs = zip(self.layout.cell_edges, places, strict=True)
         return [np.searchsorted(edges[1:-1], x) for edges, x in pairs]
 
-    def reach(self, p: Array) -> Array:
-        """The largest real p0 up to which every point is answered, at each |p|."""
+    def reach(self, p: Array, side: int | None = None) -> Array:
+        """The real |p0| up to which every point is answered: on one side of 0, or on both."""
         _, edges, _ = self.layout.cell_edges
         good = np.isfinite(self.errors.max(axis=0))[self._cells(p, np.ones_like(p))[0], :, 0]
         steps = np.cumprod(good[:, len(NEAR_EDGES) - 2 :: -1], axis=1).sum(axis=1)
         sigma = np.minimum(edges[len(NEAR_EDGES) - 1 - steps], 1)
-        limit = self.layout.cut(p) * np.sqrt(1 - sigma**2) * (1 - 1e-12)
+        middle, width = self.layout.cut.middle(p), self.layout.cut.half_width(p)
+        width = width * np.sqrt(1 - sigma**2) * (1 - 1e-12)
+        limit = np.where(width > abs(middle), width + (side * middle if side else -abs(middle)), 0)
         return np.where(self.layout.holds(p, 0), np.minimum(limit, self.layout.p0_max), 0)
 
     def why_refused(self, p: float, p0: complex) -> str:
-        layout, at = self.layout, np.array([p])
-        threshold = layout.cut(at)[0]
+        layout, side = self.layout, -1 if p0.real < 0 else 1
+        threshold = layout.cut.thresholds(p, side)[0]
         point = f"p={p:.15g}, p0={p0 if p0.imag else p0.real:.15g}"
+        here, further = ("this p", _ON_THE_CUT)
+        if layout.cut.other:
+            here, further = "this p and this sign of p0", UNEQUAL
         if p0.imag == 0 and abs(p0) >= threshold:
             return (
-                f"{point} is on the cut, which starts at |p0| = {threshold:.14g} GeV for this p; "
-                f"{_ON_THE_CUT}"
+                f"{point} is on the cut, which starts at |p0| = {threshold:.14g} GeV for {here}; "
+                f"{further}"
             )
         if not layout.holds(p, p0):
             return (
                 f"{point} is past the Minkowski table, which holds p <= {layout.p_max:.12g} and "
                 f"|p0| <= {layout.p0_max:.12g} GeV"
             )
-        reach = Context(6, ROUND_DOWN).create_decimal(self.reach(at)[0])
+        reach = Context(6, ROUND_DOWN).create_decimal(self.reach(np.array([p]), side)[0])
         return (
             f"{point} is too near the cut, which starts at |p0| = {threshold:.6g} GeV, for a "
-            f"useful error bound; for this p a real p0 may reach {float(reach):g} GeV; "
-            f"{_ON_THE_CUT}"
+            f"useful error bound; for {here} a real p0 may reach {float(reach):g} GeV; {further}"
         )
 
     def to_section(self, unit: str) -> dict[str, Grid]:
@@ -323,7 +386,7 @@ class MinkowskiTable:
         meta = section["series"].meta["layout"]
         layout = MinkowskiLayout(
             tuple(Component(**c) for c in meta["components"]),
-            Cut(**{**meta["cut"], "exchanged": tuple(meta["cut"]["exchanged"])}),
+            Cut.from_meta(meta["cut"]),
             Panels.from_meta(meta["panels"]),
             meta["terms"],
             meta["p0_max"],

@@ -51,9 +51,17 @@ def nakanishi_of(
     return _Fitter.of(record, vertex).fit(index, terms)
 
 
+def why_no_sums(record: Record) -> str | None:
+    if "minkowski" not in record.sections:
+        return f"{record.spec} has no Minkowski table to fit a Nakanishi sum to"
+    if record.sections["minkowski"]["series"].meta["layout"]["cut"].get("other"):
+        return "a Nakanishi sum is symmetric in p0, and is not fitted for unequal free masses"
+    return None
+
+
 def stored_sums(record: Record) -> tuple[NakanishiSum, ...]:
     """The sums that a build stores: one for each component, with the usual number of terms."""
-    if not {"vertex", "minkowski"} <= record.sections.keys():
+    if "vertex" not in record.sections or why_no_sums(record):
         return ()
     fitter = _Fitter.of(record, VertexTable.from_section(record.sections["vertex"]))
     return tuple(fitter.fit(index, None) for index in range(len(fitter.vertex.names)))
@@ -79,8 +87,8 @@ class _Fitter:
 
     @classmethod
     def of(cls, record: Record, vertex: VertexTable) -> "_Fitter":
-        if "minkowski" not in record.sections:
-            raise DomainError(f"{record.spec} has no Minkowski table to fit a Nakanishi sum to")
+        if cause := why_no_sums(record):
+            raise DomainError(cause)
         mass = float(significant(record.observables["mass"].value, 10))
         return cls(vertex, MinkowskiTable.from_section(record.sections["minkowski"]), mass)
 

@@ -28,6 +28,8 @@ class Patches:
     side: Array
     singular: Mask
     order: int
+    mass_unit: float = 1.0
+    """What 1 GeV in the fixed limits has become, in a record that was scaled."""
 
     def edges(self, p: Array) -> Array:
         """[point, patch]"""
@@ -42,7 +44,8 @@ class Patches:
         """Weights [point, patch, node] for ∫ρ dν [1/(ν − z) ± 1/(ν + z)], with Im z ≥ 0."""
         u, edges = self.u(limits), self.edges(p)
         nearest = np.abs(z.real[:, None] - edges).min(axis=1)
-        z = z.real + 1j * np.maximum(z.imag, ABOVE_THE_AXIS * np.clip(1e3 * nearest, 1e-7, 1))
+        lift = ABOVE_THE_AXIS * np.clip(1e3 * nearest, 1e-7 * self.mass_unit, self.mass_unit)
+        z = z.real + 1j * np.maximum(z.imag, lift)
         middle, half = centres(limits)
         energy = edges[..., None] + self.side[:, None] * u * u
         measure = np.abs(4 * half[..., None]) * lobatto(self.order).weights

@@ -6,7 +6,7 @@
 The small c stands for the ν beyond the table.
 """
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,7 @@ GROWING_WITHIN = 0.1
 """In GeV. Nearer than this to a singularity, the error grows as 1/√distance."""
 BLOCK = 30_000
 """Points times nodes of ρ at a time, few enough for the work arrays to stay in the cache."""
+_PATCHES = ("heavy", "shift", "side", "singular", "order")
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,14 @@ class SpectralTable:
     errors: Array
     """[component, cell, cell, cell], to be multiplied by `growth`."""
 
+    @property
+    def p_max(self) -> float:
+        return P_MAX * self.patches.mass_unit
+
+    @property
+    def p0_max(self) -> float:
+        return P0_MAX * self.patches.mass_unit
+
     def threshold(self, p: Array) -> Array:
         return np.sqrt(p * p + self.patches.heavy[0] ** 2) + self.patches.shift[0]
 
@@ -64,27 +73,27 @@ class SpectralTable:
         """Values and errors [component, point], NaN outside. A real p0 stands for p0(1 + i0)."""
         errors = self.errors_at(p, p0)
         inside, values = np.isfinite(errors[0]), np.full(errors.shape, np.nan, dtype=complex)
-        values[:, inside] = self.values(snapped(p[inside], 0, P_MAX), p0[inside])
+        values[:, inside] = self.values(snapped(p[inside], 0, self.p_max), p0[inside])
         return values, errors
 
     def errors_at(self, p: Array, p0: Array) -> Array:
         errors, inside = np.full((len(self.components), len(p)), np.nan), self.answers(p, p0)
-        p, p0 = snapped(p[inside], 0, P_MAX), p0[inside]
+        p, p0 = snapped(p[inside], 0, self.p_max), p0[inside]
         row, energy, angle = self.cells_of(p, p0)
         errors[:, inside] = self.errors[:, row, energy, angle] * self.growth(p, p0)
         return errors
 
     def answers(self, p: Array, p0: Array) -> Mask:
-        inside = (snapped(p, 0, P_MAX) <= P_MAX) & (snapped(np.abs(p0), 0, P0_MAX) <= P0_MAX)
+        inside = snapped(p, 0, self.p_max) <= self.p_max
+        inside &= snapped(np.abs(p0), 0, self.p0_max) <= self.p0_max
         for each in self.singularities:
             inside &= np.abs(_first_quadrant(p0) - each.place(p)) >= each.width
         return inside
 
     def growth(self, p: Array, p0: Array) -> Array:
         distances = [np.abs(_first_quadrant(p0) - each.place(p)) for each in self.singularities]
-        return np.sqrt(
-            GROWING_WITHIN / np.min([np.full(len(p), GROWING_WITHIN), *distances], axis=0)
-        )
+        within = GROWING_WITHIN * self.patches.mass_unit
+        return np.sqrt(within / np.min([np.full(len(p), within), *distances], axis=0))
 
     def cells_of(self, p: Array, p0: Array) -> list[IntArray]:
         places = p, np.abs(p0) - self.threshold(p), np.angle(_first_quadrant(p0))
@@ -136,16 +145,19 @@ class SpectralTable:
         point = f"p={p:.15g}, p0={p0 if p0.imag else p0.real:.15g}"
         for each in self.singularities:
             place = float(each.place(np.array(p)))
-            if p <= P_MAX and abs(complex(abs(p0.real), p0.imag) - place) < each.width:
+            if p <= self.p_max and abs(complex(abs(p0.real), p0.imag) - place) < each.width:
                 return (
                     f"{point} is within {each.width:g} GeV of |p0| = {place:.6g} GeV, where the "
                     "vertex is singular for this p"
                 )
-        return f"{point} is past the table, which holds p <= {P_MAX:g} and |p0| <= {P0_MAX:g} GeV"
+        return (
+            f"{point} is past the table, which holds p <= {self.p_max:.12g} and "
+            f"|p0| <= {self.p0_max:.12g} GeV"
+        )
 
     def to_section(self, unit: str) -> Section:
         names = [c.name for c in self.components]
-        patches = {field.name: getattr(self.patches, field.name) for field in fields(Patches)}
+        patches = {name: getattr(self.patches, name) for name in _PATCHES}
         return {
             "density": Grid(
                 dict(zip(names, self.density.reshape(len(names), -1), strict=True)),
@@ -189,7 +201,7 @@ class SpectralTable:
     def from_section(cls, section: Section) -> "SpectralTable":
         meta = section["density"].meta
         components = tuple(Component(**c) for c in meta["components"])
-        *geometry, order = (meta["patches"][field.name] for field in fields(Patches))
+        *geometry, order = (meta["patches"][name] for name in _PATCHES)
         heavy, shift, side, singular = map(np.array, geometry)
         p, energy, angle = map(np.array, section["errors"].meta["cells"])
         density, constants, errors = (
@@ -199,7 +211,7 @@ class SpectralTable:
         return cls(
             components,
             Panels.from_meta(meta["panels"]),
-            Patches(heavy, shift, side, singular, order),
+            Patches(heavy, shift, side, singular, order, meta.get("mass_unit", 1.0)),
             section["limits"].columns["u"].reshape(len(heavy), 2, -1),
             density.reshape(len(components), len(heavy), order, -1),
             constants,

@@ -1,14 +1,15 @@
 """The table of systems, and the grammar `SYSTEM:key=value,…` that names their states."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.reading.text import plain
+from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Parameters, Spec
-from bsatlas.tables.systems import deuteron, meson, scalar, singlet
+from bsatlas.tables.systems import deuteron, fermions, meson, scalar
 from bsatlas.tables.systems.protocol import System
 
 
@@ -26,7 +27,8 @@ class Wing:
 
 WINGS = (
     Wing(scalar.SYSTEM, "bsatlas.builder.systems.scalar"),
-    Wing(singlet.SYSTEM, "bsatlas.builder.systems.singlet", cost=1),
+    Wing(fermions.SINGLET, "bsatlas.builder.systems.fermions", cost=1),
+    Wing(fermions.SYSTEM, "bsatlas.builder.systems.fermions", cost=1),
     Wing(meson.SYSTEM, "bsatlas.builder.systems.meson", "bsatlas.systems.meson:Meson", cost=2),
     Wing(
         deuteron.SYSTEM,
@@ -50,6 +52,23 @@ def system_named(name: str) -> System:
     if (system := systems().get(str(name).strip().lower())) is None:
         raise unknown("system", name, systems())
     return system
+
+
+def in_own_units(record: Record) -> tuple[Record, float]:
+    """The record of the state that this one is scaled from, and the factor on every mass."""
+    system = system_named(record.spec.system)
+    spec, unit = system.reduced(record.spec)
+    if spec == record.spec:
+        return record, 1.0
+    return record.original or system.scaled(record, spec, 1 / unit), unit
+
+
+def by_scaling(spec: Spec, make: Callable[[Spec], Record]) -> Record:
+    """The record of a state, from the one that `make` gives in its system's own units."""
+    system = system_named(spec.system)
+    reduced, unit = system.reduced(spec)
+    record = make(reduced)
+    return record if reduced == spec else system.scaled(record, spec, unit)
 
 
 @cache

@@ -1,31 +1,67 @@
-"""What the model systems share: two constituents of mass 1 and one exchange."""
+"""What the model systems share: two free constituents and one exchange.
 
+Their equations have no scale of their own. So each state is solved in units of its constituents'
+mean mass, and scaled from there.
+"""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 
+from bsatlas.tables.algebra.dirac import Basis, doubled
+from bsatlas.tables.algebra.propagators import FreePair, UnequalPair, free_pair
+from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.record import Quantity
-from bsatlas.tables.spec import Key, Value
-from bsatlas.tables.systems.protocol import System
+from bsatlas.tables.record import Estimate, Quantity, Record
+from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.sections.light_front import light_front_samples, section_of
+from bsatlas.tables.sections.scaling import dimension, tidy
+from bsatlas.tables.spec import Key, Parameters, Spec, Value
+from bsatlas.tables.systems.protocol import Field, System
 
 CONSTITUENT_MASS = 1.0
+"""In GeV: the default, and the mean of the two masses in every state that is solved."""
 WEAKEST_BINDING = 1e-8
+LARGEST_RATIO = 20
 
+MASSES = tuple(Key(name, float, unit="GeV", limits=(1e-6, 1e6)) for name in ("m1", "m2"))
+# The limits and defaults of all other keys are for a mean mass of 1 GeV, and scale with it.
 MU = Key("mu", float, unit="GeV", limits=(0, 100))
 LEVEL = Key("level", int, 0, limits=(0, 30))
 BINDING = Key("binding", float, unit="GeV", limits=(WEAKEST_BINDING, 2 * CONSTITUENT_MASS))
 MASS = Key("mass", float, unit="GeV", limits=(0, 2 * CONSTITUENT_MASS))
 
+_UNEQUAL_LEGS = (
+    "The constituents have the masses m1 and m2, and carry k+ = k + share P and "
+    "k- = k - (1 - share) P, with share = m1/(m1 + m2). The components are complex."
+)
+
+
+def masses(keys: Parameters) -> tuple[float, float]:
+    first = float(keys.get("m1", CONSTITUENT_MASS))
+    return first, float(keys.get("m2", first))
+
+
+def threshold(keys: Parameters) -> float:
+    """m1 + m2, summed in decimal so that it is the number that a user would write."""
+    return float(sum(Decimal(repr(m)) for m in masses(keys)))
+
 
 class ModelSystem(System):
-    constituents = f"fixed at {CONSTITUENT_MASS:g} GeV, so give every mass in units of theirs"
+    curve_sections = ("valence",)
 
-    def observables(self, g2: Quantity, binding: Quantity) -> dict[str, Quantity]:
-        """Every observable with its unit, from the coupling and the binding."""
-        return {
-            "g2": Quantity(g2.value, g2.error, self.key("g2").unit),
-            "mass": Quantity(2 * CONSTITUENT_MASS - binding.value, binding.error, "GeV"),
-            "binding": Quantity(binding.value, binding.error, "GeV"),
-        }
+    def read(self, given: Mapping[str, object]) -> dict[str, Value]:
+        own = super().read({k: raw for k, raw in given.items() if self.key(k) in MASSES})
+        unit = threshold(own) / 2
+        keys = {name: _in_units_of(unit, self.key(name)) for name in given}
+        return {key.name: key.read(given[name]) for name, key in keys.items()} | own
+
+    def spec(self, given: Mapping[str, object]) -> Spec:
+        values = self.read(given)
+        keys = [_in_units_of(threshold(values) / 2, key) for key in self.keys]
+        defaults = {key.name: key.default for key in keys if key.default is not None}
+        return self.named(self.complete(defaults | values))
 
     def complete(self, values: dict[str, Value]) -> dict[str, Value]:
         self.require(values, "mu")
@@ -35,13 +71,109 @@ class ModelSystem(System):
             raise InputError(f"{self.name} needs exactly one of binding, mass and g2; {found}")
         if values.get("g2") == 0:
             raise InputError("g2 must be positive")
+        first, second = masses(values)
+        second = first if tidy(second / first, 12) == 1 else second
+        if tidy(max(first / second, second / first)) > LARGEST_RATIO:
+            raise InputError(
+                f"the ratio of the masses must not exceed {LARGEST_RATIO}; "
+                f"got m1={first:g} and m2={second:g}"
+            )
         if "mass" in values:
-            # In decimal, so that mass=1.9 and binding=0.1 name the same state.
-            mass = values.pop("mass")
-            values["binding"] = float(Decimal(2 * CONSTITUENT_MASS) - Decimal(repr(mass)))
-            if float(values["binding"]) < WEAKEST_BINDING:
-                raise InputError(
-                    f"mass must lie at least {WEAKEST_BINDING:g} GeV below the threshold of "
-                    f"{2 * CONSTITUENT_MASS:g} GeV; got {mass}"
-                )
-        return values
+            values["binding"] = _binding_at(float(values.pop("mass")), threshold(values))
+        return _with_masses(values, first, second)
+
+    def reduced(self, spec: Spec) -> tuple[Spec, float]:
+        unit = threshold(spec.parameters) / 2
+        if tidy(unit) == CONSTITUENT_MASS:
+            return spec, 1.0
+        values = {
+            name: tidy(float(value) / unit**power)
+            if (power := dimension(self.key(name).unit))
+            else value
+            for name, value in spec.parameters.items()
+        }
+        first, second = (tidy(m / unit) for m in masses(spec.parameters))
+        return replace(self.named(_with_masses(values, first, second)), kind=spec.kind), unit
+
+    def scaled(self, record: Record, spec: Spec, unit: float) -> Record:
+        """The inputs come from the name, without the rounding of a product."""
+        record = super().scaled(record, spec, unit)
+        if spec.kind != "state":
+            return record
+        g2, binding = (
+            Quantity(spec.number(name), 0.0)
+            if name in spec.parameters
+            else record.observables[name]
+            for name in ("g2", "binding")
+        )
+        return record.with_observables(self.observables(spec, g2, binding))
+
+    def observables(self, spec: Spec, g2: Quantity, binding: Quantity) -> dict[str, Quantity]:
+        """Every observable with its unit, from the coupling and the binding."""
+        mass = max(threshold(spec.parameters) - binding.value, 0.0)
+        return {
+            "g2": Quantity(g2.value, g2.error, self.key("g2").unit),
+            "mass": Quantity(mass, binding.error, "GeV"),
+            "binding": Quantity(binding.value, binding.error, "GeV"),
+        }
+
+    @abstractmethod
+    def plain_basis(self, spec: Spec) -> Basis:
+        """That of the lookups. Its components are complex if the masses differ."""
+
+    def basis(self, spec: Spec) -> Basis:
+        plain = self.plain_basis(spec)
+        return doubled(plain) if "m2" in spec.parameters else plain
+
+    def pair(self, spec: Spec) -> FreePair | UnequalPair:
+        return free_pair(masses(spec.parameters), self.plain_basis(spec))
+
+    def propagators(self, record: Record, p: Array, p4: Array) -> Array:
+        pair, mass = self.pair(record.spec), record.observables["mass"].value
+        return pair.plain(mass, p, p4) if isinstance(pair, UnequalPair) else pair(mass, p, p4)
+
+    def present(self, record: Record, vertex: Field, basis: str, amplitude: bool) -> Field:
+        plain = vertex.joined() if "m2" in record.spec.parameters else vertex
+        return super().present(record, plain, basis, amplitude)
+
+    def conventions(self, spec: Spec) -> list[str]:
+        equal = free_pair((1.0, 1.0), self.plain_basis(spec))
+        assert isinstance(equal, FreePair)
+        legs = equal.FORMULA
+        if "m2" in spec.parameters:
+            legs = f"{legs.partition(' and ')[2]} {_UNEQUAL_LEGS}"
+        return [legs, *super().conventions(spec)]
+
+    def curve(self, record: Record, name: str, **options: str) -> Curve:
+        if name == "valence_x":
+            section_of(record)
+        return super().curve(record, name, **options)
+
+    def samples(self, record: Record, section: str) -> dict[str, Estimate]:
+        return light_front_samples(record, section)
+
+
+def _in_units_of(unit: float, key: Key) -> Key:
+    if key in MASSES or (factor := unit ** dimension(key.unit)) == 1:
+        return key
+    low, high = (tidy(factor * end, 15) for end in key.limits)
+    default = key.default and tidy(factor * float(key.default), 15)
+    return replace(key, limits=(low, high), default=default)
+
+
+def _binding_at(mass: float, total: float) -> float:
+    """In decimal, so that mass=1.9 and binding=0.1 name the same state."""
+    binding = float(Decimal(repr(total)) - Decimal(repr(mass)))
+    if binding < (weakest := tidy(WEAKEST_BINDING * total / 2)):
+        raise InputError(
+            f"mass must lie at least {weakest:g} GeV below the threshold of {total:g} GeV; "
+            f"got {mass}"
+        )
+    return binding
+
+
+def _with_masses(values: Parameters, first: float, second: float) -> dict[str, Value]:
+    """A mass at its default stays out of the name, unless the two differ."""
+    spelt = {"m1": first, "m2": second} if first != second else {"m1": first}
+    others = {name: value for name, value in values.items() if name not in ("m1", "m2")}
+    return others if first == second == CONSTITUENT_MASS else others | spelt

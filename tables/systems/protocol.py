@@ -14,6 +14,7 @@ from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.scaling import scaled_record
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
 
 _CONSTITUENT = re.compile(r"m_?[12fnpq]?|mass_?[12]|(constituent|quark|nucleon)_?mass", re.I)
@@ -38,6 +39,13 @@ class Field:
         floor = 1e-14 * np.abs(self.values)
         errors = np.einsum("pab,bp->ap", np.abs(matrices), self.errors + floor)
         return replace(self, names=names, values=values, errors=errors, unit=unit)
+
+    def joined(self) -> "Field":
+        """The complex components, from the real and imaginary parts of a `doubled` basis."""
+        half = len(self.names) // 2
+        values = self.values[:half] + 1j * self.values[half:]
+        errors = self.errors[:half] + self.errors[half:]
+        return replace(self, names=self.names[:half], values=values, errors=errors)
 
 
 class System(ABC):
@@ -73,11 +81,17 @@ class System(ABC):
             )
         raise unknown(f"{self.name} key", name, names)
 
+    def read(self, given: Mapping[str, object]) -> dict[str, Value]:
+        """The values of some keys, each checked by itself."""
+        return {self.key(name).name: self.key(name).read(raw) for name, raw in given.items()}
+
     def spec(self, given: Mapping[str, object]) -> Spec:
         """Check the keys, and fill in the defaults."""
         values = {key.name: key.default for key in self.keys if key.default is not None}
-        values |= {self.key(name).name: self.key(name).read(raw) for name, raw in given.items()}
-        values = self.complete(values)
+        return self.named(self.complete(values | self.read(given)))
+
+    def named(self, values: Parameters) -> Spec:
+        """The spec of checked values, with the keys in their order."""
         return Spec(self.name, {k.name: values[k.name] for k in self.keys if k.name in values})
 
     def complete(self, values: dict[str, Value]) -> dict[str, Value]:
@@ -87,6 +101,14 @@ class System(ABC):
     def former_specs(self, given: Mapping[str, object]) -> list[Spec]:
         """What these keys meant in earlier releases, if not `spec`, for the stores of those."""
         return []
+
+    def reduced(self, spec: Spec) -> tuple[Spec, float]:
+        """The state that this one follows from by scaling, and the factor on every mass."""
+        return spec, 1.0
+
+    def scaled(self, record: Record, spec: Spec, unit: float) -> Record:
+        """The record of `spec`, from that of a state whose masses are 1/`unit` of its own."""
+        return scaled_record(record, spec, unit)
 
     def require(self, values: Parameters, *names: str) -> None:
         for name in names:

@@ -14,11 +14,11 @@ from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.numerics.spacing import spaced
-from bsatlas.tables.algebra.propagators import FreePair
+from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
-from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
+from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX, UNEQUAL
 from bsatlas.tables.sections.spectral import DRESSED, MASSLESS, Singularity, SpectralTable
 
 _SCALAR = Effort(
@@ -68,7 +68,7 @@ SHARP, WIDE = 0.002, 0.01
 
 def why_no_cut(state: BoundState) -> str | None:
     if not isinstance(state.ladder.propagator, FreePair):
-        return DRESSED
+        return UNEQUAL if isinstance(state.ladder.propagator, UnequalPair) else DRESSED
     if cut_of(state).exchanged[0] == 0:
         return MASSLESS
     return DIPOLE if any(factor.power > 1 for factor in _form_factors(state)) else None

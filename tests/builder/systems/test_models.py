@@ -7,7 +7,7 @@ import pytest
 from states import REFERENCE, solved
 
 import bsatlas
-from bsatlas.builder.systems.singlet import STRUCTURES, critical_coupling
+from bsatlas.builder.systems.fermions import STRUCTURES, critical_coupling
 
 KEYS = ("exchange", "mu", "cutoff", "binding", "l", "level")
 ROWS = [("scalar", "scalar"), ("1s0", "1s0"), ("scalar_mass", "scalar")]
