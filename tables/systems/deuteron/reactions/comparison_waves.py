@@ -49,6 +49,8 @@ class Trial:
     """p → [u, w]"""
     sources: Callable[[Exchange, Array], Array]
     """(pion, k) → the integrals [S, D] of the one-iteration approximation or the triangle."""
+    coordinate: Callable[[Array], Array] | None = None
+    """r in fm → [u, w], unless it is a table in p."""
 
 
 def trials(wave: FilePath, kappa: float) -> tuple[Trial, Trial]:
@@ -120,7 +122,7 @@ def _from_model(model: PotentialModel, order: int) -> Trial:
         rule = _radial_rule(order)
         return _sources_in_space(rule, model.coordinate(rule.nodes), pion, k)
 
-    return Trial(model.title, math.inf, model.momentum, sources)
+    return Trial(model.title, math.inf, model.momentum, sources, model.coordinate)
 
 
 def _from_momenta(title: str, x: Array, waves: Array, fine: bool) -> Trial:
@@ -156,7 +158,11 @@ def _from_radii(title: str, x: Array, waves: Array, kappa: float, fine: bool) ->
         return np.exp(-y) * np.array([np.ones_like(y), 1 + 3 / y + 3 / y**2])
 
     inside, end = partial(interpolate, x, waves, 6 if fine else 4), np.array([join])
-    sampled = np.where(r < join, inside(np.minimum(r, join)), inside(end) / tail(end) * tail(r))
+
+    def coordinate(at: Array) -> Array:
+        return np.where(at < join, inside(np.minimum(at, join)), inside(end) / tail(end) * tail(at))
+
+    sampled = coordinate(r)
     source = math.sqrt(2 / math.pi / HBAR_C**3) * sampled * r * rule.weights
 
     def transform(p: Array) -> Array:
@@ -172,4 +178,5 @@ def _from_radii(title: str, x: Array, waves: Array, kappa: float, fine: bool) ->
         momenta.edges[-1],
         lambda p: momenta.interpolate(known, p.ravel()).reshape(2, *p.shape),
         partial(_sources_in_space, rule, sampled),
+        coordinate,
     )

@@ -23,6 +23,7 @@ from bsatlas.tables.systems.deuteron.reactions.comparison_waves import Trial, tr
 from bsatlas.tables.systems.deuteron.reactions.diproton import HalfShell
 from bsatlas.tables.systems.deuteron.reactions.kinematics import Collision
 from bsatlas.tables.systems.deuteron.reactions.one_iteration import Pion, iterated
+from bsatlas.tables.systems.deuteron.reactions.options import choices
 from bsatlas.tables.systems.deuteron.reactions.pion_production import production
 
 SECTION = "reactions"
@@ -145,7 +146,7 @@ def curve(record: Record, name: str, **options: FilePath) -> Curve:
         if options:
             raise InputError(f"the curve {name!r} takes no {next(iter(options))}")
         raise unknown("reaction", name, REACTIONS)
-    variant, wave = _choices(name, reaction, options)
+    variant, wave = choices(name, reaction.variants, options, **_OPTIONS)
     if variant in TRIANGLE_VARIANTS:
         return _with_triangle(record, variant, wave, options.get("pp_dpi"))
     if variant in _OF_A_WAVE:
@@ -168,29 +169,6 @@ def _section(record: Record, name: str) -> Section:
     if name not in record.sections:
         raise DomainError(f"this record holds no {name}; solve or build the state itself")
     return record.sections[name]
-
-
-def _choices(
-    name: str, reaction: Reaction, options: dict[str, FilePath]
-) -> tuple[str, FilePath | None]:
-    for option in options:
-        if option not in ("variant", *_OPTIONS):
-            raise unknown("option", option, ("variant", *_OPTIONS))
-    wave = options.get("wave")
-    with_wave = [variant for variant in reaction.variants if variant in _OF_A_WAVE]
-    given = options.get("variant", with_wave[0] if wave is not None and with_wave else "full")
-    spellings = {variant.replace("-", ""): variant for variant in reaction.variants}
-    variant = spellings.get(str(given).lower().replace("-", "").replace("_", ""))
-    if variant is None:
-        raise unknown(f"variant of {name}", given, reaction.variants)
-    for option, takers in _OPTIONS.items():
-        if options.get(option) is not None and variant not in takers:
-            others = " or ".join(each for each in reaction.variants if each in takers)
-            advice = others and f"; choose {others}"
-            raise InputError(f"the variant {variant} of {name} takes no {option}{advice}")
-    if wave == "":
-        raise InputError("wave is empty; name a potential model or a file")
-    return variant, wave
 
 
 def _of_a_wave(
