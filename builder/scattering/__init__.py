@@ -1,0 +1,1 @@
+"""The ladder equation above threshold, in hyperspherical harmonics."""
