@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 from bsatlas.builder.families.continued import minkowski, timelike
 from bsatlas.builder.families.euclidean import coupling_and_vertex
+from bsatlas.builder.families.form_factor import form_factor_sections
 from bsatlas.builder.families.lattice import Sample, Solver, check_places, node_counts, survey
 from bsatlas.builder.families.light_front import light_front_sections
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.record import Section
+from bsatlas.tables.sections.form_factors import SECTION, has_form_factor
 from bsatlas.tables.sections.light_front import has_light_front
 from bsatlas.tables.spec import Spec
 
@@ -33,6 +35,8 @@ def family_sections(
         parts.append(_vertex_sections(spec, solve))
     if has_light_front(spec) and "light_front" not in kept:
         parts.append(light_front_sections(Region.of(spec), solve))
+    if has_form_factor(spec) and SECTION not in kept:
+        parts.append(form_factor_sections(Region.of(spec), solve))
     sections = {name: section for made, _ in parts for name, section in made.items()}
     return {**sections, **kept}, {key: text for _, told in parts for key, text in told.items()}
 

@@ -15,11 +15,13 @@ import numpy as np
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError
 from bsatlas.tables.families.chebyshev_surface import Surface, worst_around
+from bsatlas.tables.families.form_factor import FormFactorFamily
 from bsatlas.tables.families.light_front import LightFrontFamily
 from bsatlas.tables.families.parameter_range import Region, family_specs, kappa, within
 from bsatlas.tables.numerics.expansion import Expansion
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.record import Deferred, Quantity, Record, Section
+from bsatlas.tables.sections.form_factors import SECTION as FORM_FACTORS
 from bsatlas.tables.sections.minkowski import MinkowskiLayout, MinkowskiTable
 from bsatlas.tables.sections.timelike import FRACTIONS, TimelikeHarmonics
 from bsatlas.tables.sections.vertex import VertexTable
@@ -118,6 +120,9 @@ class Family:
         if "light_front" in self.record.sections:
             sections |= self._light_front.sections(mu, binding.value, drift)
             observables |= self._light_front.observables(mu, binding.value, drift)
+        if FORM_FACTORS in self.record.sections:
+            sections[FORM_FACTORS] = lambda: self._form_factor.section(mu, binding.value, drift)
+            observables |= self._form_factor.observables(mu, binding.value, drift)
         return Record(spec, observables, Deferred(sections), provenance=self._provenance)
 
     def probes(self) -> list[Record]:
@@ -131,6 +136,10 @@ class Family:
     @cached_property
     def _light_front(self) -> LightFrontFamily:
         return LightFrontFamily(self.region, self.record.sections)
+
+    @cached_property
+    def _form_factor(self) -> FormFactorFamily:
+        return FormFactorFamily(self.region, self.record.sections[FORM_FACTORS])
 
     @cached_property
     def _coupling_error(self) -> float:

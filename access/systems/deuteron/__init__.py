@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -19,7 +18,7 @@ from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import Estimate, Quantity
 from bsatlas.tables.systems.deuteron import kernel_in_use, moving_vertex
 from bsatlas.tables.systems.deuteron.constants import MEASURED, NUCLEON_MASS
-from bsatlas.tables.systems.deuteron.kernel import Kernel
+from bsatlas.tables.systems.deuteron.kernel import Kernel, kernel_text
 from bsatlas.tables.systems.deuteron.potentials import (
     POTENTIALS,
     UNITS,
@@ -51,11 +50,7 @@ class Deuteron(State):
 
     def kernel_file(self) -> str:
         """That kernel as the text of a TOML file, for `kernel=`."""
-        lines = [f"longitudinal = {str(self.parameters['longitudinal']).lower()}"]
-        for meson in self.kernel:
-            lines += ["", "[[meson]]"]
-            lines += [f"{k} = {v!r}".replace("'", '"') for k, v in asdict(meson).items()]
-        return "\n".join(lines) + "\n"
+        return kernel_text(self.kernel, {"longitudinal": self.parameters["longitudinal"]})
 
     def measured(self) -> Mapping[str, Quantity]:
         return {name: value for name, value in MEASURED.items() if name in self.record.observables}

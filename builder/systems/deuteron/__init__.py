@@ -15,7 +15,7 @@ from bsatlas.builder.methods import converge
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.deuteron.nucleons import coupling_of, nucleon_ladder
-from bsatlas.builder.systems.deuteron.observables import shares, static, waves
+from bsatlas.builder.systems.deuteron.observables import form_factors, shares, static, waves
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.record import Deferred, Quantity, Section
 from bsatlas.tables.spec import Spec
@@ -59,7 +59,12 @@ def _solution(spec: Spec, settings: Settings) -> Solution:
     if found.fine.norm_sign < 0:
         raise SolverError("no physical bound state: this kernel's lowest level has a negative norm")
     makers |= _known(fitted) | _properties(found)
-    sections = {"waves": partial(waves.section, found), "reactions": partial(_reactions, found)}
+    sections = {
+        "waves": partial(waves.section, found),
+        "form_factors": partial(form_factors.section, found),
+        "reactions": partial(_reactions, found),
+        "continuum": partial(_continuum, found, spec, kernel),
+    }
     return Solution(found, Deferred(makers), sections)
 
 
@@ -67,6 +72,12 @@ def _reactions(found: Converged) -> Section:
     from bsatlas.builder.systems.deuteron.reactions.tabulate import section
 
     return section(found)
+
+
+def _continuum(found: Converged, spec: Spec, kernel: Kernel) -> Section:
+    from bsatlas.builder.systems.deuteron.reactions.exact import section
+
+    return section(found, spec, kernel)
 
 
 def _calibrate(spec: Spec, kernel: Kernel, name: str, level: Level) -> tuple[Converged, Makers]:

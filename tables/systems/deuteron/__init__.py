@@ -14,14 +14,16 @@ from bsatlas.tables.errors import DomainError, InputError, unknown
 from bsatlas.tables.numerics.expansion import BLOCK
 from bsatlas.tables.record import Record
 from bsatlas.tables.sections.curves import Curve
-from bsatlas.tables.spec import Key, Parameters, Spec, Value, spell
+from bsatlas.tables.spec import Key, Parameters, ShortName, Spec, Value, spell
+from bsatlas.tables.systems.deuteron import electron_scattering as ed
 from bsatlas.tables.systems.deuteron.constants import MEASURED, NUCLEON_MASS
 from bsatlas.tables.systems.deuteron.kernel import (
     NO_MESON,
     Kernel,
     built_in,
     parse_kernel,
-    read_kernel,
+    read_kernel_file,
+    shipped,
     spell_kernel,
 )
 from bsatlas.tables.systems.deuteron.reactions import curves as reactions
@@ -56,7 +58,10 @@ class Deuteron(System):
         Key("kernel", str),
         Key("mesons", str),
     )
-    aliases: ClassVar[Mapping[str, Parameters]] = {"deuteron-fitted": {"fitted": True}}
+    aliases: ClassVar[Mapping[str, Parameters]] = {
+        "deuteron-fitted": {"fitted": True},
+        "deuteron-np": shipped("deuteron-np"),
+    }
     bases = tuple(_NAMES)
     curve_sections = ("waves",)
     file_keys = ("kernel",)
@@ -65,8 +70,7 @@ class Deuteron(System):
     def spec(self, given: Mapping[str, object]) -> Spec:
         """A kernel file is read here: the spec holds its content, as the key `mesons`."""
         values = {self.key(name).name: self.key(name).read(raw) for name, raw in given.items()}
-        if "kernel" in values:
-            values = self._with_file(values)
+        values, short = self._with_file(values) if "kernel" in values else (values, None)
         defaults = {key.name: key.default for key in self.keys if key.default is not None}
         if values.pop("fitted", False):
             _refuse(values, ("mesons", "cutoff", "calibrate"), "the fit chooses the kernel")
@@ -86,28 +90,43 @@ class Deuteron(System):
             _refuse(values, ("binding",), why)
             del defaults["binding"]
         values = defaults | values
-        spec = Spec(self.name, {k.name: values[k.name] for k in self.keys if k.name in values})
+        spec = replace(self.named(values), short=short)
         if values["components"] == 7:
             raise InputError("components must be 8, or 6 for the truncation; got 7")
         names = [NO_MESON, *(meson.name for meson in listed_kernel(spec))]
         if (calibrated(spec) or NO_MESON) not in names or values.get("calibrate") == "":
             raise unknown("meson to calibrate", values["calibrate"], names)
+        for meson in listed_kernel(spec):
+            if meson.name == calibrated(spec) and not meson.isospin_factor():
+                raise InputError(
+                    f"{meson.name} cannot be calibrated: it does not act in the deuteron, whose "
+                    "pair_isospin is 0"
+                )
         return spec
 
-    def _with_file(self, values: dict[str, Value]) -> dict[str, Value]:
+    def scattering_spec(self, given: Mapping[str, object]) -> Spec:
+        """Scattering takes all eight components. A truncation enters through the calibration."""
+        spec = self.spec(given)
+        whole = {} if calibrated(spec) else {"components": len(DIRAC)}
+        return replace(spec, parameters={**spec.parameters, **whole}, kind="scattering")
+
+    def _with_file(self, values: dict[str, Value]) -> tuple[dict[str, Value], ShortName | None]:
         _refuse(values, ("mesons",), "kernel= gives the mesons")
         path = str(values.pop("kernel"))
-        kernel, settings = read_kernel(path)
-        for name, raw in settings.items():
+        file = read_kernel_file(path)
+        own: dict[str, Value] = {"mesons": spell_kernel(file.kernel)}
+        for name, raw in file.settings.items():
             try:
-                value = self.key(name).read(raw)
+                own[name] = value = self.key(name).read(raw)
             except InputError as error:
                 raise InputError(f"{path}: {error}") from None
             if spell(values.setdefault(name, value)).lower() != spell(value).lower():
                 raise InputError(
                     f"{name}={spell(values[name])} contradicts {spell(value)} in {path}"
                 )
-        return values | {"mesons": spell_kernel(kernel)}
+        if "calibrate" in own:
+            own["calibrate"] = str(own["calibrate"]).lower()
+        return values | own, ShortName(file.name, self.name, own) if file.name else None
 
     def basis(self, spec: Spec) -> Basis:
         return TRIPLET if spec.integer("components") == len(DIRAC) else TRUNCATED
@@ -138,12 +157,14 @@ class Deuteron(System):
         return Field(vertex.p, vertex.p4, _NAMES[basis], values, errors, unit)
 
     def curves(self, record: Record) -> list[str]:
-        return [*super().curves(record), *reactions.names(record)]
+        return [*super().curves(record), *ed.names(record), *reactions.names(record)]
 
     def variants(self, curve: str) -> tuple[str, ...]:
-        return reactions.variants(curve)
+        return tuple(ed.VARIANTS) if curve in ed.CURVES else reactions.variants(curve)
 
     def curve(self, record: Record, name: str, **options: str) -> Curve:
+        if name in ed.CURVES:
+            return ed.curve(record, name, **options)
         if name in reactions.REACTIONS or name in reactions.P_WAVES:
             return reactions.curve(record, name, **options)
         if name in ("u_on_shell", "w_on_shell") and name not in super().curves(record):

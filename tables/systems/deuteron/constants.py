@@ -3,6 +3,8 @@
 from bsatlas.tables.record import Quantity
 
 NUCLEON_MASS = 0.939
+PROTON_MASS = 0.93827209
+"""It sets the nuclear magneton."""
 
 MEASURED = {
     "binding": Quantity(0.002224566, None, "GeV"),

@@ -8,6 +8,7 @@ from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.image import image
 from bsatlas.builder.engine.ladder import Potential
 from bsatlas.builder.engine.mesh import angular_rule
+from bsatlas.builder.form_factors.triangle import kappa as kappa
 from bsatlas.tables.algebra.propagators import FermionPair
 from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.arrays import Array
@@ -17,12 +18,6 @@ from bsatlas.tables.systems.deuteron.representations import padded, to_spin_angu
 
 IMAGINARY_REACH = 0.9
 """The fraction of the lightest meson's mass up to which `continued` takes an imaginary radius."""
-
-
-def kappa(state: BoundState) -> float:
-    """√(m² − M²/4), in GeV."""
-    half = state.ladder.mass / 2
-    return math.sqrt((NUCLEON_MASS - half) * (NUCLEON_MASS + half))
 
 
 def lightest(state: BoundState) -> float:

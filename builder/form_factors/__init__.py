@@ -1,0 +1,1 @@
+"""Elastic form factors, from Mandelstam's triangle with the boosted vertex."""
