@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from bsatlas.builder.engine.bound import LIGHTEST_FOR_NORM, Level, TuneMass
+from bsatlas.builder.engine.bound import LIGHTEST_FOR_NORM, BoundState, Level, TuneMass
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.methods import converge
 from bsatlas.builder.settings import Settings
@@ -11,6 +11,7 @@ from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.meson import currents, moments, tabulate
 from bsatlas.builder.systems.meson.gluon import Gluon
 from bsatlas.builder.systems.meson.ladder import Quarkonium, Refinement
+from bsatlas.builder.systems.meson.levels import purity
 from bsatlas.builder.systems.meson.minkowski import line_height, minkowski_table
 from bsatlas.builder.systems.meson.spectrum import Located, locate, reshared
 from bsatlas.builder.systems.meson.strips import Flavour
@@ -19,7 +20,7 @@ from bsatlas.tables.errors import InputError, SolverError
 from bsatlas.tables.record import Quantity, Section
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM
-from bsatlas.tables.systems.meson.channels import CHANNELS
+from bsatlas.tables.systems.meson.channels import CHANNEL_WAVES, CHANNELS, partner
 
 REVISION = 2
 
@@ -70,8 +71,9 @@ def _located(spec: Spec) -> Located:
     model, power = str(spec.parameters["model"]), int(spec.parameters.get("z2_power", 0))
     gluon = Gluon(model, spec.number("omega"), spec.number("strength"), power)
     flavours = Flavour(gluon, spec.number("m1")), Flavour(gluon, spec.number("m2"))
-    plain = CHANNELS[str(spec.parameters["channel"])]
-    system = Quarkonium(plain if flavours[0] == flavours[1] else doubled(plain), flavours, 0.5)
+    plain = CHANNELS[channel := str(spec.parameters["channel"])]
+    basis = plain if flavours[0] == flavours[1] else doubled(plain)
+    system = Quarkonium(basis, flavours, 0.5, mixes=partner(channel) is not None)
     state = (
         Located(system, 0, 0.0) if _is_goldstone(spec) else locate(system, spec.integer("level"))
     )
@@ -99,7 +101,19 @@ def _converged(rough: Located, settings: Settings, goldstone: bool) -> Converged
         raise SolverError(
             f"no massless bound state: the eigenvalue at M=0 is {found.fine.eigenvalue:.9g}"
         )
+    if _has_strayed(rough, found.fine):
+        raise SolverError(
+            f"no convergence: near M={mass:.4g} GeV the level is too close to a ghost or to a "
+            "level of another wave to be told from it"
+        )
     return found
+
+
+def _has_strayed(rough: Located, state: BoundState) -> bool:
+    """Whether two eigenvalues changed places as the mesh was refined."""
+    if rough.system.mixes and rough.system.basis not in CHANNELS.values():
+        return state.norm_sign < 0 or abs(purity(state.ladder, state.vertex) - rough.purity) > 0.1
+    return state.norm_sign < 0
 
 
 def _doubts(rough: Located) -> dict[str, Quantity]:
@@ -114,19 +128,19 @@ def _observables(spec: Spec, system: Quarkonium, found: Converged) -> dict[str, 
     channel, mass = str(spec.parameters["channel"]), found.fine.ladder.mass
     # The norm and the currents move with the mass, and by more than the eigenvalue does.
     floor = 3 * found.error + 1e-8
-    if channel == "scalar" and spec.number("m1") == spec.number("m2"):
-        decay_constant = Quantity(0.0, 0.0, "GeV")
-    else:
-        decay_constant = found.estimate(
+    equal = system.flavours[0] == system.flavours[1]
+    observables = {"mass": Quantity(mass, 0.0 if _is_goldstone(spec) else found.mass_error, "GeV")}
+    if equal and currents.CURRENTS.get(channel, "").endswith("i"):
+        observables["decay_constant"] = Quantity(0.0, 0.0, "GeV")
+    elif channel in currents.CURRENTS:
+        observables["decay_constant"] = found.estimate(
             partial(currents.decay_constant, system, channel, found.level.index),
             "GeV",
             floor + currents.MASSLESS_ERROR * (mass < LIGHTEST_FOR_NORM),
         )
-    observables = {
-        "mass": Quantity(mass, 0.0 if _is_goldstone(spec) else found.mass_error, "GeV"),
-        "decay_constant": decay_constant,
-    }
-    if channel != "vector":
+    if system.mixes and not equal:
+        observables["purity"] = found.estimate(lambda s: purity(s.ladder, s.vertex), "", floor)
+    if CHANNEL_WAVES[channel].j == 0:
         observables["residue"] = found.estimate(partial(currents.residue, system), "GeV^2", floor)
     if channel == "pseudoscalar":
         observables |= moments.observables(system, found)

@@ -13,8 +13,11 @@ from bsatlas.builder.systems.meson.gap import COLOURS, real_quark
 from bsatlas.builder.systems.meson.ladder import Quarkonium
 from bsatlas.builder.systems.meson.strips import ORDER
 
-CURRENTS = {"pseudoscalar": "g2", "vector": "a0", "scalar": "g2i"}
-"""The component that the axial or the vector current projects out."""
+CURRENTS = {"pseudoscalar": "g2", "vector": "a0", "3p1": "a0", "scalar": "g2i", "1p1": "a0i"}
+"""The component that the axial or the vector current projects out. J = 2 has no such current.
+
+An imaginary part is there only for unequal quarks: charge conjugation forbids it to equal ones.
+"""
 MASSLESS_ERROR = 3e-7
 """The relative change in f between M = 0 and `LIGHTEST_FOR_NORM`, at most."""
 

@@ -64,6 +64,8 @@ class Quarkonium:
     share: float
     shift: float = 0.0
     """Im p4, or Re p0, of the line on which the vertex is solved for."""
+    mixes: bool = False
+    """Whether the other charge conjugation has levels too, as ¹P₁ has beside ³P₁."""
 
     @property
     def gluon(self) -> Gluon:
@@ -85,7 +87,10 @@ class Quarkonium:
 
     def ladder(self, mass: float, upto: float | None = None) -> Ladder:
         """The equation at `mass`, with quarks that serve every mass `upto` another."""
-        gluon, lines = self.gluon, self.lines(upto or mass)
+        return self.ladder_on(self.lines(upto or mass), mass)
+
+    def ladder_on(self, lines: tuple[Line, Line], mass: float) -> Ladder:
+        gluon = self.gluon
         strength = 4 / 3 * math.prod(real_quark(gluon, f.m, ORDER).coupling for f in self.flavours)
         exchanges = (
             Exchange(strength, GluonPotential(gluon), quark_vector),

@@ -17,6 +17,7 @@ from bsatlas.builder.engine.convergence import NORM_ERROR, Converged
 from bsatlas.builder.engine.mesh import Resolution
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.systems.meson.ladder import Quarkonium, discretised
+from bsatlas.builder.systems.meson.levels import bound_place
 from bsatlas.tables.algebra.dirac import doubled
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
@@ -100,19 +101,30 @@ def _on_line(system: Quarkonium, found: Converged, height: float, resolution: Re
         for shift in ((height,) if symmetric else (height, -height))
     )
 
-    def whole(vertex: Expansion, p: Array, x: Array) -> Array:
-        real, imaginary = np.split(vertex(p[:, None], x), 2)
-        return real + 1j * imaginary
-
     def tabulated(p: Array, x: Array) -> Array:
-        here = whole(above, p, x)
+        here = _whole(above, p, x)
         if symmetric:
             return here
         signs = np.array([-1 if c.odd else 1 for c in components[: len(here)]])[:, None, None]
-        mirrored = signs * whole(below[0], p, -x)
+        mirrored = signs * _whole(below[0], p, -x)
         return np.concatenate([(here + mirrored) / 2, (here - mirrored) / 2j])
 
     return tabulated
+
+
+def _whole(vertex: Expansion, p: Array, x: Array) -> Array:
+    """The complex components [component, |p|, x].
+
+    Their zeros at the origin are kept out of the interpolation, since the table divides by them.
+    """
+    panels, powers = vertex.panels, np.array([min(c.l, 2) for c in vertex.components])
+
+    def zeros(radius: Array) -> Array:
+        return np.tanh(panels.to_u(radius)) ** powers[:, None, None]
+
+    smooth = replace(vertex, values=vertex.values / zeros(panels.nodes))
+    real, imaginary = np.split(smooth(p[:, None], x) * zeros(np.hypot(p[:, None], x)), 2)
+    return real + 1j * imaginary
 
 
 def _shifted(system: Quarkonium, found: Converged, resolution: Resolution) -> Expansion:
@@ -123,13 +135,15 @@ def _shifted(system: Quarkonium, found: Converged, resolution: Resolution) -> Ex
     values = np.pad(state.vertex.values, ((0, missing), (0, 0), (0, 0)))
     near = operator.vector(Expansion(system.basis.components, state.vertex.panels, values))
     # States of the other charge conjugation may lie between the levels.
-    for index in range(found.level.index, 2 * found.level.index + 3):
-        pair = Level(index, Settings(tol=1e-7)).find(operator, near)
-        if abs(pair.value - 1) < 1e-3:
-            form = abs(state.slope * (pair.vector @ operator.dual(pair.vector)))
-            # A function and its own continuation have a positive overlap.
-            k, weights = operator.panels.nodes, operator.panels.weights
-            measure = weights * k**3 / (1 + k * k) ** 3 / operator.balance**2
-            overlap = (near * pair.vector).reshape(-1, len(k)).sum(axis=0) @ measure
-            return operator.expansion(pair.vector).scaled(math.copysign(form**-0.5, overlap))
-    raise SolverError(f"no convergence: the state was not found again at Re p0={system.shift:.4g}")
+    place = bound_place(operator, found.level.index, system.mixes)
+    pair = Level(place, Settings(tol=1e-7)).find(operator, near)
+    if abs(pair.value - 1) > 1e-3:
+        raise SolverError(
+            f"no convergence: the state was not found again at Re p0={system.shift:.4g}"
+        )
+    form = abs(state.slope * (pair.vector @ operator.dual(pair.vector)))
+    # A function and its own continuation have a positive overlap.
+    k, weights = operator.panels.nodes, operator.panels.weights
+    measure = weights * k**3 / (1 + k * k) ** 3 / operator.balance**2
+    overlap = (near * pair.vector).reshape(-1, len(k)).sum(axis=0) @ measure
+    return operator.expansion(pair.vector).scaled(math.copysign(form**-0.5, overlap))

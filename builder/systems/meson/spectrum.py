@@ -1,30 +1,36 @@
 """Where a level's eigenvalue reaches 1, within the masses that the quarks' poles leave open."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import count
 
 import numpy as np
 from scipy.optimize import brentq
 
-from bsatlas.builder.engine.bound import Level
+from bsatlas.builder.engine.ladder import Ladder
 from bsatlas.builder.engine.mesh import Resolution
 from bsatlas.builder.engine.operator import Operator
-from bsatlas.builder.settings import Settings
-from bsatlas.builder.systems.meson.ladder import Quarkonium, discretised
+from bsatlas.builder.systems.meson.ladder import DressedPair, Quarkonium, discretised
+from bsatlas.builder.systems.meson.levels import Mode, bound_place, nth_level, purity
+from bsatlas.builder.systems.meson.strips import CLOSEST
 from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.errors import SolverError
 
-ROUGH = Settings(tol=1e-4)
 STRIDE = 0.15
 """The part of its distance from ω above the highest mass by which a scan advances."""
 NUDGE = 1e-3
 """In GeV²: the step in M² that gives the slope at a state itself."""
 
-Scan = Callable[[float], tuple[int, complex]]
-"""M² → the place of a level's eigenvalue among all, and its value."""
+FAINT = 0.5
+"""Below this eigenvalue a level is far from binding, and what it meets there does not count."""
+HOPELESS = 0.99
+"""An eigenvalue that is foreseen to be less than this at the poles is not followed up to them."""
+
+Scan = Callable[[float], Mode]
+"""A level, as a function of M²."""
 
 
 class PoleInDomainError(SolverError):
@@ -41,9 +47,32 @@ class Located:
     mass: float
     weakest: tuple[float, float] = (1.0, 0.0)
     """The least part that the level keeps of its norm, up to its mass, and the mass at which."""
+    purity: float = 1.0
 
 
 def locate(system: Quarkonium, level: int) -> Located:
+    """Of two waves that mix, each has the levels in which it is the larger part."""
+    if not _is_mixed(system):
+        return _shared(system, level)
+    own = 0
+    for rank in count():
+        try:
+            state = _shared(system, rank)
+        except SolverError as failure:
+            raise type(failure)(
+                f"unequal quarks mix this wave with that of the other charge conjugation, and of "
+                f"their {rank} lowest levels {own} are its own; counting both waves, {failure}"
+            ) from None
+        if (own := own + (state.purity > 0.5)) > level:
+            break
+    return state
+
+
+def _is_mixed(system: Quarkonium) -> bool:
+    return system.mixes and system.flavours[0] != system.flavours[1]
+
+
+def _shared(system: Quarkonium, level: int) -> Located:
     """The state with equal shares of P if they will do, else with shares as the poles' heights."""
     first, second = system.flavours
     if first == second:
@@ -52,7 +81,7 @@ def locate(system: Quarkonium, level: int) -> Located:
     if abs(first.covering(0).strip.mass - second.covering(0).strip.mass) < system.gluon.omega:
         with suppress(PoleInDomainError):
             return _search(system, level)
-    heights = first.near_pole().pole.imag, second.near_pole().pole.imag
+    heights = first.settled().pole.imag, second.settled().pole.imag
     return _search(replace(system, share=round(heights[0] / sum(heights), 3)), level)
 
 
@@ -62,78 +91,96 @@ def reshared(state: Located, share: float, basis: Basis) -> Located:
     if (heaviest := system.heaviest(mass)) < mass:
         raise PoleInDomainError(
             f"share={share:g} does not suit this state of M={mass:.4g} GeV: "
-            + _pole_in_the_way(system, heaviest)
+            + _pole_in_the_way(system, system.ladder(heaviest))
         )
     if basis != state.system.basis:
         # The doubled basis lets in the states of the other charge conjugation.
-        operator, places = _rough_operator(system, index, mass), range(index, 2 * index + 3)
-        index = min(places, key=lambda i: abs(Level(i, ROUGH).find(operator).value - 1))
+        index = bound_place(_rough_operator(system.ladder(mass), index), index, system.mixes)
     return replace(state, system=system, index=index)
 
 
 def _search(system: Quarkonium, level: int) -> Located:
     """The lightest state. A ghost can bend its eigenvalue back, so that it passes 1 again."""
     operator = _high_enough(system, level)
-    high, omega = operator.ladder.mass, system.gluon.omega
+    high, place = operator.ladder.mass, level
 
     @cache
-    def at(square: float) -> tuple[int, complex]:
+    def at(square: float) -> Mode:
+        nonlocal place
         moved = operator.retuned(operator.ladder.with_mass(math.sqrt(square)))
-        return _eigenvalue(system, moved, level)
+        place = (mode := nth_level(moved, level, place)).place
+        return mode
 
-    steps = math.ceil(math.log1p(high / omega) / STRIDE)
-    squares = (high - omega * (np.geomspace(1 + high / omega, 1, steps + 1)[1:] - 1)) ** 2
     passed: list[float] = []
-    for square in (0.0, *squares.tolist()):
-        if at(square)[1].real >= 1:
+    for square in _strides(at, high, system.gluon.omega):
+        if at(square).value.real >= 1:
             root = _root(at, level, passed[-1], square) if passed else 0.0
-            return Located(system, at(root)[0], math.sqrt(root), _weakest(at, passed, root))
+            state = Located(system, at(root).place, math.sqrt(root), _weakest(at, passed, root))
+            if not _is_mixed(system):
+                return state
+            ladder = operator.ladder.with_mass(state.mass)
+            return replace(state, purity=purity(ladder, operator.expansion(at(root).vector)))
         passed.append(square)
-    peak = max(passed, key=lambda square: at(square)[1].real)
-    turn = f" after a peak of {at(peak)[1].real:.3g} near M={math.sqrt(peak):.3g} GeV"
+    peak = max(passed, key=lambda square: at(square).value.real)
+    turn = f" after a peak of {at(peak).value.real:.3g} near M={math.sqrt(peak):.3g} GeV"
     raise PoleInDomainError(
         f"no bound state below M={high:.4g} GeV, where the eigenvalue of level {level} is still "
-        f"{at(passed[-1])[1].real:.3g}{turn * (peak != passed[-1])}: "
-        + _pole_in_the_way(system, high)
+        f"{at(passed[-1]).value.real:.3g}{turn * (peak != passed[-1])}: "
+        + _pole_in_the_way(system, operator.ladder)
     )
 
 
+def _strides(at: Scan, high: float, omega: float) -> Iterator[float]:
+    """M² from 0 to high². An eigenvalue grows by about `STRIDE` a step; a small one skips some."""
+    steps = math.ceil(math.log1p(high / omega) / STRIDE)
+    masses, step = high - omega * (np.geomspace(1 + high / omega, 1, steps + 1) - 1), 0
+    while step < steps:
+        yield (square := float(masses[step]) ** 2 if step else 0.0)
+        room = math.log(FAINT / max(at(square).value.real, 1e-3))
+        step += 1 + max(int(room / (1.5 * STRIDE)), 0)
+    yield high**2
+
+
 def _high_enough(system: Quarkonium, level: int) -> Operator:
-    """Go up line by line, so that the quarks are continued no further than it takes."""
-    low = 0.0
+    """Go up line by line, so that the quarks are continued no further than it takes.
+
+    The last lines are the dearest. They are spared if the level is foreseen not to bind on them.
+    """
+    low, foreseen = 0.0, False
     while True:
         high = system.heaviest(low * (1 + 1e-9))
-        operator = _rough_operator(system, level, high)
-        if high <= low or _eigenvalue(system, operator, level)[1].real >= 1:
+        operator = _rough_operator(system.ladder(high), level)
+        if high <= low or nth_level(operator, level).value.real >= 1:
             return operator
+        quarks = zip(system.flavours, system.heights(high), strict=True)
+        if not foreseen and any(flavour.has_settled(height) for flavour, height in quarks):
+            operator, foreseen = _rough_operator(_at_the_poles(system), level), True
+            if nth_level(operator, level).value.real < HOPELESS:
+                return operator
         low = high
 
 
-def _rough_operator(system: Quarkonium, level: int, mass: float) -> Operator:
-    harmonics = 4 + level + round(math.sqrt(mass / system.gluon.omega))
-    return discretised(system.ladder(mass), Resolution(6, harmonics))
+def _at_the_poles(system: Quarkonium) -> Ladder:
+    """The equation as high as any line could serve, from sums of poles that were fitted lower."""
+    first, second = (flavour.settled() for flavour in system.flavours)
+    heights = first.pole.imag - CLOSEST, second.pole.imag - CLOSEST
+    mass = min(heights[0] / system.share, heights[1] / (1 - system.share))
+    return system.ladder_on((first, second), mass)
 
 
-def _eigenvalue(system: Quarkonium, operator: Operator, level: int) -> tuple[int, complex]:
-    """The level's eigenvalue, and its place among all.
+def _rough_operator(ladder: Ladder, level: int) -> Operator:
+    harmonics = 4 + level + round(math.sqrt(ladder.mass / _pair(ladder).gluon.omega))
+    return discretised(ladder, Resolution(6, harmonics))
 
-    Between unequal quarks no symmetry keeps out the states that are odd in the relative time.
-    They have a negative norm, and are passed over. A complex pair is a level merged with one.
-    """
-    if system.flavours[0] == system.flavours[1]:
-        return level, Level(level, ROUGH).find(operator).value
-    halves = 0
-    for index in range(4 * level + 6):
-        pair = Level(index, ROUGH).find(operator)
-        halves += 1 if pair.value.imag else 2 * bool(pair.vector @ operator.dual(pair.vector) > 0)
-        if halves > 2 * level:
-            return index, pair.value
-    raise SolverError(f"no bound state: level {level} is lost among states of negative norm")
+
+def _pair(ladder: Ladder) -> DressedPair:
+    assert isinstance(ladder.propagator, DressedPair)
+    return ladder.propagator
 
 
 def _root(at: Scan, level: int, low: float, high: float) -> float:
-    square = brentq(lambda square: 1 - 1 / at(square)[1].real, low, high, xtol=1e-6, rtol=1e-5)
-    if (value := at(square)[1]).imag:
+    square = brentq(lambda square: 1 - 1 / at(square).value.real, low, high, xtol=1e-6, rtol=1e-5)
+    if (value := at(square).value).imag:
         raise SolverError(
             f"no bound state: level {level} has merged with a state of negative norm, and its "
             f"eigenvalue passes 1 as a complex one, {value:.3g} at M={math.sqrt(square):.4g} GeV"
@@ -148,16 +195,17 @@ def _weakest(at: Scan, passed: list[float], root: float) -> tuple[float, float]:
     """
     if not (below := [square for square in passed if square < root - 2 * NUDGE]):
         return 1.0, 0.0
-    squares = np.array([*below, root - NUDGE, root])
-    slopes = np.diff(np.log([at(square)[1].real for square in squares])) / np.diff(squares)
+    start = next((n for n, square in enumerate(below) if at(square).value.real > FAINT), -1)
+    squares = np.array([*below[start:], root - NUDGE, root])
+    slopes = np.diff(np.log([at(square).value.real for square in squares])) / np.diff(squares)
     parts = np.maximum(slopes, 0) / np.maximum.accumulate(np.abs(slopes))
     least = int(parts.argmin())
     return float(parts[least]), math.sqrt(squares[least : least + 2].mean())
 
 
-def _pole_in_the_way(system: Quarkonium, mass: float) -> str:
-    parts = zip(system.flavours, system.lines(mass), (system.share, 1 - system.share), strict=True)
-    flavour, line, part = min(parts, key=lambda each: each[1].strip.height / each[2])
+def _pole_in_the_way(system: Quarkonium, ladder: Ladder) -> str:
+    parts = zip(system.flavours, _pair(ladder).lines, (system.share, 1 - system.share), strict=True)
+    flavour, line, part = min(parts, key=lambda each: each[1].pole.imag / each[2])
     square = line.pole**2
     place = f"{square.real:.4g}" + (f"+-{square.imag:.4g}i" if square.imag else "")
     return (

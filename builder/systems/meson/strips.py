@@ -24,6 +24,8 @@ ORDER = 14
 MOVING_PAIRS = 18
 STEP = 0.7
 """The part of the way to the lowest pole that each line advances."""
+SETTLED = 1e-3
+"""In GeV. Two lines that agree this well on the lowest pole have found it."""
 NEAR = 0.015
 CLOSEST = 5e-4
 """In GeV. No line is laid closer to a pole than the second."""
@@ -65,6 +67,19 @@ class Flavour:
                 f"complex momenta within an error of {WORST_ERROR:g}"
             )
         return found
+
+    def has_settled(self, height: float) -> bool:
+        """Whether the lines up to this height have found the pole, or are all that there are."""
+        lines = self.lines(height)
+        agree = len(lines) > 1 and abs(lines[-1].pole - lines[-2].pole) < SETTLED
+        return agree or lines[-1].strip.height < height
+
+    def settled(self) -> Line:
+        """The first line that has found the pole. Its sum of poles holds roughly up to there."""
+        height = 0.0
+        while not self.has_settled(height):
+            height = self.covering(height).strip.height * (1 + 1e-9)
+        return self.covering(height)
 
     def near_pole(self) -> Line:
         """The first line within `NEAR` of the pole, which it locates well."""

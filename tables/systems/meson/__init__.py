@@ -1,5 +1,6 @@
 """A dressed quark and antiquark, in the rainbow-ladder truncation."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -12,8 +13,13 @@ from bsatlas.tables.errors import InputError
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.minkowski import MinkowskiTable
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
-from bsatlas.tables.systems.meson.cautions import MIXED_SCHEME, doubtful_level, has_mixed_scheme
-from bsatlas.tables.systems.meson.channels import CHANNELS, factors, legs
+from bsatlas.tables.systems.meson.cautions import (
+    MIXED_SCHEME,
+    doubtful_level,
+    has_mixed_scheme,
+    mixed,
+)
+from bsatlas.tables.systems.meson.channels import CHANNELS, NAMED, factors, legs
 from bsatlas.tables.systems.meson.quark import Quark
 from bsatlas.tables.systems.protocol import Field, System
 
@@ -22,7 +28,7 @@ CONSTITUENTS = ("quark", "antiquark")
 
 @dataclass(frozen=True)
 class Usual:
-    """A model's usual parameters. The charm mass puts the J/ψ within 5 MeV of its measured mass."""
+    """A model's usual parameters. The heavy masses put the J/ψ and Υ within 5 MeV of experiment."""
 
     omega: float
     strength: float
@@ -30,16 +36,19 @@ class Usual:
     strange: float
     charm: float
     strongest: float
+    bottom: float = math.nan
 
 
 MODELS = {
-    "maris-tandy": Usual(0.4, 0.93312, 0.0037, 0.084, 0.828, strongest=10),
-    "qin-chang": Usual(0.5, 1.024, 0.0034, 0.082, 0.818, strongest=10),
-    "gaussian": Usual(0.5, 16.0, 0.005, 0.115, 1.11, strongest=1000),
+    "maris-tandy": Usual(0.4, 0.93312, 0.0037, 0.084, 0.828, strongest=10, bottom=3.709),
+    "qin-chang": Usual(0.5, 1.024, 0.0034, 0.082, 0.818, strongest=10, bottom=3.704),
+    "gaussian": Usual(0.5, 16.0, 0.005, 0.115, 1.11, strongest=1000, bottom=4.429),
 }
 FORMER_CHARM = {"maris-tandy": 0.84, "qin-chang": 0.83}
 """What `charm` stood for in release 0.1.0."""
 CHARMONIUM: Parameters = {"m1": "charm"}
+BOTTOMONIUM: Parameters = {"m1": "bottom"}
+_P_WAVES = {"chi_{}0": "scalar", "chi_{}1": "3p1", "h_{}": "1p1", "chi_{}2": "3p2"}
 _SAMPLED_P2 = np.array([0, 0.1, 1, 10, 1e3, -0.1, 0.2 + 0.3j])
 
 
@@ -55,6 +64,12 @@ class _StripTable(MinkowskiTable):
         )
 
 
+class _Channel(Key):
+    def read(self, given: object) -> Value:
+        name = str(super().read(given))
+        return NAMED.get(name, name)
+
+
 class Meson(System):
     name = "meson"
     keys = (
@@ -63,7 +78,7 @@ class Meson(System):
         Key("strength", float, limits=(1e-3, 1000)),
         Key("m1", float, unit="GeV", limits=(0, 6)),
         Key("m2", float, unit="GeV", limits=(0, 6)),
-        Key("channel", str, "pseudoscalar", choices=tuple(CHANNELS)),
+        _Channel("channel", str, "pseudoscalar", choices=(*CHANNELS, *NAMED)),
         Key("level", int, 0, limits=(0, 5)),
         Key("share", float, limits=(0.02, 0.98)),
         Key("z2_power", int, limits=(0, 2)),
@@ -79,11 +94,24 @@ class Meson(System):
         "jpsi": {**CHARMONIUM, "channel": "vector"},
         "eta_c_2s": {**CHARMONIUM, "level": 1},
         "psi_2s": {**CHARMONIUM, "channel": "vector", "level": 1},
+        "a1": {"channel": "3p1"},
+        "b1": {"channel": "1p1"},
+        "eta_b": BOTTOMONIUM,
+        "upsilon": {**BOTTOMONIUM, "channel": "vector"},
+        "eta_b_2s": {**BOTTOMONIUM, "level": 1},
+        "upsilon_2s": {**BOTTOMONIUM, "channel": "vector", "level": 1},
+        **{
+            name.format(quark[0]) + suffix: {"m1": quark, "channel": channel, **radial}
+            for quark in ("charm", "bottom")
+            for suffix, radial in (("", {}), ("_2p", {"level": 1}))
+            for name, channel in _P_WAVES.items()
+        },
     }
     curve_sections = ("dressing",)
+    shared_sections = ("quarks", "dressing")
 
     def spec(self, given: Mapping[str, object]) -> Spec:
-        """The masses may be `light`, `strange` or `charm`, for the model's usual ones."""
+        """The masses may be `light`, `strange`, `charm` or `bottom`: the model's usual ones."""
         return self._spec(given, {})
 
     def former_specs(self, given: Mapping[str, object]) -> list[Spec]:
@@ -97,6 +125,7 @@ class Meson(System):
         usual = MODELS[model]
         charm = charms.get(model, usual.charm)
         named = {"light": usual.light, "strange": usual.strange, "charm": charm}
+        named["bottom"] = usual.bottom
         masses: dict[str, object] = {
             name: named.get(str(given[name]).strip().lower(), given[name])
             for name in ("m1", "m2")
@@ -127,7 +156,7 @@ class Meson(System):
         return plain if is_symmetric(spec) else doubled(plain)
 
     def cautions(self, record: Record) -> list[str]:
-        return [MIXED_SCHEME] * has_mixed_scheme(record) + doubtful_level(record)
+        return [MIXED_SCHEME] * has_mixed_scheme(record) + doubtful_level(record) + mixed(record)
 
     def conventions(self, spec: Spec) -> list[str]:
         legs = "k+ = k + share P and k- = k - (1 - share) P"
@@ -148,10 +177,7 @@ class Meson(System):
     def present(self, record: Record, vertex: Field, basis: str, amplitude: bool) -> Field:
         symmetric = is_symmetric(record.spec)
         if not symmetric:
-            half = len(vertex.names) // 2
-            values = vertex.values[:half] + 1j * vertex.values[half:]
-            errors = vertex.errors[:half] + vertex.errors[half:]
-            vertex = replace(vertex, names=vertex.names[:half], values=values, errors=errors)
+            vertex = vertex.joined()
         if not amplitude:
             return vertex
         matrices, spread = _dressed_pair(record, vertex.p, vertex.p4)

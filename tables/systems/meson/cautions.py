@@ -1,6 +1,9 @@
 """Which scheme a meson's numbers have, and why they may not be those that its name suggests."""
 
 from bsatlas.tables.record import Record
+from bsatlas.tables.systems.meson.channels import partner
+
+LEAST_PURITY = 0.75
 
 MIXED_SCHEME = (
     "This meson was solved by release 0.1.0, whose scheme has Z2^2 on the kernel with Z2 from "
@@ -13,6 +16,23 @@ def has_mixed_scheme(record: Record) -> bool:
     """Whether it is of the meson solver's first revision, and of a model that has a Z2."""
     first = record.provenance.get("revision", "").endswith(".1")
     return first and record.spec.parameters["model"] != "gaussian"
+
+
+def mixture(record: Record) -> list[str]:
+    """Of which two waves the state is made, if unequal quarks mix them."""
+    if "purity" not in record.observables:
+        return []
+    channel, part = str(record.spec.parameters["channel"]), record.observables["purity"].value
+    return [
+        f"Unequal quarks mix two waves: this state is {part:.1%} {channel} and {1 - part:.1%} "
+        f"{partner(channel)}. It is named after the larger part."
+    ]
+
+
+def mixed(record: Record) -> list[str]:
+    """The `mixture`, if it is too even for the state to pass for one wave."""
+    purity = record.observables.get("purity")
+    return mixture(record) if purity and purity.value < LEAST_PURITY else []
 
 
 def doubtful_level(record: Record) -> list[str]:
