@@ -16,6 +16,7 @@ from bsatlas.tables.algebra.dirac import scalar_basis
 from bsatlas.tables.algebra.propagators import ScalarPair
 from bsatlas.tables.errors import InputError, SolverError
 from bsatlas.tables.record import Quantity, Section
+from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M
 
 REVISION = 1
@@ -33,6 +34,10 @@ def wave_ladder(l: int, mu: float, g2: float, binding: float = 0.0) -> Ladder:
         2 * M - binding,
         free_scales(M, binding, hard=max(M, mu), reach=4e4),
     )
+
+
+def solve(spec: Spec) -> tuple[dict[str, Quantity], Section]:
+    return scatter(spec.number("mu"), spec.number("g2"))
 
 
 def scatter(mu: float, g2: float, tol: float = 1e-5) -> tuple[dict[str, Quantity], Section]:
