@@ -5,9 +5,12 @@
 >>> vertex = deuteron.vertex(p=0.2, p4=0.1)
 """
 
-from bsatlas.atlas import Atlas, open, solve
+from typing import Any
+
+from bsatlas.atlas import Atlas, open, scatter, solve
 from bsatlas.maintenance import build, diff, migrate, verify
 from bsatlas.moved import install as _serve_old_paths
+from bsatlas.scattering import Scattering
 from bsatlas.state import State
 from bsatlas.tables.errors import (
     AtlasError,
@@ -33,6 +36,7 @@ __all__ = [
     "InputError",
     "NakanishiSum",
     "Quantity",
+    "Scattering",
     "SolverError",
     "State",
     "StoreError",
@@ -40,8 +44,19 @@ __all__ = [
     "diff",
     "migrate",
     "open",
+    "refit",
+    "scatter",
     "solve",
     "verify",
 ]
 
 _serve_old_paths()
+
+
+def __getattr__(name: str) -> Any:
+    """`refit` is loaded when it is first used, since no lookup needs it."""
+    if name != "refit":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from bsatlas.systems.deuteron.refitting import refit
+
+    return refit

@@ -1,19 +1,32 @@
 """A store opened for lookups, and the solver behind the same names."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from bsatlas.reports import entry_rows
+from bsatlas.scattering import Scattering, scattering_of
 from bsatlas.spectrum import Spectrum
 from bsatlas.state import State, state_of
 from bsatlas.tables.errors import DomainError, InputError, warn
 from bsatlas.tables.families.family import Family
 from bsatlas.tables.record import Record
-from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems import by_scaling, parse, split_name, system_named, systems
+from bsatlas.tables.spec import ShortName, Spec
+from bsatlas.tables.systems import (
+    by_scaling,
+    is_built_in,
+    parse,
+    scattering_spec,
+    split_name,
+    system_named,
+    systems,
+    title_of,
+)
+from bsatlas.tables.systems.model import ModelSystem, masses
+from bsatlas.tables.systems.protocol import System
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,10 +62,35 @@ class Atlas:
 
     def state(self, name: str, /, **keys: object) -> State:
         """The state `SYSTEM:key=value,…`, as stored or interpolated. It is never solved."""
-        system, given = split_name(name, keys)
+        system, given = self.split(name, keys)
         spec = system.spec(given)
         stored = filter(None, map(self.store.find, [spec, *system.former_specs(given)]))
-        return _served(next(stored, None) or self._derived(spec))
+        return _served(self._known_by_name(next(stored, None) or self._derived(spec), spec))
+
+    def scattering(self, name: str, /, **keys: object) -> Scattering:
+        """The stored scattering of `scalar:mu=…,g2=…`, or of a deuteron's kernel. Never solved."""
+        spec = scattering_spec(*self.split(name, keys))
+
+        def stored(own: Spec) -> Record:
+            if own != spec and (record := self.store.find(own)):
+                return record
+            raise DomainError(
+                f"the scattering of {title_of(spec)} is not in this store; solve it with: "
+                f"bsatlas scatter {_argument(spec)}"
+            )
+
+        record = self.store.find(spec) or by_scaling(spec, stored)
+        return scattering_of(self._known_by_name(record, spec))
+
+    def split(self, name: str, keys: Mapping[str, object]) -> tuple[System, dict[str, object]]:
+        """The system and the unchecked keys of a name, which may be that of a stored kernel."""
+        return split_name(name, keys, () if is_built_in(name) else self.store.short_names())
+
+    def _known_by_name(self, record: Record, asked: Spec) -> Record:
+        if not system_named(asked.system).file_keys:
+            return record
+        known = [asked.short] if asked.short else self.store.short_names()
+        return replace(record, spec=_with_short_name(record.spec, known))
 
     def _derived(self, spec: Spec) -> Record:
         """A state that is not stored itself: scaled from one that is, or interpolated."""
@@ -74,8 +112,8 @@ class Atlas:
                 except DomainError as refusal:
                     reasons.append(f" ({units}{refusal})")
         raise DomainError(
-            f"{asked} is not in this store{''.join(reasons)}; solve it with: "
-            f"bsatlas solve {shlex.quote(str(asked))}"
+            f"{title_of(asked)} is not in this store{''.join(reasons)}; solve it with: "
+            f"bsatlas solve {_argument(asked)}"
         )
 
     def _listed_families(self) -> dict[Spec, Family]:
@@ -114,7 +152,8 @@ class Atlas:
 
     def _tabulated(self, spectrum: Spectrum) -> list[State]:
         states, covered = [], False
-        for spec in spectrum.among(entry.spec for entry in self.store.entries(kind=None)):
+        known = (entry.spec for entry in self.store.entries(kind=None))
+        for spec in spectrum.among(spec for spec in known if spec.kind != "scattering"):
             with suppress(DomainError):
                 states.append(self.state(str(spec)))
             own, _ = spectrum.system.reduced(spec)
@@ -131,18 +170,30 @@ class Atlas:
 
     def entries(self, system: str | None = None, **keys: object) -> list["Entry"]:
         """The stored states, or those of one system that have the given keys."""
+        return self._entries("state", system, keys)
+
+    def scatterings(self, system: str | None = None, **keys: object) -> list["Entry"]:
+        """The stored scattering records, chosen as in `entries`."""
+        return self._entries("scattering", system, keys)
+
+    def _entries(self, kind: str, system: str | None, keys: dict[str, object]) -> list["Entry"]:
+        known = self.store.short_names()
+        found = self._filtered(kind, system, keys)
+        return [replace(entry, spec=_with_short_name(entry.spec, known)) for entry in found]
+
+    def _filtered(self, kind: str, system: str | None, keys: dict[str, object]) -> list["Entry"]:
         if system is None and not keys:
-            return self.store.entries()
+            return self.store.entries(kind=kind)
         if system is None:
             having = [name for name in systems() if _has_keys(name, keys)]
             if not having:
                 raise InputError(f"no system has the keys {', '.join(keys)}")
-            return [entry for name in having for entry in self.entries(name, **keys)]
-        kind, given = split_name(system, keys)
-        wanted = kind.read(given)
+            return [entry for name in having for entry in self._filtered(kind, name, keys)]
+        chosen, given = self.split(system, keys)
+        wanted = chosen.read(given)
         return [
             entry
-            for entry in self.store.entries(kind.name)
+            for entry in self.store.entries(chosen.name, kind)
             if all(_value(entry, name) == value for name, value in wanted.items())
         ]
 
@@ -180,6 +231,26 @@ def solve(
     return _served(records.solve(spec, Settings(tol, method, eigensolver)))
 
 
+def scatter(name: str, /, **keys: object) -> Scattering:
+    """Solve now for the scattering of `scalar:mu=…,g2=…`, or of a deuteron's calibrated kernel."""
+    spec = scattering_spec(*split_name(name, keys))
+
+    from bsatlas.builder import records
+
+    return scattering_of(records.scatter(spec))
+
+
+def _with_short_name(spec: Spec, known: Iterable[ShortName]) -> Spec:
+    """Of several that fit, the one that says most."""
+    fitting = (short for short in known if short.fits(spec))
+    return replace(spec, short=max(fitting, key=lambda short: len(short.keys), default=None))
+
+
+def _argument(spec: Spec) -> str:
+    """For a command line. A kernel file's name means nothing without its store."""
+    return shlex.quote(title_of(replace(spec, short=None)))
+
+
 def _served(record: Record) -> State:
     state = state_of(record)
     for caution in state.cautions():
@@ -202,4 +273,6 @@ def _has_keys(system: str, keys: dict[str, object]) -> bool:
 def _value(entry: "Entry", name: str) -> object:
     if name in entry.spec.parameters:
         return entry.spec.parameters[name]
+    if name in ("m1", "m2") and isinstance(system_named(entry.spec.system), ModelSystem):
+        return masses(entry.spec.parameters)[name == "m2"]
     return entry.observables[name].value if name in entry.observables else None

@@ -14,8 +14,8 @@ from bsatlas.commands.printing import remark, tolerant_streams
 
 NAMES = [
     *("build", "cite", "compare", "curve", "diff", "domain", "eval", "export", "fit"),
-    *("light-front", "list", "migrate", "plot", "quark", "residues", "serve", "show", "solve"),
-    *("spectrum", "verify"),
+    *("light-front", "list", "migrate", "plot", "quark", "refit", "residues", "scatter", "serve"),
+    *("show", "solve", "spectrum", "verify"),
 ]
 
 

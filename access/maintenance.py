@@ -12,6 +12,7 @@ from bsatlas.tables.errors import InputError, SolverError, StoreError
 if TYPE_CHECKING:
     from bsatlas.builder.pipeline.run import BuildReport
     from bsatlas.migrations.runner import Migration
+    from bsatlas.tables.spec import Spec
     from bsatlas.tables.store.compare import Difference
     from bsatlas.tables.store.store_location import Place
 
@@ -68,8 +69,8 @@ def build(
         return run.build(load_recipe(recipe), location, workers, observer, prune)
 
 
-def keep(name: str, store: Place, *, cut: bool = False, **settings: Any) -> None:
-    """Build one state into a store, which is created if need be. `settings` are `solve`'s."""
+def keep(name: str | Spec, store: Place, *, cut: bool = False, **settings: Any) -> None:
+    """Build one record into a store, which is created if need be. `settings` are `solve`'s."""
     from bsatlas.builder.pipeline import run
     from bsatlas.builder.pipeline.recipe import Recipe
     from bsatlas.builder.settings import Settings
@@ -77,7 +78,7 @@ def keep(name: str, store: Place, *, cut: bool = False, **settings: Any) -> None
     from bsatlas.tables.store.store_location import locate
     from bsatlas.tables.systems import parse
 
-    spec = parse(name)
+    spec = parse(name) if isinstance(name, str) else name
     recipe = Recipe(None, {spec: Settings(**settings)}, frozenset([spec] * cut))
     report = run.build(recipe, locate(store), run.Workers(), Bar(False))
     for failure in report.failed.values():
@@ -121,6 +122,7 @@ def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Compariso
     """
     from bsatlas.tables.store import open_store
     from bsatlas.tables.store.compare import Difference, differences
+    from bsatlas.tables.systems import label_of
 
     stores = open_store(a), open_store(b)
     specs = dict.fromkeys(entry.spec for store in stores for entry in store.entries(kind=None))
@@ -134,9 +136,11 @@ def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Compariso
                     stores[0].record(first), stores[1].record(second), common
                 )
             except StoreError as error:
-                result.differences.append(Difference(str(spec), str(error)))
+                result.differences.append(Difference(label_of(spec), str(error)))
         elif not common:
-            result.differences.append(Difference(str(spec), f"only in {'A' if first else 'B'}"))
+            result.differences.append(
+                Difference(label_of(spec), f"only in {'A' if first else 'B'}")
+            )
     if common and not result.compared:
         raise StoreError("the two stores have no state in common")
     return result

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bsatlas.state import State
+from bsatlas.result import Result
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, warn
 from bsatlas.tables.reading.blocks import COMPLETE
@@ -58,7 +58,7 @@ class Overlay:
     """Which columns were taken, and in what units."""
 
 
-def curve_axes(state: State, name: str, **options: FilePath | None) -> Axes:
+def curve_axes(state: Result, name: str, **options: FilePath | None) -> Axes:
     curve = state.tabulated(name, **options)
     return Axes(name, curve.unit, curve.argument, curve.argument_unit)
 
@@ -93,6 +93,15 @@ def read_overlay(
     reading = ", ".join([*parts, describe(spreads)])
     name = Path(path).name
     return Overlay(arguments[kept], values[kept], errors[kept], name, f"{name}: {reading}")
+
+
+def named_curves(path: FilePath, names: Sequence[str]) -> list[tuple[str, int]]:
+    """Those of some curves that head a column of a table, each with the column's number."""
+    table = read_table(path)
+    pairs = ((name, column) for name in names for column in table.columns)
+    if found := [(n, c.number) for n, c in pairs if bare_name(c.name) == bare_name(n)]:
+        return found
+    raise table.error(f"no column is headed {' or '.join(names)}; --columns gives the headings")
 
 
 def column_name(name: str) -> str:
@@ -200,7 +209,7 @@ def compared(argument: str, overlay: Overlay, curve: Estimate) -> dict[str, Arra
 
 
 def compare(
-    state: State, name: str, table: FilePath | Overlay, **options: FilePath | None
+    state: Result, name: str, table: FilePath | Overlay, **options: FilePath | None
 ) -> dict[str, Array]:
     """A table against a state's curve, as in `compared`. The curve is NaN outside its domain.
 

@@ -8,6 +8,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store.reader import brief
+from bsatlas.tables.systems import label_of
 
 LOG_INTERVAL = 10
 """The fewest seconds between two lines of progress in a log file."""
@@ -41,10 +42,10 @@ class Bar:
         [task] = self._progress.tasks
         self._progress.advance(task.id)
         if failure is not None:
-            self.notice(f"failed {brief(spec)}: {failure}")
+            self.notice(f"failed {brief(label_of(spec))}: {failure}")
         elif not self._console.is_terminal and monotonic() - self._logged > LOG_INTERVAL:
             self._logged = monotonic()
-            self.notice(f"{task.completed:.0f}/{task.total:.0f} {brief(spec)}")
+            self.notice(f"{task.completed:.0f}/{task.total:.0f} {brief(label_of(spec))}")
 
     def notice(self, message: str) -> None:
         self._console.print(message, soft_wrap=True, highlight=False)

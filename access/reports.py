@@ -1,19 +1,21 @@
 """Results as plain data. The command line and the service both print these."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bsatlas.result import Result
+from bsatlas.scattering import Scattering
 from bsatlas.state import Outside, State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Record
-from bsatlas.tables.systems import aliases
+from bsatlas.tables.systems import alias_of, title_of
 
 if TYPE_CHECKING:
     from bsatlas.tables.store import Entry
@@ -32,7 +34,7 @@ def jsonable(data: Any) -> Any:
     return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
-def state_report(state: State) -> Row:
+def state_report(state: Result) -> Row:
     report: Row = {
         "system": state.system,
         "parameters": state.parameters,
@@ -40,6 +42,8 @@ def state_report(state: State) -> Row:
         "name": state.name,
         "provenance": state.provenance,
     }
+    if (title := title_of(state.record.spec)) != state.name:
+        report["alias"] = title
     if measured := state.measured():
         report["measured"] = {name: asdict(value) for name, value in measured.items()}
     if notes := state.notes():
@@ -47,7 +51,11 @@ def state_report(state: State) -> Row:
     return report
 
 
-def observable_rows(state: State) -> list[Row]:
+def scattering_report(found: Scattering) -> Row:
+    return {**state_report(found), "curves": curve_rows(found)}
+
+
+def observable_rows(state: Result) -> list[Row]:
     measured = state.measured()
     rows = [{"observable": name, **asdict(value)} for name, value in state.observables.items()]
     for row in rows if measured else ():
@@ -59,7 +67,7 @@ def observable_rows(state: State) -> list[Row]:
 def entry_rows(entries: Iterable["Entry | Record"]) -> list[Row]:
     rows = []
     for entry in entries:
-        row: Row = {"name": str(entry.spec), "alias": aliases().get(entry.spec)}
+        row: Row = {"name": str(entry.spec), "alias": alias_of(entry.spec)}
         row |= {"system": entry.spec.system, **entry.spec.parameters}
         for name, quantity in entry.observables.items():
             row |= {name: quantity.value, f"{name}_error": quantity.error}
@@ -115,6 +123,15 @@ def residues_at(
     return {"p": p[:, None], "p0": poles}, turned
 
 
+def phases_at(
+    found: Scattering, names: Sequence[str], x: Array, outside: Outside
+) -> tuple[dict[str, Array], dict[str, Estimate]]:
+    """The points by the name of their argument, and some phase shifts there, or all."""
+    names = [name.strip().lower() for name in names] or found.curves
+    values = {name: found.curve(name, x, outside=outside) for name in dict.fromkeys(names)}
+    return {found.tabulated(names[0]).argument: x}, values
+
+
 def lookups_of(state: State) -> dict[str, bool]:
     """Which of the lookups that only some states answer this one does."""
     sections = state.record.sections
@@ -134,7 +151,7 @@ def _answers(lookup: Callable[[], object]) -> bool:
     return True
 
 
-def curve_rows(state: State) -> list[Row]:
+def curve_rows(state: Result) -> list[Row]:
     curves = {name: state.tabulated(name) for name in state.curves}
     return [
         {

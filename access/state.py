@@ -1,37 +1,35 @@
 """One bound state, and every question that it answers."""
 
 import os
-from collections.abc import Mapping
 from functools import cached_property
 from pkgutil import resolve_name
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.arguments import choice, flattened, gives_nan, moduli, numbers, relative_energy
 from bsatlas.evaluation import Evaluator, Question, shaped
+from bsatlas.result import Outside, Result
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, Named
-from bsatlas.tables.numerics.edges import snapped
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
-from bsatlas.tables.record import Estimate, Quantity, Record
+from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
 from bsatlas.tables.sections.minkowski import Cut, MinkowskiTable
 from bsatlas.tables.sections.nakanishi import nakanishi_of
 from bsatlas.tables.sections.scaling import scaled_fit, scaled_sum
 from bsatlas.tables.sections.vertex import VertexTable
-from bsatlas.tables.spec import Value
 from bsatlas.tables.systems import in_own_units, system_named, wing_of
 
-Outside = Literal["raise", "nan"]
+__all__ = ["Outside", "State", "state_of"]
 
 CUTS = ("feynman",)
 
 
-class State:
+class State(Result):
     """A state that was looked up, interpolated or solved. Momenta are in GeV.
 
     Lookups broadcast their arguments as numpy does, and return values with absolute errors. A
@@ -40,36 +38,12 @@ class State:
     """
 
     def __init__(self, record: Record) -> None:
-        self.record = record
+        super().__init__(record)
         self._system = system_named(record.spec.system)
         self._evaluator = Evaluator(record, self._system)
 
-    def __repr__(self) -> str:
-        return f"<State {self.name}>"
-
     def __reduce__(self) -> tuple[Any, ...]:
         return state_of, (self.record,)
-
-    @property
-    def name(self) -> str:
-        return str(self.record.spec)
-
-    @property
-    def system(self) -> str:
-        return self.record.spec.system
-
-    @property
-    def parameters(self) -> dict[str, Value]:
-        return Named(self.record.spec.parameters)
-
-    @property
-    def observables(self) -> dict[str, Quantity]:
-        return Named(self.record.observables)
-
-    @property
-    def provenance(self) -> dict[str, str]:
-        """How the numbers were made."""
-        return Named(self.record.provenance)
 
     @property
     def mass_unit(self) -> float:
@@ -104,10 +78,6 @@ class State:
     def cautions(self) -> list[str]:
         """Those of the notes that were issued as warnings, when the state was asked for."""
         return self._system.cautions(self.record)
-
-    def measured(self) -> Mapping[str, Quantity]:
-        """Experimental values, under the names of the observables that they compare with."""
-        return {}
 
     @property
     def table(self) -> VertexTable:
@@ -229,22 +199,6 @@ class State:
         """The fits of the first four harmonics of every component."""
         orders = self.fitted_orders
         return [self.fit(name, j, precise=precise) for name in self.components for j in orders]
-
-    def curve(
-        self, name: str, at: ArrayLike, *, outside: Outside = "raise", **options: Any
-    ) -> Estimate:
-        """A tabulated function, such as a wave function. Some take `variant` and `wave`."""
-        gaps, curve = gives_nan(outside), self.tabulated(name, **options)
-        x = numbers(curve.argument, at, unit=curve.argument_unit, gaps=gaps)
-        low, high = curve.domain
-        points = snapped(x.ravel(), low, high)
-        beyond = ~((low <= points) & (points <= high))
-        if not gaps and beyond.any():
-            got = f"{points[beyond][0]:.15g}"
-            raise DomainError(f"{name} is tabulated for {curve.extent}; got {got}")
-        found = curve(np.where(beyond, low, points))
-        value, error = (np.where(beyond, np.nan, part) for part in (found.value, found.error))
-        return shaped(value, error, found.unit, x.shape)
 
     def tabulated(self, name: str, **options: Any) -> Curve:
         """A curve itself, with its domain, units and description."""

@@ -18,7 +18,7 @@ from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.record import Deferred, Record, Section
+from bsatlas.tables.record import PHASES, Deferred, Record, Section
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
 from bsatlas.tables.sections.light_front import has_light_front
 from bsatlas.tables.sections.nakanishi import stored_sums
@@ -57,10 +57,23 @@ def solve(spec: Spec, settings: Settings) -> Record:
     return _scaled(spec, lambda own: _record(own, settings, solution(own, settings)))
 
 
+def scatter(spec: Spec) -> Record:
+    """A scattering record. Its accuracy is its wing's, and takes no settings."""
+
+    def make(own: Spec) -> Record:
+        observables, curves = _module(own).solve(own)
+        provenance = {"revision": revision(own), **_versions()}
+        return Record(own, observables, {PHASES: curves}, provenance=provenance)
+
+    return _scaled(spec, make)
+
+
 def build(spec: Spec, settings: Settings) -> Record:
     """A record fit to be stored, with all but the vertex on its cut."""
     if spec.kind == "family":
         return _family(spec, settings)
+    if spec.kind == "scattering":
+        return scatter(spec)
     return _scaled(spec, lambda own: _built(own, settings))
 
 
@@ -97,6 +110,8 @@ def completed(record: Record, settings: Settings, cut: bool) -> Record:
     spec = record.spec
     if spec.kind == "family":
         return _family(spec, settings, record)
+    if spec.kind == "scattering":
+        return record
     whole = _scaled(spec, lambda _: _completed(in_own_units(record)[0], settings, cut))
     return replace(
         record,
@@ -140,7 +155,8 @@ def _fitted(record: Record) -> Record:
 
 
 def _module(spec: Spec) -> ModuleType:
-    return import_module(wing_of(spec).solver)
+    wing = wing_of(spec)
+    return import_module(str(wing.scatterer) if spec.kind == "scattering" else wing.solver)
 
 
 def _record(spec: Spec, settings: Settings, found: Solution) -> Record:

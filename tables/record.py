@@ -16,6 +16,9 @@ from bsatlas.tables.spec import Spec
 
 T = TypeVar("T")
 
+PHASES = "phases"
+"""The one section of a scattering record. Its grids are curves."""
+
 
 @dataclass(frozen=True)
 class Quantity:

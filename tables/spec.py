@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from bsatlas.tables.errors import InputError, unknown
@@ -23,12 +23,26 @@ _WITH_UNIT = re.compile(r"(.*?[\d.](?:[ij]\)?)?)[ *]*((?:(?<= )1 */|[/(a-df-zÂµÎ
 
 
 @dataclass(frozen=True)
+class ShortName:
+    """A user's name for some keys of a system, such as those that a kernel file sets."""
+
+    name: str
+    system: str
+    keys: Parameters
+
+    def fits(self, spec: "Spec") -> bool:
+        return spec.system == self.system and self.keys.items() <= spec.parameters.items()
+
+
+@dataclass(frozen=True)
 class Spec:
     """A checked name, with its defaults filled in. Equal states have equal specs."""
 
     system: str
     parameters: Parameters
-    kind: Literal["state", "family"] = "state"
+    kind: Literal["state", "family", "scattering"] = "state"
+    short: ShortName | None = field(default=None, compare=False, repr=False)
+    """It is no part of the spelling or of the identity."""
 
     def __str__(self) -> str:
         pairs = ",".join(f"{key}={spell(value)}" for key, value in self.parameters.items())

@@ -13,12 +13,14 @@ from bsatlas.commands.options import (
     FileOptions,
     Format,
     FormatOption,
+    PionTableOption,
     SkipOption,
     StateArgument,
     StoreOption,
     UnitsOption,
 )
-from bsatlas.commands.printing import emit_columns, remark
+from bsatlas.commands.printing import emit, emit_columns, remark
+from bsatlas.commands.scatter import stored_or_solved
 from bsatlas.overlay import Overlay, compare, curve_axes, read_overlay
 from bsatlas.ranges import read_values
 from bsatlas.systems.deuteron import Deuteron
@@ -36,7 +38,8 @@ def command(
         str,
         typer.Argument(
             help="A curve, to compare with --table or --wave. Or, for all of a deuteron's waves"
-            " at once: paris, bonn, cd-bonn or a file."
+            " at once: paris, bonn, cd-bonn or a file. Or scattering, with a --table of"
+            " phase shifts."
         ),
     ],
     table: Annotated[Path | None, typer.Option(help="The table to compare a curve with.")] = None,
@@ -64,21 +67,29 @@ def command(
     units: UnitsOption = None,
     skip: SkipOption = 0,
     block: BlockOption = None,
+    pp_dpi: PionTableOption = None,
 ) -> None:
     """Print a curve, or a deuteron's waves, beside a table or a potential model."""
     if table is None and (column or x_column or error_column or variant):
         raise bsatlas.InputError("--column, --x-column, --error-column and --variant need --table")
+    if table is None and (pp_dpi or what.lower() == "scattering"):
+        raise bsatlas.InputError(f"{'--pp-dpi' if pp_dpi else 'scattering'} needs --table")
     if table and at:
         raise bsatlas.InputError("a table is compared at its own points; leave out --at")
     if (table or wave) and (space or on_shell):
         raise bsatlas.InputError("name the curve, as u_r or u_on_shell, not --space or --on-shell")
     described = FileOptions(columns, units, skip, block)
     with bsatlas.open(store) as atlas:
+        if table and what.lower() == "scattering":
+            if column or x_column or error_column or variant or wave or pp_dpi:
+                raise bsatlas.InputError("scattering takes only --table, and how to read it")
+            _phases(stored_or_solved(atlas, state), described.on(table), format)
+            return
         found = atlas.state(state)
         if table:
             file, axes = described.on(table), curve_axes(found, what)
             overlay = read_overlay(file, axes, column, x_column, error_column)
-            result = _one_curve(found, what, overlay, variant=variant, wave=wave)
+            result = _one_curve(found, what, overlay, variant=variant, wave=wave, pp_dpi=pp_dpi)
         elif wave:
             described.on(None)
             axes = curve_axes(found, what)
@@ -89,6 +100,20 @@ def command(
             points = read_values("at", at, unit=unit) if at else None
             result = _all_waves(found, described.on(what), points, space, on_shell)
     emit_columns(result, format)
+
+
+def _phases(found: bsatlas.Scattering, table: FilePath, format: Format) -> None:
+    overlays = found.overlays(table)
+    columns = found.comparison(overlays)
+    for reading in dict.fromkeys(overlay.reading for overlay in overlays.values()):
+        remark(reading)
+    misses, count = columns["difference"], sum(len(overlay.x) for overlay in overlays.values())
+    remark(
+        f"{len(misses)} of {count} points lie in the domain; difference = curve - table, "
+        f"{np.sqrt(np.mean(misses**2)):.3g} deg RMS"
+    )
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    emit([dict(zip(columns, row, strict=True)) for row in rows], format)
 
 
 def _one_curve(

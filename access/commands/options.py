@@ -34,6 +34,9 @@ OutsideOption = Annotated[
 CutOption = Annotated[
     str | None, typer.Option(help="feynman, to answer on and beside the cuts, at p0(1 + i0).")
 ]
+PionTableOption = Annotated[
+    str | None, typer.Option(help="A table of pp -> d pi+ at 0 degrees, for the triangle.")
+]
 ColumnsOption = Annotated[
     str | None, typer.Option(help="A heading for each column of the file, as k,u,w; - for none.")
 ]

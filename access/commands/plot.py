@@ -11,13 +11,16 @@ from bsatlas.commands.options import (
     ColumnsOption,
     CutOption,
     FileOptions,
+    PionTableOption,
     SkipOption,
     StoreOption,
     UnitsOption,
 )
 from bsatlas.commands.printing import remark
+from bsatlas.commands.scatter import stored_or_solved
 from bsatlas.extras import require
 from bsatlas.ranges import read_values
+from bsatlas.result import Result
 
 Text = str | None
 Texts = list[str] | None
@@ -29,7 +32,7 @@ def command(
         Texts,
         typer.Argument(
             help="vertex (the default), amplitude, harmonics, residues, light_front, nakanishi,"
-            " or curves."
+            " curves, or scattering with any of its phases."
         ),
     ] = None,
     to: Annotated[Path | None, typer.Option(help="A .png, .pdf or .svg file.")] = None,
@@ -64,6 +67,8 @@ def command(
     x: Annotated[Text, typer.Option(help="The range of the light front's fraction.")] = None,
     k: Annotated[Text, typer.Option(help="Its transverse momenta in GeV, as 0,0.5,1.")] = None,
     terms: Annotated[int | None, typer.Option(help="Of the Nakanishi sum.")] = None,
+    pp_dpi: PionTableOption = None,
+    beside: Annotated[Texts, typer.Option(help="Another name's scattering, to draw too.")] = None,
 ) -> None:
     """Draw a vertex, an amplitude or any other lookup, or the paper's figures."""
     require("matplotlib", "plot")
@@ -79,7 +84,9 @@ def command(
         **{"basis": basis, "components": component, "orders": j, "precise": precise or None},
         **{
             "variants": variant,
-            "wave": wave if table else described.on(wave),
+            "wave": wave if table or pp_dpi else described.on(wave),
+            "pp_dpi": pp_dpi if table or not pp_dpi else described.on(pp_dpi),
+            "beside": beside,
             "log": log,
             "at": at,
             "cut": cut,
@@ -101,7 +108,10 @@ def command(
             drawn = plots.paper_figure(atlas, figure, state, tables)
             pictures = {to or Path(f"{figure.lower()}.png"): drawn}
         elif state:
-            found = atlas.state(state)
+            scattering = "scattering" in map(str.lower, what or ())
+            found = stored_or_solved(atlas, state) if scattering else atlas.state(state)
+            if scattering and beside:
+                options["beside"] = [stored_or_solved(atlas, other) for other in beside]
             if at is not None:
                 options["at"] = read_values("at", at, unit=_argument_unit(found, what or []))
             if table:
@@ -117,7 +127,7 @@ def command(
         remark(f"wrote {path}")
 
 
-def _argument_unit(state: bsatlas.State, what: list[str]) -> str:
+def _argument_unit(state: Result, what: list[str]) -> str:
     """That of the first curve among the things to draw."""
     curves = [name for name in state.curves if name.lower() in map(str.lower, what)]
     return state.tabulated(curves[0]).argument_unit if curves else "GeV"

@@ -4,13 +4,15 @@ import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit, emit_json, remark
 from bsatlas.reports import observable_rows, state_report
+from bsatlas.result import Result
+from bsatlas.tables.systems import title_of
 
 
-def print_state(state: bsatlas.State, format: Format) -> None:
+def print_state(state: Result, format: Format) -> None:
     if format == Format.json:
         emit_json(state_report(state))
         return
-    remark(state.name)
+    remark(title_of(state.record.spec))
     emit(observable_rows(state), format)
     for note in state.notes():
         if note not in state.cautions():

@@ -1,5 +1,6 @@
 """`bsatlas solve`."""
 
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -8,6 +9,8 @@ import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument
 from bsatlas.commands.show import print_state
 from bsatlas.maintenance import keep
+from bsatlas.tables.spec import ShortName
+from bsatlas.tables.systems import is_built_in, split_name
 
 
 def command(
@@ -32,6 +35,15 @@ def command(
     if store is None:
         print_state(bsatlas.solve(state, tol=tol, method=method, eigensolver=eigensolver), format)
         return
-    keep(state, store, cut=cut, tol=tol, method=method, eigensolver=eigensolver)
+    system, given = split_name(state, {}, names_in(store, state))
+    keep(system.spec(given), store, cut=cut, tol=tol, method=method, eigensolver=eigensolver)
     with bsatlas.open(store) as atlas:
         print_state(atlas.state(state), format)
+
+
+def names_in(store: str, name: str) -> list[ShortName]:
+    """The short names of a store that may not exist yet, if `name` needs them."""
+    if not is_built_in(name):
+        with suppress(bsatlas.StoreError), bsatlas.open(store) as atlas:
+            return atlas.store.short_names()
+    return []

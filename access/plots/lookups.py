@@ -15,7 +15,9 @@ from bsatlas.overlay import Axes, ColumnKey, Overlay, curve_axes, read_overlay
 from bsatlas.plots import minkowski
 from bsatlas.plots.landmarks import crossings, marked
 from bsatlas.plots.model import Panel, Picture, Series, Style, short_name, with_unit
+from bsatlas.plots.phases import phases
 from bsatlas.plots.series import POINTS, abscissa, chosen, limit_series, parts
+from bsatlas.scattering import Scattering
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown
@@ -44,13 +46,16 @@ class Tables:
 NO_TABLES = Tables()
 
 
-def picture(state: State, *what: str, **options: Any) -> Picture:
+def picture(state: State | Scattering, *what: str, **options: Any) -> Picture:
     """The `vertex` (the default), `amplitude`, `harmonics`, `residues`, `light_front` or
     `nakanishi`, or curves by their names.
 
     The options are those of `field`, of `curves`, or of the function of the picture's name. One
-    that does not apply is refused.
+    that does not apply is refused. Scattering has a panel for each phase shift, as in `phases`.
     """
+    names = [name.strip().lower().replace("-", "_") for name in what]
+    if isinstance(state, Scattering):
+        return _phases(state, [name for name in names if name != "scattering"], options)
     kinds: dict[str, Callable[..., Picture]] = {
         "vertex": partial(field, state, False),
         "amplitude": partial(field, state, True),
@@ -59,7 +64,7 @@ def picture(state: State, *what: str, **options: Any) -> Picture:
         "light_front": partial(minkowski.light_front, state),
         "nakanishi": partial(minkowski.nakanishi, state),
     }
-    names = [name.strip().lower().replace("-", "_") for name in what or ["vertex"]]
+    names = names or ["vertex"]
     curve_names = {name.lower(): name for name in state.curves}
     for name in names:
         if name not in kinds and name not in curve_names:
@@ -71,6 +76,18 @@ def picture(state: State, *what: str, **options: Any) -> Picture:
         raise InputError("only curves can share a picture")
     else:
         draw = kinds[names[0]]
+    return _drawn(draw, names, options)
+
+
+def _phases(found: Scattering, names: list[str], options: dict[str, Any]) -> Picture:
+    if isinstance(tables := options.get("tables"), Tables):
+        if tables != Tables(tables.paths):
+            raise InputError("phase shifts are found by their headings; --columns renames those")
+        options = options | {"tables": tables.paths}
+    return _drawn(partial(phases, found, names), ["scattering"], options)
+
+
+def _drawn(draw: Callable[..., Picture], names: list[str], options: dict[str, Any]) -> Picture:
     for name in options.keys() - signature(draw).parameters:
         spelt = _SPELT.get(name, name)
         raise InputError(f"{spelt} does not apply to a picture of {' and '.join(names)}")
@@ -96,13 +113,14 @@ def field(
     and poles are marked. With `cut` and no energy, the picture runs along p0 across them.
     """
     if cut is not None and p4 is None and p0 is None:
-        p = minkowski.USUAL_P if p is None else p
+        p = minkowski.USUAL_P * state.mass_unit if p is None else p
         p0 = _across_thresholds(state, p)
     if p4 is not None and p0 is not None:
         raise InputError("give one of p4 (Euclidean) and p0 (Minkowski), not both")
     kind, energy = ("p4", 0.0 if p4 is None else p4) if p0 is None else ("p0", p0)
     points = {kind: numbers(kind, energy, complex_too=kind == "p0").ravel()}
-    usual = np.linspace(0, 0.5 if amplitude else 2, POINTS) if points[kind].size == 1 else 0.0
+    end = (0.5 if amplitude else 2) * state.mass_unit
+    usual = np.linspace(0, end, POINTS) if points[kind].size == 1 else 0.0
     points["p"] = numbers("p", usual if p is None else p).ravel()
     if (points["p"].size > 1) == (points[kind].size > 1):
         raise InputError(f"give a range for one of p and {kind}, and one value for the other")
@@ -156,7 +174,7 @@ def harmonics(
     if len(components) > 1:
         raise InputError("harmonics are drawn for one component at a time")
     component = chosen(components, state.components)[0]
-    radius = abscissa("p", np.linspace(0, 4, POINTS) if p is None else p)
+    radius = abscissa("p", np.linspace(0, 4 * state.mass_unit, POINTS) if p is None else p)
     orders = list(dict.fromkeys(orders or state.fitted_orders))
     limit_series(len(orders))
     fits = [state.fit(component, j, precise=precise) for j in orders]
@@ -195,6 +213,7 @@ def curves(
     wave: FilePath | None = None,
     tables: Tables = NO_TABLES,
     log: bool | None = None,
+    pp_dpi: FilePath | None = None,
 ) -> Picture:
     """Curves that share their argument and unit, in each variant. A table goes with the first.
 
@@ -203,7 +222,8 @@ def curves(
     picked: list[str | None] = [*variants] if variants else [None]
     wanted = list(product(names, picked))
     limit_series(len(wanted))
-    tabulated = [state.tabulated(name, variant=variant, wave=wave) for name, variant in wanted]
+    given: dict[str, Any] = {"wave": wave, "pp_dpi": pp_dpi}
+    tabulated = [state.tabulated(name, variant=variant, **given) for name, variant in wanted]
     if len({(curve.argument, curve.unit) for curve in tabulated}) != 1:
         raise InputError(f"{' and '.join(names)} differ in argument or unit; draw them apart")
     axes = curve_axes(state, names[0])
@@ -213,9 +233,9 @@ def curves(
     series = []
     styles = cycle(_STYLES[: len(variants) or 1])
     for colour, ((name, variant), style) in enumerate(zip(wanted, styles, strict=False)):
-        found = state.curve(name, x, outside="nan", variant=variant, wave=wave)
+        found = state.curve(name, x, outside="nan", variant=variant, **given)
         if np.isnan(found.value).all():
-            state.curve(name, x, variant=variant, wave=wave)
+            state.curve(name, x, variant=variant, **given)
         label = f"{name}, {variant}" if variant else name
         series.append(Series(label, x, found.value, found.error, style, colour))
     panel = Panel(

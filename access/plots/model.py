@@ -1,13 +1,15 @@
 """What a picture shows, as plain data. Only `drawing` knows matplotlib."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
 from bsatlas.overlay import Overlay
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import InputError
 from bsatlas.tables.spec import Parameters, Spec, spell
-from bsatlas.tables.systems import system_named
+from bsatlas.tables.systems import system_named, title_of
 
 Style = Literal["solid", "dashed", "dotted", "dashdot", "points", "dots"]
 MarkKind = Literal["threshold", "pole", "singularity"]
@@ -55,6 +57,8 @@ class Panel:
 class Picture:
     title: str
     panels: Sequence[Panel]
+    across: int | None = None
+    """The most panels in one row."""
 
     @property
     def readings(self) -> list[str]:
@@ -71,11 +75,17 @@ def short_name(spec: Spec) -> str:
     system = system_named(spec.system)
     keys = {k: v for k, v in spec.parameters.items() if v != system.key(k).default}
     titles = [_title(spec.system, keys)]
+    if (own := title_of(spec)) != str(spec):
+        return _cut(own.replace(":", ": ").replace(",", ", ") if ":" in own else own)
     for alias, fixed in system.aliases.items():
         rest = {k: v for k, v in keys.items() if system.key(k).choices and k not in fixed}
-        if system.spec({**fixed, **rest}) == spec:
-            titles.append(_title(alias, rest))
-    title = min(titles, key=len)
+        with suppress(InputError):
+            if system.spec({**fixed, **rest}).parameters == spec.parameters:
+                titles.append(_title(alias, rest))
+    return _cut(min(titles, key=len))
+
+
+def _cut(title: str) -> str:
     return title if len(title) <= LONGEST_TITLE else title[: LONGEST_TITLE - 1] + "…"
 
 

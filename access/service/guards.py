@@ -1,10 +1,13 @@
 """What a request may not do: be large, or name a file."""
 
+from collections.abc import Iterable
+
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bsatlas.tables.errors import InputError
+from bsatlas.tables.spec import ShortName
 from bsatlas.tables.systems import split_name
 from bsatlas.tables.systems.deuteron.potentials import POTENTIALS
 
@@ -18,9 +21,9 @@ _HEADERS = {
 }
 
 
-def without_files(name: str) -> str:
+def without_files(name: str, known: Iterable[ShortName] = ()) -> str:
     """A state's name, if parsing it will open no file."""
-    system, given = split_name(name, {})
+    system, given = split_name(name, {}, known)
     for key in given:
         if key in system.file_keys:
             raise InputError(

@@ -139,10 +139,17 @@ class CurveAt(OfState):
     outside: Beyond = "raise"
 
 
+class Phases(OfState):
+    name: str | None = Field(None, description="Phase shifts, with commas between. Else all.")
+    at: str | None = Field(None, description=f"k or t_lab in GeV: {_GRAMMAR}.")
+    outside: Beyond = "raise"
+
+
 class Plot(OfState):
     what: str = Field(
         "vertex",
-        description="vertex, amplitude, harmonics, residues, light_front, nakanishi or a curve.",
+        description="vertex, amplitude, harmonics, residues, light_front, nakanishi, a curve "
+        "or scattering.",
     )
     p: Energy = None
     p4: Energy = None

@@ -5,10 +5,10 @@ import re
 import tempfile
 import zipfile
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse
@@ -16,13 +16,20 @@ from fastapi.responses import JSONResponse
 from bsatlas import plots, reports
 from bsatlas.atlas import Atlas
 from bsatlas.export import export as write_export
+from bsatlas.result import Result
+from bsatlas.scattering import Scattering
 from bsatlas.service import queries
 from bsatlas.service.guards import built_in_wave, without_files
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError
 from bsatlas.tables.record import Estimate
-from bsatlas.tables.systems import system_named
+from bsatlas.tables.systems import is_built_in, system_named
+
+if TYPE_CHECKING:
+    from bsatlas.tables.store import Entry
+
+T = TypeVar("T")
 
 CACHED_STATES = 64
 PAGE_DPI = 110
@@ -36,8 +43,18 @@ class Shelf:
         self._cached = lru_cache(CACHED_STATES)(atlas.state)
 
     def state(self, name: str) -> State:
+        # A build may give a kernel's name to another kernel.
+        return self._found(self._cached if is_built_in(name) else self.atlas.state, name)
+
+    def scattering(self, name: str) -> Scattering:
+        return self._found(self.atlas.scattering, name)
+
+    def checked(self, name: str) -> str:
+        return without_files(name, () if is_built_in(name) else self.atlas.store.short_names())
+
+    def _found(self, find: Callable[[str], T], name: str) -> T:
         try:
-            return self._cached(without_files(name))
+            return find(self.checked(name))
         except DomainError as error:
             raise HTTPException(404, str(error)) from None
 
@@ -72,7 +89,7 @@ def _json(data: Any) -> Response:
     return JSONResponse(reports.jsonable(data))
 
 
-def _table(state: State, points: Mapping[str, Array], found: Mapping[str, Estimate]) -> Response:
+def _table(state: Result, points: Mapping[str, Array], found: Mapping[str, Estimate]) -> Response:
     units = {name: estimate.unit for name, estimate in found.items()}
     columns = reports.point_columns(points, found)
     return _json({"state": state.name, "units": units, "columns": columns})
@@ -100,11 +117,22 @@ def store(shelf: Served) -> Response:
 @router.get("/states")
 def states(shelf: Served, query: Annotated[queries.Listing, Query()]) -> Response:
     """The `total` of stored states, and one page of `states` with their keys and observables."""
-    found = shelf.atlas.entries(without_files(query.system) if query.system else None)
+    found = shelf.atlas.entries(shelf.checked(query.system) if query.system else None)
+    return _page("states", found, query)
+
+
+@router.get("/scatterings")
+def scatterings(shelf: Served, query: Annotated[queries.Listing, Query()]) -> Response:
+    """The `total` of stored scattering records, and one page of `scatterings`."""
+    found = shelf.atlas.scatterings(shelf.checked(query.system) if query.system else None)
+    return _page("scatterings", found, query)
+
+
+def _page(title: str, found: list["Entry"], query: queries.Listing) -> Response:
     page = found[query.offset : query.offset + query.limit]
     pairs = zip(page, reports.entry_rows(page), strict=True)
     rows = [{"title": plots.short_name(entry.spec), **row} for entry, row in pairs]
-    return _json({"total": len(found), "states": rows})
+    return _json({"total": len(found), title: rows})
 
 
 @router.get("/families")
@@ -214,10 +242,23 @@ def curve(shelf: Served, query: Annotated[queries.CurveAt, Query()]) -> Response
     return _table(state, {state.tabulated(query.name).argument: x}, {query.name: found})
 
 
+@router.get("/scattering")
+def scattering(shelf: Served, query: Annotated[queries.Phases, Query()]) -> Response:
+    """A stored record as `bsatlas scatter` prints it, or with `at` its phases like a curve."""
+    found = shelf.scattering(query.state)
+    if query.at is None:
+        if query.name is not None:
+            raise InputError("give at, the points at which to take the phase shifts")
+        return _json(reports.scattering_report(found))
+    names, x = query.name.split(",") if query.name else (), queries.values("at", query.at)
+    return _table(found, *reports.phases_at(found, names, x, query.outside))
+
+
 @router.get("/plot", **_binary("image/png"))
 def plot(shelf: Served, query: Annotated[queries.Plot, Query()]) -> Response:
     """A picture, as `bsatlas plot` draws it."""
-    picture = plots.picture(shelf.state(query.state), query.what, **query.options())
+    find = shelf.scattering if query.what.strip().lower() == "scattering" else shelf.state
+    picture = plots.picture(find(query.state), query.what, **query.options())
     return Response(plots.encode(picture, "png", PAGE_DPI), media_type="image/png")
 
 

@@ -1,4 +1,4 @@
-"""Recipes: the TOML files that list the states, sweeps and families of a store."""
+"""Recipes: the TOML files that list the states, families and scattering records of a store."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -16,12 +16,13 @@ from bsatlas.builder.settings import Settings
 from bsatlas.tables.errors import AtlasError, InputError, unknown
 from bsatlas.tables.spec import Key, Spec
 from bsatlas.tables.store import redact
-from bsatlas.tables.systems import split_name
+from bsatlas.tables.systems import scattering_spec, split_name
 
 MAX_STATES = 100_000
 """In one recipe, with all that it includes."""
 
 _CUT = Key("cut", bool)
+_SCATTERING = Key("scattering", bool)
 _HERE = Path(__file__).parent
 
 Table = dict[str, Any]
@@ -37,10 +38,11 @@ class RecipeFile(BaseModel):
     include: list[str] = []
     states: list[str] = []
     cut: list[str] = []
+    scattering: list[str] = []
     sweep: list[Table] = []
     family: list[Table] = []
 
-    @field_validator("include", "states", "cut", "sweep", "family", mode="before")
+    @field_validator("include", "states", "cut", "scattering", "sweep", "family", mode="before")
     @classmethod
     def _one_or_many(cls, given: object) -> list[Any]:
         return _listed(given)
@@ -52,6 +54,7 @@ class RecipeFile(BaseModel):
         return (
             len(self.states)
             + len(self.cut)
+            + len(self.scattering)
             + sum(prod(len(_listed(v)) for v in t.values()) for t in tables)
         )
 
@@ -60,7 +63,7 @@ class RecipeFile(BaseModel):
 class Recipe:
     edition: str | None
     items: Mapping[Spec, Settings]
-    """Each state or family once, at the tightest tolerance that was asked of it."""
+    """Each record once, at the tightest tolerance that was asked of it."""
     cuts: frozenset[Spec] = frozenset()
     """Those of the states that get the vertex on its cut."""
 
@@ -137,7 +140,7 @@ def _validate(data: Table) -> RecipeFile:
     if error["type"] == "extra_forbidden":
         raise unknown("key", key, RecipeFile.model_fields)
     form = f"a table headed [[{key}]]" if key in ("sweep", "family") else "text in quotes"
-    if key == "cut":
+    if key in ("cut", "scattering"):
         form = "the names of states here, or true in a [[sweep]]"
     raise InputError(f"{key} takes {form}, not {error['input']!r}")
 
@@ -149,15 +152,29 @@ def _items(source: _Source) -> Iterator[tuple[Spec, Settings, bool]]:
     for name, cut in ((name, cut) for names, cut in named for name in names):
         with _within(f"{source.path}, state {name!r}"):
             yield _spec(name, {}, base), Settings(source.tol), cut
+    for name in source.content.scattering:
+        with _within(f"{source.path}, scattering {name!r}"):
+            yield _spec(name, {}, base, scattering=True), Settings(), False
     for kind, tables in (("sweep", source.content.sweep), ("family", source.content.family)):
         for number, given in enumerate(tables, 1):
             with _within(f"{source.path}, {kind} {number}"):
                 table = dict(given)
-                settings = Settings(table.pop("tol", source.tol))
+                scattering = kind == "sweep" and _is_scattering(table)
+                settings = Settings(None if scattering else table.pop("tol", source.tol))
                 cut = kind == "sweep" and bool(_CUT.read(table.pop("cut", False)))
                 _check_table(table)
-                specs = _sweep(table, base) if kind == "sweep" else _family(table)
+                specs = _sweep(table, base, scattering) if kind == "sweep" else _family(table)
                 yield from ((spec, settings, cut) for spec in specs)
+
+
+def _is_scattering(sweep: Table) -> bool:
+    """Takes that key out of the table."""
+    if isinstance(sweep.get("scattering"), list):
+        raise InputError("a list `scattering` must stand above the first [[table]] of the file")
+    scattering = bool(_SCATTERING.read(sweep.pop("scattering", False)))
+    for key in sweep.keys() & {"tol", "cut"} if scattering else ():
+        raise InputError(f"scattering takes no {key}; sweep the states apart from it")
+    return scattering
 
 
 def _check_table(table: Table) -> None:
@@ -169,14 +186,16 @@ def _check_table(table: Table) -> None:
             raise InputError(f"the list of {key} is empty")
         if key == "cut":
             raise InputError("only states have the vertex on its cut: list them, or sweep them")
+        if key == "scattering":
+            raise InputError("scattering is not interpolated: list its records, or sweep them")
         if key in ("states", "include", "edition"):
             raise InputError(f"`{key}` must stand above the first [[table]] of the file")
 
 
-def _sweep(table: Table, base: Path) -> Iterator[Spec]:
+def _sweep(table: Table, base: Path, scattering: bool) -> Iterator[Spec]:
     for values in product(*map(_listed, table.values())):
         keys = dict(zip(table, values, strict=True))
-        yield _spec(keys.pop("system"), keys, base)
+        yield _spec(keys.pop("system"), keys, base, scattering)
 
 
 def _family(table: Table) -> list[Spec]:
@@ -185,12 +204,12 @@ def _family(table: Table) -> list[Spec]:
     return family_specs(table)
 
 
-def _spec(name: str, keys: Table, base: Path) -> Spec:
+def _spec(name: str, keys: Table, base: Path, scattering: bool = False) -> Spec:
     system, given = split_name(name, keys)
     for key in system.file_keys:
         if isinstance(path := given.get(key), str):
             given[key] = str(base / os.path.expanduser(path.strip()))
-    return system.spec(given)
+    return scattering_spec(system, given) if scattering else system.spec(given)
 
 
 def _listed(value: object) -> list[Any]:

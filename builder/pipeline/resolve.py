@@ -17,10 +17,11 @@ from bsatlas.tables.store import Store
 from bsatlas.tables.store.compare import differences
 from bsatlas.tables.store.reader import brief
 from bsatlas.tables.store.rows import unpack
+from bsatlas.tables.systems import label_of
 
 
 def sample(specs: Sequence[Spec], count: int, seed: int) -> list[Spec]:
-    """A random sample that takes from each system in turn, and families only after all states."""
+    """A random sample that takes from each system in turn, and families only after all else."""
     random = Random(seed)
     groups = defaultdict(list)
     for spec in random.sample(specs, len(specs)):
@@ -52,7 +53,7 @@ def resolve(
     with closing(workers.run(tasks, observer)) as outcomes:
         for task, outcome in outcomes:
             if isinstance(outcome, str):
-                yield f"{brief(task.spec)} could not be solved again: {outcome}"
+                yield f"{brief(label_of(task.spec))} could not be solved again: {outcome}"
             else:
                 for found in differences(store.record(held[task.spec]), unpack(outcome)):
                     yield f"the store (A) and a new solution (B) differ for {found}"

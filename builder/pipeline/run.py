@@ -117,6 +117,9 @@ def build(
                     writer.put(store, outcome)
                     report.solved += 1
                 observer.finished(task.spec, report.failed.get(task.spec))
+    for spec in recipe.items:
+        if spec.short and spec not in report.failed:
+            writer.name(store, spec.short)
     if prune and not report.failed:
         report.pruned = writer.prune(store, recipe.items)
     return report

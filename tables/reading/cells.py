@@ -15,6 +15,7 @@ from bsatlas.tables.reading.table_layout import GAPS
 _SPELLING = str.maketrans(",dD_", ".ee?")
 _GROUPED = {mark: re.compile(rf"^ *[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}} *$", re.M) for mark in ",."}
 _MOST_WORDS = 100
+MOST_TEXTS = 100_000
 
 Fault = tuple[int, str]
 """A line number, and what is wrong there."""
@@ -27,12 +28,18 @@ class ColumnReader:
     chunks: list[Array] = field(default_factory=list)
     percent: list[Mask] = field(default_factory=list)
     fault: Fault | None = None
-    words: dict[str, int] = field(default_factory=dict)
-    """The first few cells that are text, with their lines."""
+    texts: dict[int, str] = field(default_factory=dict)
+    """The cells that are text, by their lines, as far as `MOST_TEXTS`."""
     decimal: set[str] = field(default_factory=set)
     """The marks, comma or point, that some cell shows to be decimal marks."""
     doubtful: dict[str, Fault] = field(default_factory=dict)
     """For each mark, the first cell such as 1,234 in which it might group thousands."""
+
+    @property
+    def words(self) -> dict[str, int]:
+        """The first few different texts, with their lines."""
+        first = {text: line for line, text in reversed(self.texts.items())}
+        return dict(sorted(first.items(), key=lambda item: item[1])[:_MOST_WORDS])
 
     def add(self, cells: Sequence[str], lines: Sequence[int]) -> None:
         text = "\n".join(cells)
@@ -48,8 +55,8 @@ class ColumnReader:
             values = np.array([cell_number(cell) for cell in cells])
         for row in np.flatnonzero(~np.isfinite(values)).tolist():
             values[row] = math.nan
-            if len(self.words) < _MOST_WORDS and (cell := cells[row].strip()).lower() not in GAPS:
-                self.words.setdefault(cell, lines[row])
+            if len(self.texts) < MOST_TEXTS and (cell := cells[row].strip()).lower() not in GAPS:
+                self.texts[lines[row]] = cell
                 self.fault = self.fault or (lines[row], f"{cell[:40]!r} is not a finite number")
         self.chunks.append(values)
         if np.isnan(values).any():

@@ -1,7 +1,7 @@
 """A user's table of numbers, with the names and units that its header gives."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -42,6 +42,8 @@ class Column:
     """The cells that end in %."""
     settled: bool = False
     """Whether the user gave the unit, which no comment then puts in doubt."""
+    texts: Mapping[int, str] = field(default_factory=dict)
+    """The cells that are text, by their lines."""
 
     @property
     def label(self) -> str:
@@ -58,6 +60,8 @@ class Table:
     """The line of the header, or else of the first row."""
     remarks: tuple[Hint, ...]
     """The units that titles and comments speak of, as in "momenta in MeV"."""
+    preamble: tuple[str, ...] = ()
+    """The lines above its first row."""
 
     def error(self, cause: str) -> InputError:
         """The error for a fault in the choice of columns."""
@@ -146,18 +150,24 @@ class Table:
 
 
 def read_table(
-    path: FilePath, most_rows: int = MOST_ROWS, *, wanted: Wanted = lambda _: 0, join: bool = False
+    path: FilePath,
+    most_rows: int = MOST_ROWS,
+    *,
+    wanted: Wanted = lambda _: 0,
+    join: bool = False,
+    respell: Callable[[str], str] = str,
 ) -> Table:
     """The columns of a text table. One that is too long is refused before any cell is read.
 
     Of several tables in a file, it is the one most `wanted`. `join` takes all with its header.
+    `respell` first turns the notation of a field into ours, and leaves each line in its place.
     """
     file = path if isinstance(path, TableFile) else TableFile(path)
     text = read_text(file)
     too_long = InputError(f"{path} has more than {most_rows:,} rows, which is the limit; split it")
     if text.count("\n") > 3 * most_rows + 1000:
         raise too_long
-    lines = split_lines(text)
+    lines = split_lines(respell(text))
     del text
     skipped = lines[: file.skip]
     lines[: file.skip] = [""] * len(skipped)
@@ -180,7 +190,8 @@ def read_table(
     lines[: file.skip] = skipped
     header_line = 1 + (layout.start if layout.header is None else layout.header)
     hints = tuple(_hints(lines, blocks, readers))
-    table = Table(path, _columns(layout, readers), np.concatenate(rows) + 1, header_line, hints)
+    columns, above = _columns(layout, readers), tuple(lines[: layout.start])
+    table = Table(path, columns, np.concatenate(rows) + 1, header_line, hints, above)
     return _with_units(_with_headings(table, file), file)
 
 
@@ -194,6 +205,7 @@ def _columns(layout: TableLayout, readers: Sequence[ColumnReader]) -> tuple[Colu
             np.concatenate(reader.chunks),
             reader.verdict(decimal),
             np.concatenate(reader.percent),
+            texts=reader.texts,
         )
         for number, (heading, reader) in enumerate(zip(layout.headings, readers, strict=True), 1)
     )

@@ -9,6 +9,7 @@ from bsatlas.tables.families.family import Family
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.spectral import SECTION as CUT
 from bsatlas.tables.store.pairs import pairs
+from bsatlas.tables.systems import in_own_units, label_of, systems
 
 ROUNDING = 1e-13
 """The difference allowed on top of the errors, as a share of a quantity's largest value."""
@@ -31,7 +32,9 @@ class Difference:
 
 def differences(a: Record, b: Record, common: bool = False) -> Iterator[Difference]:
     """Families are compared by a few of their states. With `common`, one may lack the cut."""
-    state = str(a.spec)
+    state = label_of(a.spec)
+    if a.spec.kind != "family" and a.spec.system in systems():
+        a, b = in_own_units(a)[0], in_own_units(b)[0]
     first, second = (
         [name for name in _contents(x) if not (common and name.startswith(f"{CUT}/"))]
         for x in (a, b)
@@ -41,7 +44,7 @@ def differences(a: Record, b: Record, common: bool = False) -> Iterator[Differen
     if a.spec.kind == "family" and set(first) == set(second):
         for probes in zip(Family(a).probes(), Family(b).probes(), strict=True):
             yield from (replace(x, state=f"{state} at {x.state}") for x in differences(*probes))
-    for name, x, y in pairs(a, b) if a.spec.kind == "state" else ():
+    for name, x, y in pairs(a, b) if a.spec.kind != "family" else ():
         if x.unit != y.unit:
             yield Difference(state, f"{name} is in {x.unit!r} against {y.unit!r}")
         elif worst := _worst(x, y):

@@ -24,7 +24,7 @@ UNKNOWN_ERROR = 1e-6
 Pairs = Iterator[tuple[str, Estimate, Estimate]]
 
 _ANGLES = np.array([0, 0.3, 0.8, 1.3, np.pi / 2, 2.5])
-_P0 = np.array([0, 0.3, 0.6, 0.9, 0.5 + 0.5j, 3j])
+_P0 = np.array([0, 0.3, 0.6, 0.9, -0.3, -0.6, -0.9, 0.5 + 0.5j, 3j])
 """In units of the threshold."""
 _SHARES = np.array([0.4, 0.8, 1.0])
 """Of the largest real p0 that a sum states."""
@@ -118,7 +118,7 @@ def _grids(a: Record, b: Record, section: str) -> Pairs:
             x, y = Curve.from_grid(grid), Curve.from_grid(other)
             at = x.panels.nodes[(y.domain[0] <= x.panels.nodes) & (x.panels.nodes <= y.domain[1])]
             yield f"curve {name}", x(at), y(at)
-    if system := systems().get(a.spec.system):
+    if a.spec.kind == "state" and (system := systems().get(a.spec.system)):
         first, second = (system.samples(record, section) for record in (a, b))
         yield from ((f"{section} {n}", first[n], second[n]) for n in first if n in second)
 

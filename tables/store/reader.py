@@ -1,5 +1,6 @@
 """Lookups in a store."""
 
+import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from sqlalchemy import ColumnElement, Connection, Table, bindparam, func, select
 
 from bsatlas.tables.errors import StoreError
 from bsatlas.tables.record import Grid, Record
-from bsatlas.tables.spec import Spec
+from bsatlas.tables.spec import ShortName, Spec
 from bsatlas.tables.store import schema
 from bsatlas.tables.store.database import Database, read_about
 from bsatlas.tables.store.grids import Folder, decode
@@ -27,6 +28,9 @@ from bsatlas.tables.store.rows import (
 )
 from bsatlas.tables.store.schema import states
 from bsatlas.tables.store.store_location import Location, Place, locate
+
+SHORT_NAME = "name:"
+"""Starts the entries of `about` that hold users' short names."""
 
 _STATE = select(states).where(states.c.identity == bindparam("identity"))
 _PARTS = {
@@ -145,7 +149,17 @@ class Store:
             "code": about.get("code", "unknown"),
             "states": str(count.get("state", 0)),
             "families": str(count.get("family", 0)),
+            "scattering": str(count.get("scattering", 0)),
         }
+
+    def short_names(self) -> list[ShortName]:
+        """Those that its records were built under. The edition has only the built-in ones."""
+        about = {} if self.location.shipped else self._about()
+        try:
+            names = sorted(name for name in about if name.startswith(SHORT_NAME))
+            return [ShortName(**json.loads(about[name])) for name in names]
+        except (ValueError, TypeError):
+            raise StoreError(f"the short names of {self.location} are damaged") from None
 
     def _about(self) -> dict[str, str]:
         return self.database.read(lambda connection: read_about(connection, self.location))

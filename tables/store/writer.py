@@ -1,16 +1,18 @@
 """Changes to a store. Grids reach the disk first and rows after, so a crash leaves only orphans."""
 
+import json
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from uuid import uuid4
 
 from sqlalchemy import Connection, delete, exists, insert, select
 
 from bsatlas.tables.errors import StoreError
-from bsatlas.tables.spec import Spec
+from bsatlas.tables.spec import ShortName, Spec
 from bsatlas.tables.store import schema
-from bsatlas.tables.store.reader import Store, parts_in
+from bsatlas.tables.store.reader import SHORT_NAME, Store, parts_in
 from bsatlas.tables.store.rows import Parcel, checksum, identity
 from bsatlas.tables.store.schema import about, states
 
@@ -54,6 +56,22 @@ def label(connection: Connection, name: str, value: str) -> None:
         connection.execute(insert(about), {"name": name, "value": value})
 
 
+def name(store: Store, short: ShortName) -> None:
+    """Let a short name stand for its keys. What it stood for, and what they were called, lapses."""
+    known = store.short_names()
+    if short in known:
+        return
+    with store.database.write() as connection:
+        for old in known:
+            if (old.system, old.keys) == (short.system, short.keys):
+                _forget(connection, old)
+        label(connection, SHORT_NAME + short.name.lower(), json.dumps(asdict(short)))
+
+
+def _forget(connection: Connection, short: ShortName) -> None:
+    connection.execute(delete(about).where(about.c.name == SHORT_NAME + short.name.lower()))
+
+
 def claim(connection: Connection, folder: Path) -> None:
     """Make `folder` the store's folder of grids, unless the grids are plainly elsewhere."""
     known = {row.name: row.value for row in connection.execute(select(about))}
@@ -70,8 +88,11 @@ def claim(connection: Connection, folder: Path) -> None:
 
 def prune(store: Store, keep: Iterable[Spec]) -> int:
     """Remove all other states, then the orphans, and compact. Returns the states removed."""
+    keep, names = list(keep), store.short_names()
     kept = set(map(identity, keep))
     with store.database.write() as connection:
+        for short in (short for short in names if not any(map(short.fits, keep))):
+            _forget(connection, short)
         present = connection.execute(select(states.c.id, states.c.identity)).all()
         dropped = [row.id for row in present if row.identity not in kept]
         _remove(connection, dropped)

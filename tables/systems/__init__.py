@@ -1,16 +1,18 @@
 """The table of systems, and the grammar `SYSTEM:key=value,…` that names their states."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.reading.text import plain
 from bsatlas.tables.record import Record
-from bsatlas.tables.spec import Parameters, Spec
+from bsatlas.tables.spec import Parameters, ShortName, Spec, spell
 from bsatlas.tables.systems import deuteron, fermions, meson, scalar
 from bsatlas.tables.systems.protocol import System
+
+LONGEST_TITLE = 160
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,17 @@ class Wing:
     state: str = "bsatlas.state:State"
     cost: int = 0
     """A rank by the time that a state takes. A build starts with the highest."""
+    scatterer: str | None = None
+    """The module that defines `REVISION` and `solve(spec) -> (observables, curves)`, if any."""
+    scattering: str = "bsatlas.scattering:Scattering"
 
 
 WINGS = (
-    Wing(scalar.SYSTEM, "bsatlas.builder.systems.scalar"),
+    Wing(
+        scalar.SYSTEM,
+        "bsatlas.builder.systems.scalar",
+        scatterer="bsatlas.builder.systems.scalar_scattering",
+    ),
     Wing(fermions.SINGLET, "bsatlas.builder.systems.fermions", cost=1),
     Wing(fermions.SYSTEM, "bsatlas.builder.systems.fermions", cost=1),
     Wing(meson.SYSTEM, "bsatlas.builder.systems.meson", "bsatlas.systems.meson:Meson", cost=2),
@@ -35,6 +44,8 @@ WINGS = (
         "bsatlas.builder.systems.deuteron",
         "bsatlas.systems.deuteron:Deuteron",
         cost=3,
+        scatterer="bsatlas.builder.systems.deuteron.scattering_record",
+        scattering="bsatlas.systems.deuteron.scattering:NucleonScattering",
     ),
 )
 
@@ -90,15 +101,64 @@ def aliases() -> Mapping[Spec, str]:
     return named
 
 
-def split_name(name: str, keys: Mapping[str, object]) -> tuple[System, dict[str, object]]:
-    """The system that a name stands for, and its keys together with `keys`, not yet checked."""
+def is_built_in(name: str) -> bool:
+    """Whether a name begins with a system, or with one of the short names that every store has."""
+    return _folded(str(name).partition(":")[0]) in _short_names()
+
+
+def _folded(name: str) -> str:
+    return " ".join(plain(name).lower().split())
+
+
+def alias_of(spec: Spec) -> str | None:
+    """A short name with the keys that it lacks, if there is one. A user's cannot pass for ours."""
+    if exact := aliases().get(replace(spec, kind="state") if spec.kind == "scattering" else spec):
+        return exact
+    shorts = [spec.short] if spec.short and not is_built_in(spec.short.name) else []
+    for name, (system, keys) in _short_names().items() if _is_long(spec) else ():
+        with suppress(InputError):
+            shorts += [ShortName(name, system.name, dict(keys))] if keys else []
+    return next((_with_keys(short, spec) for short in shorts if short.fits(spec)), None)
+
+
+def _is_long(spec: Spec) -> bool:
+    return len(str(spec)) > LONGEST_TITLE
+
+
+def _with_keys(short: ShortName, spec: Spec) -> str:
+    implied = short.keys
+    with suppress(InputError):
+        implied = system_named(spec.system).spec(short.keys).parameters
+    more = [f"{k}={spell(v)}" for k, v in spec.parameters.items() if implied.get(k) != v]
+    return f"{short.name}:{','.join(more)}" if more else short.name
+
+
+def title_of(spec: Spec) -> str:
+    """The name to print: the full one, unless that spells out what a short name stands for."""
+    return ((spec.short or _is_long(spec)) and alias_of(spec)) or str(spec)
+
+
+def label_of(spec: Spec) -> str:
+    """For a message that may speak of a record of any kind."""
+    return "scattering of " * (spec.kind == "scattering") + title_of(spec)
+
+
+def split_name(
+    name: str, keys: Mapping[str, object], known: Iterable[ShortName] = ()
+) -> tuple[System, dict[str, object]]:
+    """The system that a name stands for, and its keys together with `keys`, not yet checked.
+
+    `known` are further short names, those of a store.
+    """
     if not isinstance(name, str):
         raise InputError(f"a state is named by text such as 'scalar:mu=0.5,binding=0.1': {name!r}")
     head, _, tail = (part.strip() for part in name.partition(":"))
-    head, heads = plain(head), _short_names()
-    if head.lower() not in heads:
-        raise unknown("state or system", head, heads)
-    system, fixed = heads[head.lower()]
+    heads = _short_names()
+    if own := {_folded(short.name): (system_named(short.system), short.keys) for short in known}:
+        heads = {**own, **heads}
+    if _folded(head) not in heads:
+        raise unknown("state or system", plain(head), heads)
+    system, fixed = heads[_folded(head)]
     pairs: list[tuple[str, object]] = []
     for item in filter(str.strip, tail.split(",")):
         key, equals, value = item.partition("=")
@@ -117,3 +177,11 @@ def parse(name: str, /, **keys: object) -> Spec:
     """The state that `name` and further keys stand for."""
     system, given = split_name(name, keys)
     return system.spec(given)
+
+
+def scattering_spec(system: System, given: Mapping[str, object]) -> Spec:
+    """The scattering record that a system's keys stand for."""
+    having = [wing.system.name for wing in WINGS if wing.scatterer]
+    if system.name not in having:
+        raise InputError(f"{system.name} has no scattering; {' and '.join(having)} have")
+    return system.scattering_spec(given)

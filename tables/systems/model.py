@@ -63,6 +63,22 @@ class ModelSystem(System):
         defaults = {key.name: key.default for key in keys if key.default is not None}
         return self.named(self.complete(defaults | values))
 
+    def scattering_spec(self, given: Mapping[str, object]) -> Spec:
+        """A binding would name a coupling with an error, which scattering may magnify greatly."""
+        for name in (self.key(name).name for name in given):
+            if name in ("binding", "mass"):
+                raise InputError(
+                    f"scattering takes the coupling g2, not {name}; a bound state has the "
+                    "observable g2"
+                )
+            if name in ("l", "wave", "level"):
+                raise InputError(f"scattering takes no {name}: one record holds all its waves")
+        values = self.read(given)
+        self.require(values, "mu", "g2")
+        if "m2" in (values := self.complete(values)):
+            raise InputError("scattering needs equal masses, but m2 differs from m1")
+        return replace(self.named(values), kind="scattering")
+
     def complete(self, values: dict[str, Value]) -> dict[str, Value]:
         self.require(values, "mu")
         given = [name for name in ("binding", "mass", "g2") if name in values]

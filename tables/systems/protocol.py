@@ -90,6 +90,10 @@ class System(ABC):
         values = {key.name: key.default for key in self.keys if key.default is not None}
         return self.named(self.complete(values | self.read(given)))
 
+    def scattering_spec(self, given: Mapping[str, object]) -> Spec:
+        """That of the constituents' scattering, if the system's wing has a solver for it."""
+        return replace(self.spec(given), kind="scattering")
+
     def named(self, values: Parameters) -> Spec:
         """The spec of checked values, with the keys in their order."""
         return Spec(self.name, {k.name: values[k.name] for k in self.keys if k.name in values})

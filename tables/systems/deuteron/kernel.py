@@ -1,12 +1,17 @@
 """The mesons of a nucleon-nucleon kernel: the built-in set, a user's file, and their spelling."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, dataclass, fields
+from dataclasses import asdict, astuple, dataclass, fields
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
 
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.reading.text import FilePath, read_toml
-from bsatlas.tables.spec import Key, spell
+from bsatlas.tables.record import Deferred
+from bsatlas.tables.spec import Key, Parameters, spell
 
 MOST_MESONS = 12
 FORM_FACTORS = {"monopole": 1, "dipole": 2}
@@ -14,6 +19,7 @@ FORM_FACTORS = {"monopole": 1, "dipole": 2}
 FILE_KEYS = ("calibrate", "binding", "longitudinal")
 """The keys of a state that a kernel file may set beside its mesons."""
 NO_MESON = "none"
+LONGEST_NAME = 60
 
 _KEYS = (
     Key("type", str, choices=("scalar", "pseudoscalar", "pseudovector", "vector")),
@@ -52,6 +58,16 @@ class Meson:
 Kernel = tuple[Meson, ...]
 
 
+@dataclass(frozen=True)
+class KernelFile:
+    kernel: Kernel
+    settings: dict[str, Any]
+    """Those of `FILE_KEYS` that it sets, not yet checked."""
+    name: str = ""
+    free: tuple[str, ...] = ()
+    """The parameters that a fit may move, as MESON.KEY=LOW:HIGH."""
+
+
 def built_in(cutoff: float) -> Kernel:
     """The set that follows Umnikov, Kaptari et al. It was not checked against their paper."""
     return (
@@ -85,15 +101,58 @@ def parse_kernel(text: str) -> Kernel:
 
 def read_kernel(path: FilePath) -> tuple[Kernel, dict[str, object]]:
     """The mesons of a TOML file, and those of `FILE_KEYS` that it sets."""
+    file = read_kernel_file(path)
+    return file.kernel, file.settings
+
+
+def read_kernel_file(path: FilePath) -> KernelFile:
     content = read_toml(path)
     try:
         entries = [entry for key in ("meson", "mesons") for entry in _entries(content.pop(key, []))]
+        name = checked_name(content.pop("name")) if "name" in content else ""
+        free = content.pop("free", [])
+        if not isinstance(free, list) or not all(isinstance(item, str) for item in free):
+            raise InputError(f'free is a list such as ["pi.cutoff=1:2"], not {free!r:.60}')
         for key in content:
             if key not in FILE_KEYS:
-                raise unknown("key", key, ("meson", *FILE_KEYS))
-        return _checked(entries), content
+                raise unknown("key", key, ("meson", "name", "free", *FILE_KEYS))
+        return KernelFile(_checked(entries), content, name, tuple(free))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def checked_name(given: object) -> str:
+    """A kernel's name. A colon would start the keys that may follow it in a lookup."""
+    name = " ".join(given.split()) if isinstance(given, str) else ""
+    if not 0 < len(name) <= LONGEST_NAME or ":" in name or not name.isprintable():
+        raise InputError(
+            f"a kernel's name is text of 1 to {LONGEST_NAME} characters without a colon; "
+            f"got {given!r:.80}"
+        )
+    return name
+
+
+def shipped(name: str) -> Parameters:
+    """The keys of a kernel file that comes with the package. It is read when they are used."""
+
+    @cache
+    def keys() -> Parameters:
+        file = read_kernel_file(Path(__file__).with_name(f"{name}.toml"))
+        return {"longitudinal": True, **file.settings, "mesons": spell_kernel(file.kernel)}
+
+    return Deferred({key: partial(lambda k: keys()[k], key) for key in (*FILE_KEYS, "mesons")})
+
+
+def kernel_text(kernel: Kernel, settings: Mapping[str, object]) -> str:
+    """A TOML file with these keys above the mesons."""
+    tables = [settings, *map(asdict, kernel)]
+    parts = ("".join(f"{k} = {_toml(v)}\n" for k, v in t.items() if v is not None) for t in tables)
+    return "\n[[meson]]\n".join(parts)
+
+
+def _toml(value: object) -> str:
+    """JSON spells numbers, text and lists of them as TOML does."""
+    return json.dumps(value, ensure_ascii=False, indent=4)
 
 
 def _entries(found: object) -> list[dict[str, object]]:
@@ -128,7 +187,7 @@ def _meson(entry: Mapping[str, object], place: int) -> Meson:
     try:
         known = [field.name for field in fields(Meson)]
         for key in given:
-            if key in FILE_KEYS:
+            if key in (*FILE_KEYS, "free"):
                 raise InputError(f"{key} belongs above the first [[meson]]")
             if key not in known:
                 raise unknown("key", key, known)
