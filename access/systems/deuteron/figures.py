@@ -1,6 +1,7 @@
 """The paper's figures of the deuteron and its reactions."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from bsatlas.plots.model import Panel, Picture, Series, Style, short_name, with_
 from bsatlas.plots.series import POINTS
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import InputError
+from bsatlas.tables.errors import DomainError, InputError
 from bsatlas.tables.systems.deuteron.potentials import POTENTIALS
 
 Variants = Mapping[str, tuple[str, Style]]
@@ -79,18 +80,23 @@ def pd_backward(state: State, tables: Tables = NO_TABLES) -> Picture:
 
 
 def pd_breakup(state: State, tables: Tables = NO_TABLES) -> Picture:
-    """The cross section in four approximations, and the parts of the deuteron's waves."""
+    """The cross section in four approximations and exactly, and the parts of the default."""
     energy = np.linspace(*state.tabulated("pd_breakup").domain, POINTS)
     data = tables.read(curve_axes(state, "pd_breakup"))
+    versions = _variants(state, "pd_breakup", energy, _BREAKUP)
+    # An earlier record lacks the exact pair, and is drawn without it.
+    with suppress(DomainError):
+        label = "exact pair"
+        versions.append(_curve(state, "pd_breakup", energy, label, "dashdot", 6, variant="exact"))
     parts = [
-        _curve(state, "pd_breakup", energy, "total", "solid", 0),
+        _curve(state, "pd_breakup", energy, "total, by one iteration", "solid", 0),
         _curve(state, "pd_breakup_s", energy, "S wave", "dotted", 4),
         _curve(state, "pd_breakup_d", energy, "D wave", "dashed", 5),
         _curve(state, "pd_breakup_p", energy, "P waves and interference", "dashdot", 7),
     ]
     panels = [
         Panel("beam energy T [GeV]", "dσ/dΩ [ub/sr]", series, data, log=True)
-        for series in (_variants(state, "pd_breakup", energy, _BREAKUP), parts)
+        for series in (versions, parts)
     ]
     return Picture(f"{short_name(state.record.spec)}; pd → (pp)n by one-nucleon exchange", panels)
 

@@ -1,5 +1,7 @@
 """The section of a deuteron's record that holds its reactions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bsatlas.builder.engine.bound import BoundState
@@ -7,6 +9,7 @@ from bsatlas.builder.engine.convergence import NORM_ERROR, Converged
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.systems.deuteron.observables.waves import on_shell
 from bsatlas.builder.systems.deuteron.reactions import breakup, traces, vertices
+from bsatlas.builder.systems.deuteron.reactions.target import PARTS, Target
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.record import Section
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS
@@ -37,20 +40,24 @@ def section(converged: Converged) -> Section:
         name: pair.table(DEUTERON_MASS, BREAKUP.panels()).to_grid()
         for name, pair in zip(PAIR_GRIDS, pairs, strict=True)
     }
-    if not _within_reach(converged):
+    if not within_reach(converged):
         return grids
     fine, coarse = (
         backward(state, ELASTIC.panels().nodes) | broken_up(state, pair, BREAKUP.panels().nodes)
         for state, pair in zip((converged.fine, converged.coarse), pairs, strict=True)
     )
-    # The elastic cross section is of fourth order in the vertex.
-    floor = 4 * (converged.error + NORM_ERROR + converged.vertex_error)
+    floor = least_error(converged)
     for (name, variant), values in fine.items():
         reaction = REACTIONS[name]
         panels = reaction.axis.panels()
         curve = reaction.bracketed(variant, panels, values, coarse[name, variant], floor)
         grids[grid_name(name, variant)] = curve.to_grid()
     return grids
+
+
+def least_error(converged: Converged) -> float:
+    """Relative. The elastic cross section is of fourth order in the vertex."""
+    return 4 * (converged.error + NORM_ERROR + converged.vertex_error)
 
 
 def backward(state: BoundState, energy: Array) -> Samples:
@@ -68,33 +75,22 @@ def backward(state: BoundState, energy: Array) -> Samples:
 
 
 def broken_up(state: BoundState, pairs: breakup.Pairs, energy: Array) -> Samples:
-    """The break-up for each version of the pair, with all of the deuteron or one of its waves."""
-    m, mass, states = NUCLEON_MASS, state.ladder.mass, pairs.states
-    collision = pairs.collision(mass, energy)
-    p, q = collision.spectator, collision.captured
-    u, w = on_shell(state, p.ravel())[:2].reshape(2, *p.shape)
-    s_part, d_part = (
-        vertices.deuteron(Waves.positive(*part), m, mass, p, -1)
-        for part in ((u, 0 * w), (0 * u, w))
-    )
-    whole, pion = vertices.solved(state, p)[0], Pion()
-    s_wave = breakup.s_wave(m, states.k, q, states.half_shell(q))
+    """The break-up for each version of Reid's pair."""
+    states, pion, target = pairs.states, Pion(), Target.of(state, pairs, energy)
+    q = target.collision.captured
+    s_wave = breakup.s_wave(NUCLEON_MASS, states.k, q, states.half_shell(q))
     versions = {
-        "full": (whole, breakup.p_wave(states, q, pion.coupling, _dressed(state, pion.mu))),
-        "pointlike": (whole, breakup.p_wave(states, q, pion.coupling, Yukawa(pion.mu))),
-        "impulse": (whole, 0 * q),
-        "boost": (s_part + d_part, 0 * q),
+        "full": (target, breakup.p_wave(states, q, pion.coupling, _dressed(state, pion.mu))),
+        "pointlike": (target, breakup.p_wave(states, q, pion.coupling, Yukawa(pion.mu))),
+        "impulse": (target, 0 * q),
+        "boost": (replace(target, whole=target.s_part + target.d_part), 0 * q),
     }
-    found = {}
-    for variant, (vertex, p_wave) in versions.items():
-        total, s, d = (
-            breakup.density(collision, part, s_wave, p_wave) @ pairs.weights
-            for part in (vertex, s_part, d_part)
-        )
-        for suffix, values in {"": total, "_s": s, "_d": d, "_p": total - s - d}.items():
-            if variant in REACTIONS[name := f"pd_breakup{suffix}"].variants:
-                found[name, variant] = values
-    return found
+    return {
+        (name, variant): values
+        for variant, (deuteron, p_wave) in versions.items()
+        for name, values in zip(PARTS, deuteron.cross_sections(s_wave, p_wave), strict=True)
+        if variant in REACTIONS[name].variants
+    }
 
 
 def _dressed(state: BoundState, mu: float) -> Yukawa:
@@ -104,7 +100,7 @@ def _dressed(state: BoundState, mu: float) -> Yukawa:
     return Yukawa(mu, lightest.cutoff, lightest.power)
 
 
-def _within_reach(converged: Converged) -> bool:
+def within_reach(converged: Converged) -> bool:
     """Whether the vertex is known on shell at every beam energy. NaN fails the comparison."""
     p = Collision.elastic(
         NUCLEON_MASS, converged.fine.ladder.mass, ELASTIC.panels().nodes

@@ -73,6 +73,13 @@ def pair(s_wave: Array, p_wave: Array, m: float, mass: Array | float, p: Array) 
     return each(np.sqrt(mass)) * _assemble(each(s_wave) * unit, each(p_wave) * unit, m, mass, p)
 
 
+def pair_waves(vertex: Array, m: float, p: Array) -> Array:
+    """(2E − M) ψ⁺⁺ and M ψ⁺⁻ of a ¹S₀ vertex G[..., 4, 4], for the direction +z."""
+    positive, negative = spinors(m, p)
+    left = dagger(positive) @ GAMMA4 @ vertex
+    return np.einsum("w...ii->w...", [left @ negative, left @ positive @ PAULI[2]]) / 2
+
+
 def _assemble(plus: Array, minus: Array, m: float, mass: Array | float, p: Array) -> Array:
     """G from ψ⁺⁺ = plus and ψ⁺⁻ = minus σ·n, at the momentum p along z."""
     positive, negative = spinors(m, p)

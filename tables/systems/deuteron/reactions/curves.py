@@ -27,6 +27,8 @@ from bsatlas.tables.systems.deuteron.reactions.options import choices
 from bsatlas.tables.systems.deuteron.reactions.pion_production import production
 
 SECTION = "reactions"
+CONTINUUM = "continuum"
+"""The section of the break-up's variant `exact`."""
 PAIR_GRIDS = ("pair", "pair.coarse")
 DEUTERON_MASS = 2 * NUCLEON_MASS - 0.002225
 """The mass that goes with a comparison wave function."""
@@ -47,6 +49,7 @@ TRIANGLE_VARIANTS = {
 }
 BREAKUP_VARIANTS = {
     "full": "with the pair's one-iteration P wave, with form factors",
+    "exact": "with the pair from the state's own kernel in the continuum",
     "pointlike": "with the pair's one-iteration P wave, without form factors",
     "impulse": "relativistic impulse approximation",
     "boost": "relativistic impulse approximation without the deuteron's P waves",
@@ -156,7 +159,22 @@ def curve(record: Record, name: str, **options: FilePath) -> Curve:
         mass = record.observables["mass"]
         p = Collision.elastic(NUCLEON_MASS, mass.value, panels.nodes).spectator
         return reaction.bracketed(variant, panels, p, p, 1e-13 + 2 * (mass.error or 0))
+    return _stored(record, name, variant)
+
+
+def _stored(record: Record, name: str, variant: str) -> Curve:
     section = _section(record, "waves" if name in P_WAVES else SECTION)
+    if variant == "exact" and grid_name(name, "full") in section:
+        if CONTINUUM not in record.sections:
+            raise DomainError(
+                f"{name} has no variant exact in this record, which is from an earlier release;"
+                " build it again, or solve it"
+            )
+        if grid_name(name, variant) not in (section := record.sections[CONTINUUM]):
+            raise DomainError(
+                f"{name} has no variant exact for this state: its kernel's 1S0 solution does not"
+                " converge, as with a very light meson; the variant impulse does without it"
+            )
     if grid_name(name, variant) not in section:
         raise DomainError(
             f"{name} is not tabulated for this state: its vertex is not known well enough with "
@@ -197,7 +215,7 @@ def _with_triangle(
 ) -> Curve:
     """The triangle or the sum, at the beam energies that pp → dπ⁺ covers."""
     source, transfer = production(table), _transfer(record, wave)
-    parts = [lambda x: _product(transfer(x), source.strength(x))]
+    parts: list[Callable[[Array], Estimate]] = [lambda x: _product(transfer(x), source.strength(x))]
     if variant == "sum":
         parts.append(curve(record, "pd_backward", **({} if wave is None else {"wave": wave})))
     whole = ELASTIC.panels()

@@ -30,7 +30,7 @@ STORED = [
     (name, variant)
     for name, reaction in reactions.REACTIONS.items()
     for variant in reaction.variants
-    if variant not in ("nonrelativistic", "one-iteration", "triangle", "sum")
+    if variant not in ("nonrelativistic", "one-iteration", "triangle", "sum", "exact")
 ]
 
 
