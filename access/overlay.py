@@ -29,6 +29,7 @@ ColumnKey = str | int | None
 
 _ARGUMENTS = {
     "p": ("p", "k", "q", "|p|", "momentum"),
+    "q2": ("q^2", "q**2", "q²", "qsq", "qsquared"),
     "r": ("r", "radius"),
     "t": ("t", "tp", "tlab", "tkin", "elab", "ekin", "energy", "en"),
 }
@@ -106,7 +107,7 @@ def named_curves(path: FilePath, names: Sequence[str]) -> list[tuple[str, int]]:
 
 def column_name(name: str) -> str:
     """What a table would call a curve: u for u_on_shell, t20 for pd_t20."""
-    return re.sub(r"^pd_|(_on_shell|_r)$", "", name.lower())
+    return re.sub(r"^[pe]d_|(_on_shell|_r)$", "", name.lower())
 
 
 def _taken(what: str, column: Column, unit: str) -> str:

@@ -20,7 +20,6 @@ from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.record import PHASES, Deferred, Record, Section
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
-from bsatlas.tables.sections.light_front import has_light_front
 from bsatlas.tables.sections.nakanishi import stored_sums
 from bsatlas.tables.sections.spectral import SECTION as CUT
 from bsatlas.tables.sections.vertex import VertexTable
@@ -31,7 +30,7 @@ T = TypeVar("T")
 
 ENGINE_REVISION = 1
 """Raised whenever a change to shared code alters what a record holds, so that builds redo it."""
-ADDITIONS = 1
+ADDITIONS = 2
 """Raised whenever records gain a part and keep their numbers. A build then adds only that part."""
 PRECISE = 1e-6
 NORM_AGREEMENT = 1e-3
@@ -123,14 +122,14 @@ def completed(record: Record, settings: Settings, cut: bool) -> Record:
 
 def _completed(record: Record, settings: Settings, cut: bool) -> Record:
     spec = record.spec
-    wanted = {CUT: cut, "light_front": has_light_front(spec)}
-    if any(wanted[name] and name not in record.sections for name in wanted):
+    wanted = [CUT] * cut + system_named(spec.system).later_sections(spec)
+    if any(name not in record.sections for name in wanted):
         settings = replace(settings, tol=float(record.provenance["tol"]))
         found = _module(spec).solve(spec, settings)
         if cut and (cause := why_no_cut(found.converged.fine)):
             raise SolverError(cause)
         new = _record(spec, settings, found)
-        names = [name for name in new.sections if wanted.get(name, True)]
+        names = [name for name in new.sections if cut or name != CUT]
         record = replace(
             record,
             observables=_filled(record.observables, new.observables, new.observables),

@@ -40,15 +40,17 @@ _DRAWING = RLock()
 
 
 def render(picture: Picture) -> "Figure":
-    """A matplotlib figure, to restyle or save. The panels stand side by side."""
+    """A matplotlib figure, to restyle or save. The panels stand side by side, in rows."""
     require("matplotlib", "plot")
     from matplotlib.figure import Figure
 
     count = len(picture.panels)
+    rows = -(-count // (across := min(count, picture.across or count)))
     width = (6.4 if count == 1 else 4.9 * count) + 1.4 * sum(bool(p.marks) for p in picture.panels)
-    figure = Figure(figsize=(width, 4.2), layout="constrained")
+    size = (width, 4.2) if rows == 1 else (3.3 * across, 2.7 * rows)
+    figure = Figure(figsize=size, layout="constrained")
     for place, panel in enumerate(picture.panels, start=1):
-        _draw_panel(figure.add_subplot(1, count, place), panel)
+        _draw_panel(figure.add_subplot(rows, across, place), panel)
     figure.suptitle(_legible(picture.title), fontsize="medium", parse_math=False, wrap=True)
     return figure
 
@@ -167,6 +169,8 @@ def _set_scales(axes: "Axes", panel: Panel) -> None:
         axes.set_xlim(*panel.x_range)
     if panel.y_range:
         axes.set_ylim(*panel.y_range)
+    if panel.categories:
+        axes.set_xticks(range(len(panel.categories)), panel.categories)
 
 
 def _floor(moduli: Array) -> float:

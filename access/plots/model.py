@@ -51,6 +51,8 @@ class Panel:
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
     marks: Sequence[Mark] = ()
+    categories: Sequence[str] = ()
+    """Names for x = 0, 1, …, in place of numbers."""
 
 
 @dataclass(frozen=True, eq=False)

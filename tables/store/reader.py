@@ -17,6 +17,7 @@ from bsatlas.tables.store import schema
 from bsatlas.tables.store.database import Database, read_about
 from bsatlas.tables.store.grids import Folder, decode
 from bsatlas.tables.store.rows import (
+    LABELS,
     Entry,
     Parcel,
     Parts,
@@ -168,8 +169,9 @@ class Store:
         """One grid, if its file has the right hash and says that it is this grid."""
         owner = grid_title(state, section, name)
         grid, labels = decode(self.folder.read(digest, owner))
-        if labels != {"state": state, "section": section, "grid": name}:
-            other = grid_title(labels["state"], labels["section"], labels["grid"])
+        found = tuple(labels.get(key, "") for key in LABELS)
+        if found not in ((state, section, name), ("", section, "")):
+            other = grid_title(found[0] or "several states", *found[1:])
             raise StoreError(f"{owner} is misfiled: {self.folder.path(digest)} holds {other}")
         return grid
 

@@ -25,6 +25,9 @@ Row = tuple[Any, ...]
 Parts = Mapping[str, Sequence[Row]]
 """The rows of one state, by table. A table that its catalogue lacks is left out."""
 
+LABELS = ("state", "section", "grid")
+"""What a grid's file says of itself. One that states share names only its section."""
+
 _TYPES: dict[str, type] = {"bool": bool, "int": int, "float": float, "str": str}
 
 
@@ -72,9 +75,11 @@ def pack(record: Record, revision: str, settings: Mapping[str, Value | None]) ->
     spec = record.spec
     files: dict[str, bytes] = {}
     grids: list[Row] = []
+    shared = systems()[spec.system].shared_sections if spec.system in systems() else ()
     for section, members in record.sections.items():
         for name, grid in members.items():
-            data = encode(grid, {"state": str(spec), "section": section, "grid": name})
+            owner = ("", section, "") if section in shared else (str(spec), section, name)
+            data = encode(grid, dict(zip(LABELS, owner, strict=True)))
             files[digest := sha256(data).hexdigest()] = data
             grids.append((section, name, digest, len(data)))
         if not members:

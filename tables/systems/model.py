@@ -15,7 +15,9 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.record import Estimate, Quantity, Record
 from bsatlas.tables.sections.curves import Curve
-from bsatlas.tables.sections.light_front import light_front_samples, section_of
+from bsatlas.tables.sections.form_factors import SECTION as FORM_FACTORS
+from bsatlas.tables.sections.form_factors import has_form_factor
+from bsatlas.tables.sections.light_front import has_light_front, light_front_samples, section_of
 from bsatlas.tables.sections.scaling import dimension, tidy
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
 from bsatlas.tables.systems.protocol import Field, System
@@ -97,6 +99,10 @@ class ModelSystem(System):
         if "mass" in values:
             values["binding"] = _binding_at(float(values.pop("mass")), threshold(values))
         return _with_masses(values, first, second)
+
+    def later_sections(self, spec: Spec) -> list[str]:
+        having = {"light_front": has_light_front(spec), FORM_FACTORS: has_form_factor(spec)}
+        return [name for name, has in having.items() if has]
 
     def reduced(self, spec: Spec) -> tuple[Spec, float]:
         unit = threshold(spec.parameters) / 2

@@ -57,6 +57,8 @@ class System(ABC):
     """The first is the default, and the one in which the vertex is tabulated."""
     curve_sections: ClassVar[tuple[str, ...]] = ()
     """The sections of a record whose grids are curves."""
+    shared_sections: ClassVar[tuple[str, ...]] = ()
+    """The sections that many states have alike, whose files are stored once."""
     file_keys: ClassVar[tuple[str, ...]] = ()
     """The keys whose value `spec` opens as a path."""
     constituents: ClassVar[str] = "set by m1 and m2"
@@ -104,6 +106,10 @@ class System(ABC):
 
     def former_specs(self, given: Mapping[str, object]) -> list[Spec]:
         """What these keys meant in earlier releases, if not `spec`, for the stores of those."""
+        return []
+
+    def later_sections(self, spec: Spec) -> list[str]:
+        """Those that this state has, and that a record from an earlier release may lack."""
         return []
 
     def reduced(self, spec: Spec) -> tuple[Spec, float]:

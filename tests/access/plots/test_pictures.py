@@ -90,9 +90,11 @@ def test_variants_of_a_cross_section_share_a_logarithmic_panel(atlas):
     assert plots.render(picture).axes[0].get_yscale() == "log"
 
 
-def test_the_command_writes_the_five_figures_and_each_format(tmp_path):
+def test_the_command_writes_every_figure_and_each_format(tmp_path):
     assert main(["plot", "--figure", "all", "--to", str(tmp_path / "all")]) == 0
-    assert [path.read_bytes()[:4] for path in (tmp_path / "all").iterdir()] == [b"\x89PNG"] * 5
+    drawn = {path.stem: path.read_bytes()[:4] for path in (tmp_path / "all").iterdir()}
+    assert drawn == dict.fromkeys(plots.FIGURES, b"\x89PNG")
+    assert len(drawn) >= 5
     for name, start in (("a.PDF", b"%PDF"), ("a.svg", b"<?xm")):
         assert main(["plot", "deuteron", "u_r", "w_r", "--to", str(tmp_path / name)]) == 0
         assert (tmp_path / name).read_bytes()[:4] == start
