@@ -1,4 +1,4 @@
-"""The five figures of the review that this atlas follows, redrawn from a store."""
+"""The five figures of the review that this atlas follows, and the quarkonia, from a store."""
 
 from pkgutil import resolve_name
 
@@ -15,7 +15,10 @@ _OF_A_STATE = {
     "harmonics": ("1s0:mu=0.15,binding=0.1", "bsatlas.plots.lookups:harmonics"),
 }
 """The paper's state, and what draws it. The wings stand above this package, and are only named."""
-_OF_A_STORE = {"spectrum": "bsatlas.systems.scalar.figures:spectrum"}
+_OF_A_STORE = {
+    "spectrum": "bsatlas.systems.scalar.figures:spectrum",
+    "quarkonia": "bsatlas.systems.meson.figures:quarkonia",
+}
 FIGURES = (*_OF_A_STATE, *_OF_A_STORE)
 
 
@@ -28,5 +31,7 @@ def paper_figure(
         usual, draw = _OF_A_STATE[name]
         return resolve_name(draw)(atlas.state(state or usual), tables=tables)
     if state or tables.paths:
-        raise InputError(f"the {name} is drawn from many states, and takes no state or table")
+        raise InputError(
+            f"the figure {name} is drawn from many states, and takes no state or table"
+        )
     return resolve_name(_OF_A_STORE[name])(atlas)

@@ -4,6 +4,7 @@ The others are ghosts, of negative norm: the excitations that are odd in the rel
 complex pair is a level that has merged with one.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -79,13 +80,14 @@ def purity(ladder: Ladder, vertex: Expansion) -> float:
     The basis is a doubled one. Only the components that are even in k4 are left in φ: its own real
     ones, and the other's imaginary ones. No share of P changes φ.
     """
-    k, weights = vertex.panels.nodes, vertex.panels.weights
-    equal_time = np.array(
-        [
-            np.einsum("kab,bk,k->a", ladder.propagator(ladder.mass, p, k), vertex(p, k), weights)
-            for p in np.outer(k, np.ones_like(k))
-        ]
-    )
+    k4, weights = vertex.panels.nodes, vertex.panels.weights
+    radial = replace(vertex.panels, order=vertex.panels.order // 2 + 1)
+
+    def equal_time(p: Array) -> Array:
+        matrices = ladder.propagator(ladder.mass, *np.broadcast_arrays(p[:, None], k4))
+        return np.einsum("pkab,bpk->pa", matrices, vertex(p[:, None], k4) * weights)
+
+    waves = np.concatenate([equal_time(p) for p in np.split(radial.nodes, radial.count)])
     even = np.array([not c.odd for c in vertex.components])
-    own, other = np.split(even * ((weights * k * k) @ equal_time**2), 2)
+    own, other = np.split(even * ((radial.weights * radial.nodes**2) @ waves**2), 2)
     return float(own.sum() / (own.sum() + other.sum()))
