@@ -156,16 +156,16 @@ static double growth(const Cut *cut, double p, Complex z)
     return sqrt(cut->growing_within / nearest);
 }
 
-/* The i0 of a real energy, which shrinks within 1 MeV of an edge. */
+/* The i0 of a real energy, which shrinks towards an edge. */
 static double lift(const Cut *cut, double p, double energy)
 {
     const Patch *patch;
-    double nearest = 1e-3;
+    double within = cut->growing_within / 100, nearest = within;
     for (patch = cut->patch; patch < cut->patch + cut->patches; patch++)
         if (patch == cut->patch || patch->heavy != patch[-1].heavy ||
             patch->shift != patch[-1].shift)
             nearest = fmin(nearest, fabs(energy - energy_at(p, patch->heavy, patch->shift)));
-    return cut->above_axis * fmax(1e3 * nearest, 1e-7);
+    return cut->above_axis * fmax(nearest / within, 1e-7);
 }
 
 /* The sums run at z in the first quadrant. Symmetry gives the other three. The field is left as it

@@ -8,7 +8,6 @@ import numpy as np
 from bsatlas.tables.arrays import Array, IntArray
 from bsatlas.tables.numerics.lobatto import NEAR, lobatto
 from bsatlas.tables.numerics.panels import gauss
-from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
 from bsatlas.tables.sections.patches import ABOVE_THE_AXIS
 from bsatlas.tables.sections.spectral import GROWING_WITHIN, SpectralTable
 
@@ -29,11 +28,11 @@ def spectral_entries(table: SpectralTable) -> dict[str, Any]:
 
     return {
         "gauss": gauss(table.panels.order)[0],
-        "p_max": P_MAX,
-        "p0_max": P0_MAX,
-        "above_axis": ABOVE_THE_AXIS,
+        "p_max": table.p_max,
+        "p0_max": table.p0_max,
+        "above_axis": ABOVE_THE_AXIS * patches.mass_unit,
         "near_within": NEAR,
-        "growing_within": GROWING_WITHIN,
+        "growing_within": GROWING_WITHIN * patches.mass_unit,
         "nodes": patches.order,
         "lobatto": rule.nodes,
         "weights": rule.weights,

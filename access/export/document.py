@@ -10,19 +10,22 @@ from bsatlas.export.cut import spectral_entries
 from bsatlas.export.notes import SECTIONS, conventions
 from bsatlas.reports import fit_report, nakanishi_report, state_report
 from bsatlas.state import State
-from bsatlas.tables.algebra.propagators import denominator
+from bsatlas.tables.algebra.dirac import scalar_basis
+from bsatlas.tables.algebra.propagators import UnequalPair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.harmonics import double_steps
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.record import Deferred, Quantity, Record
 from bsatlas.tables.sections import spectral
 from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.nakanishi import why_no_sums
+from bsatlas.tables.sections.scaling import tidy
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems import system_named
 from bsatlas.tables.systems.protocol import Field
 
 SIGNATURE = "bsatlas-export"
-FORMAT = 2
+FORMAT = 3
 """Raised whenever the readers must change. tables.h has it too."""
 
 Document = dict[str, Any]
@@ -39,6 +42,7 @@ def document(state: State) -> Document:
     # Column f holds the components of a vertex whose tabulated function f alone is 1.
     presented = _presented(state, np.eye(len(state.components)), state.components)
     continued = "minkowski" in state.record.sections
+    summed = not why_no_sums(state.record)
     return {
         **heading(state),
         **state_report(state),
@@ -52,7 +56,7 @@ def document(state: State) -> Document:
         "minkowski": _minkowski(state.continuation) if continued else None,
         "propagators": _propagators(state, presented.names),
         "cut": _cut(state.record),
-        "nakanishi": [nakanishi_report(state.nakanishi(c)) for c in state.components if continued],
+        "nakanishi": [nakanishi_report(state.nakanishi(c)) for c in state.components if summed],
     }
 
 
@@ -105,6 +109,8 @@ def _minkowski(table: MinkowskiTable) -> Document:
         **_panels(layout.panels),
         "heavy": layout.cut.heavy,
         "half_mass": layout.cut.half_mass,
+        "other_heavy": layout.cut.sides[1].heavy,
+        "other_half_mass": layout.cut.sides[1].half_mass,
         "p_max": layout.p_max,
         "p0_max": layout.p0_max,
         "sigmas": layout.sigmas,
@@ -128,29 +134,42 @@ def _propagators(state: State, names: tuple[str, ...]) -> Document | None:
     if "binding" not in state.observables:
         return None
     mass = state.observables["mass"]
-    m = round((mass.value + state.observables["binding"].value) / 2, 12)
+    mean = tidy((mass.value + state.observables["binding"].value) / 2, 12)
+    keys, unit = state.parameters, state.mass_unit
+    first = float(keys.get("m1", mean))
+    pair = UnequalPair((first, float(keys.get("m2", first))), scalar_basis(0))
     # The numerator is quadratic in each of p, p4 and M, so three values of each determine it.
     nodes = np.array([-1.0, 0.0, 1.0])
-    sampled = np.array([_numerator(state, names, m, *x) for x in product(nodes, repeat=3)])
+    sampled = np.array(
+        [_numerator(state, names, pair, *x) for x in product(unit * nodes, repeat=3)]
+    )
     inverse = np.linalg.inv(np.vander(nodes, increasing=True))
     factors = np.tensordot(np.kron(np.kron(inverse, inverse), inverse), sampled, axes=1)
     factors = np.moveaxis(factors, 0, -1).reshape(len(names), len(names), 3, 3, 3)
+
+    def terms(part: Array) -> list[list[float]]:
+        found = np.argwhere(abs(part) > 1e-12 * abs(factors).max()).tolist()
+        return [[*at, float(part[*at] / unit ** sum(at[2:]))] for at in found]
+
     return {
-        "constituent": m,
+        "constituent": pair.masses[0],
+        "other_constituent": pair.masses[1],
+        "mass_unit": unit,
         "mass": mass.value,
         "mass_error": mass.error or 0.0,
-        "numerator": [
-            [*index, float(factors[*index])] for index in np.argwhere(abs(factors) > 1e-12).tolist()
-        ],
+        "numerator": terms(factors.real),
+        "imaginary_terms": len(imaginary := terms(factors.imag)),
+        "imaginary": imaginary,
     }
 
 
 def _numerator(
-    state: State, names: tuple[str, ...], m: float, p: float, p4: float, mass: float
+    state: State, names: tuple[str, ...], pair: UnequalPair, p: float, p4: float, mass: float
 ) -> Array:
     """The matrix from the vertex to the amplitude, times the propagators' denominator."""
     record = replace(state.record, observables={"mass": Quantity(mass, 0.0)})
-    unit, ones = np.eye(len(names)), np.ones(len(names))
-    vertex = Field(p * ones, p4 * ones, names, unit, unit, "")
+    functions = names if len(state.components) <= len(names) else state.components
+    unit, ones = np.eye(len(functions), len(names)), np.ones(len(names))
+    vertex = Field(p * ones, p4 * ones, functions, unit, unit, "")
     amplitude = system_named(state.system).present(record, vertex, state.bases[0], True)
-    return amplitude.values * denominator(m, mass, vertex.p, vertex.p4)
+    return amplitude.values * pair.denominator(mass, vertex.p, vertex.p4)

@@ -90,20 +90,27 @@ static const double *cell_errors(const bsatlas_state *state, double p, Complex p
     return errors;
 }
 
+static double threshold_at(const Threshold *cut, double p)
+{
+    return (p * p + (cut->heavy - cut->half_mass) * (cut->heavy + cut->half_mass)) /
+           (sqrt(p * p + cut->heavy * cut->heavy) + cut->half_mass);
+}
+
 static int continued(const bsatlas_state *state, double p, Complex p0, Field field)
 {
     const Minkowski *table = &state->minkowski;
     const Panels *panels = &table->panels;
-    double terms[MAX_ORDER], radial[MAX_TERMS], threshold, u, sine;
+    double terms[MAX_ORDER], radial[MAX_TERMS], threshold, middle, u, sine;
     Complex series[MAX_TERMS], running = {1, 0}, share, sigma, odd;
     size_t f, panel, functions = (size_t)state->functions;
     size_t size = (size_t)panels->order * (size_t)table->terms;
     const double *errors;
     int n;
     if (!table->terms) return BSATLAS_OUTSIDE;
-    threshold = (p * p + table->gap * table->gap) /
-                (sqrt(p * p + table->heavy * table->heavy) + table->half_mass);
-    share = pair_of(p0.re / threshold, p0.im / threshold);
+    threshold = threshold_at(&table->positive, p);
+    middle = (threshold - threshold_at(&table->negative, p)) / 2;
+    threshold -= middle;
+    share = pair_of((p0.re - middle) / threshold, p0.im / threshold);
     sigma = root(shifted(scaled(product(share, share), -1), 1));
     errors = cell_errors(state, p, p0, sigma);
     if (!errors) return BSATLAS_OUTSIDE;
@@ -130,25 +137,36 @@ static int continued(const bsatlas_state *state, double p, Complex p0, Field fie
     return BSATLAS_OK;
 }
 
+/* The product of the two constituents' k^2 + m^2, in a form that keeps its digits. */
+static Complex denominator_at(const Propagators *pair, double mass, double p, Complex p4)
+{
+    const double total = pair->constituent + pair->other_constituent;
+    const double first = pair->constituent / total, second = pair->other_constituent / total;
+    const double gap = (total - mass) * (total + mass);
+    const Complex square = shifted(product(p4, p4), p * p), cross = scaled(times_i(p4), 2 * mass);
+    return product(plus(shifted(square, first * first * gap), scaled(cross, first)),
+                   minus(shifted(square, second * second * gap), scaled(cross, second)));
+}
+
 /* S G S for a state of the given mass, with the error that it takes from G. */
 static void propagate(const bsatlas_state *state, double mass, double p, Complex p4,
                       Field vertex, Field amplitude)
 {
     const Propagators *pair = &state->propagators;
     const double of_p[3] = {1, p, p * p}, of_mass[3] = {1, mass, mass * mass};
-    const Complex of_p4[3] = {{1, 0}, p4, product(p4, p4)}, cross = scaled(p4, mass);
-    double kappa2 = (pair->constituent - mass / 2) * (pair->constituent + mass / 2);
-    Complex sum = shifted(shifted(of_p4[2], p * p), kappa2);
-    Complex denominator = plus(product(sum, sum), product(cross, cross));
+    const Complex of_p4[3] = {{1, 0}, p4, product(p4, p4)};
+    const Complex denominator = denominator_at(pair, mass, p, p4);
     Complex numerator[BSATLAS_MAX_COMPONENTS][BSATLAS_MAX_COMPONENTS];
     int a, b;
     memset(numerator, 0, (size_t)state->components * sizeof numerator[0]);
     fill(state, amplitude, 0);
-    for (a = 0; a < pair->terms; a++) {
-        const Monomial *term = &pair->numerator[a];
+    for (a = 0; a < pair->terms + pair->imaginary_terms; a++) {
+        const int real = a < pair->terms;
+        const Monomial *term = real ? &pair->numerator[a] : &pair->imaginary[a - pair->terms];
         Complex *entry = &numerator[term->row][term->column];
         double factor = term->factor * of_p[term->powers[0]] * of_mass[term->powers[2]];
-        *entry = plus(*entry, scaled(of_p4[term->powers[1]], factor));
+        Complex value = scaled(of_p4[term->powers[1]], factor);
+        *entry = plus(*entry, real ? value : times_i(value));
     }
     for (b = 0; b < state->components; b++) {
         Complex value = pair_of(vertex.re[b], vertex.im[b]);
@@ -188,11 +206,12 @@ static int amplitude(const bsatlas_state *state, double p, Complex p4, int kind,
     Components room[6];
     Field source = {room[0], room[1], room[2]}, moved = {room[3], room[4], room[5]};
     double largest = 0, largest_change = 0;
+    double heavier = pair->mass + pair->mass_error + 2e-15 * pair->mass_unit;
     int a, uncertain = kind & MINKOWSKI || pair->mass_error > 0;
     int status = pair->terms ? vertex(state, p, p4, kind, source) : (int)BSATLAS_UNAVAILABLE;
     if (status) return status;
     propagate(state, pair->mass, p, p4, source, field);
-    if (uncertain) propagate(state, pair->mass + pair->mass_error + 2e-15, p, p4, source, moved);
+    if (uncertain) propagate(state, heavier, p, p4, source, moved);
     for (a = 0; a < state->components; a++) {
         double size = hypot(field.re[a], field.im[a]);
         double change = uncertain ? hypot(moved.re[a] - field.re[a], moved.im[a] - field.im[a]) : 0;
@@ -212,9 +231,11 @@ static int residue(const bsatlas_state *state, double p, int kind, Field field)
     Field source = {room[0], room[1], room[2]}, below = {room[3], room[4], room[5]};
     double pole = hypot(p, pair->constituent) + (kind & AT_FAR_POLE ? pair->mass : -pair->mass) / 2;
     double scale = fmin(pole, pair->mass), step = 1e-4 * scale, largest = 0;
-    double relative = 1e-7 + (4 * pair->mass_error + 1e-11) / scale;
+    double relative = 1e-7 + (4 * pair->mass_error + 1e-11 * pair->mass_unit) / scale;
     int a, status;
-    if (!pair->terms || pair->mass < LIGHTEST_FOR_RESIDUES) return BSATLAS_UNAVAILABLE;
+    if (!pair->terms || pair->mass < LIGHTEST_FOR_RESIDUES * pair->mass_unit ||
+        pair->constituent != pair->other_constituent)
+        return BSATLAS_UNAVAILABLE;
     status = vertex(state, p, pair_of(0, pole), kind, source);
     if (status) return status;
     propagate(state, pair->mass, p, pair_of(0, pole + step), source, field);

@@ -97,15 +97,19 @@ static void read_cells(Cursor *in, Cells *cells, const char *second_axis, double
     cells->errors = array_of(in, "errors", size);
 }
 
-static void read_minkowski(Cursor *in, Minkowski *table, double functions)
+static void read_minkowski(Cursor *in, Minkowski *table, double functions, int format)
 {
     const Panels *panels = &table->panels;
     table->terms = count_of(in, "minkowski", 0, MAX_TERMS);
     if (!table->terms) return;
     read_panels(in, &table->panels);
-    table->heavy = value_of(in, "heavy");
-    table->half_mass = value_of(in, "half_mass");
-    table->gap = sqrt((table->heavy - table->half_mass) * (table->heavy + table->half_mass));
+    table->positive.heavy = value_of(in, "heavy");
+    table->positive.half_mass = value_of(in, "half_mass");
+    table->negative = table->positive;
+    if (format >= 3) {
+        table->negative.heavy = value_of(in, "other_heavy");
+        table->negative.half_mass = value_of(in, "other_half_mass");
+    }
     table->p_max = value_of(in, "p_max");
     table->p0_max = value_of(in, "p0_max");
     table->sigmas = array_of(in, "sigmas", table->terms);
@@ -114,24 +118,33 @@ static void read_minkowski(Cursor *in, Minkowski *table, double functions)
     read_cells(in, &table->cells, "sigma_cells", functions);
 }
 
-static void read_propagators(Cursor *in, Propagators *pair, int components)
+static const Monomial *read_monomials(Cursor *in, const char *name, int count, int components)
 {
-    Monomial *list;
+    Monomial *list = (Monomial *)allocate(in, count, sizeof(Monomial));
     int i, k;
-    pair->terms = count_of(in, "propagators", 0, MAX_COUNT);
-    if (!pair->terms) return;
-    pair->constituent = value_of(in, "constituent");
-    pair->mass = value_of(in, "mass");
-    pair->mass_error = value_of(in, "mass_error");
-    key(in, "numerator");
-    list = (Monomial *)allocate(in, pair->terms, sizeof(Monomial));
-    for (i = 0; !in->status && i < pair->terms; i++) {
+    key(in, name);
+    for (i = 0; !in->status && i < count; i++) {
         list[i].row = integer(in, 0, components - 1);
         list[i].column = integer(in, 0, components - 1);
         for (k = 0; k < 3; k++) list[i].powers[k] = integer(in, 0, 2);
         list[i].factor = number(in);
     }
-    pair->numerator = list;
+    return list;
+}
+
+static void read_propagators(Cursor *in, Propagators *pair, int components, int format)
+{
+    pair->terms = count_of(in, "propagators", 0, MAX_COUNT);
+    if (!pair->terms) return;
+    pair->constituent = value_of(in, "constituent");
+    pair->other_constituent = format >= 3 ? value_of(in, "other_constituent") : pair->constituent;
+    pair->mass_unit = format >= 3 ? value_of(in, "mass_unit") : 1;
+    pair->mass = value_of(in, "mass");
+    pair->mass_error = value_of(in, "mass_error");
+    pair->numerator = read_monomials(in, "numerator", pair->terms, components);
+    if (format < 3) return;
+    pair->imaginary_terms = count_of(in, "imaginary_terms", 0, MAX_COUNT);
+    pair->imaginary = read_monomials(in, "imaginary", pair->imaginary_terms, components);
 }
 
 static void read_patches(Cursor *in, Cut *cut)
@@ -228,8 +241,8 @@ static int parse(const char *content, size_t length, bsatlas_state *state)
     read_observables(in, state);
     read_fits(in, state);
     read_euclidean(in, &state->euclidean, state->functions);
-    read_minkowski(in, &state->minkowski, state->functions);
-    read_propagators(in, &state->propagators, state->components);
+    read_minkowski(in, &state->minkowski, state->functions, format);
+    read_propagators(in, &state->propagators, state->components, format);
     if (format >= 2) {
         read_cut(in, &state->cut, state->functions);
         read_sums(in, state);

@@ -33,24 +33,29 @@ SECTIONS = {
         "errors[panel][function], whose last row holds past the last bound."
     ),
     "minkowski": (
-        "The cut starts at T = sqrt(p^2 + heavy^2) - half_mass. With sigma = sqrt(1 - p0^2/T^2) "
+        "The cuts start at p0 = sqrt(p^2 + heavy^2) - half_mass and -p0 = sqrt(p^2 + "
+        "other_heavy^2) - other_half_mass. T is half their distance, and x0 is p0 counted from "
+        "their middle, which is 0 for equal masses. With sigma = sqrt(1 - x0^2/T^2) "
         "and s_n = sigmas[n], a function is F times the sum over k and n of "
         "coefficients[panel][function][k][n] T_k(x) 2 s_n/(sigma + s_n) "
         "prod_(i<n) (sigma - s_i)/(sigma + s_i). The panel and x are as in the Euclidean table, "
-        "with p for r. F = tanh(u)^min(l, 2) (i p0/(T (1 + sigma)))^odd. The error is |F| times "
+        "with p for r. F = tanh(u)^min(l, 2) (i x0/(T (1 + sigma)))^odd. The error is |F| times "
         "errors[cell in p][in |sigma|][in |arg sigma|][function]. A point is refused if "
         "p > p_max, |p0| > p0_max, |sigma| is below the first cell, |arg sigma| is above the last, "
         "or an error in its cell is not finite. An imaginary p0 takes the Euclidean table."
     ),
     "propagators": (
         "The amplitude's component `row` is the sum of factor p^a p4^b M^c G[column] over the "
-        "numerator's terms (row, column, a, b, c, factor), divided by "
-        "(p^2 + p4^2 + m^2 - M^2/4)^2 + (p4 M)^2, where m is constituent and M is mass."
+        "numerator's terms (row, column, a, b, c, factor), and i times that over the imaginary "
+        "ones, divided by (p^2 + (p4 + i s M)^2 + m1^2) (p^2 + (p4 - i (1 - s) M)^2 + m2^2). Here "
+        "m1 is constituent, m2 is other_constituent, s = m1/(m1 + m2) and M is mass. The limits "
+        "that guard against rounding near a pole are in units of mass_unit."
     ),
     "cut": (
         "This serves where the Minkowski table refuses a point, or has the larger sum of errors. "
-        "Take z = |Re p0| + i |Im p0|, with Im z at least above_axis times the distance in MeV "
-        "from Re z to the nearest edge, clipped to [1e-7, 1]. An edge is a patch's v at u = 0. "
+        "Take z = |Re p0| + i |Im p0|, with Im z at least above_axis times the distance from Re z "
+        "to the nearest edge, in units of growing_within/100 and "
+        "clipped to [1e-7, 1]. An edge is a patch's v at u = 0. "
         "An even function is c + integral of rho [1/(v - z) + 1/(v + z)] dv, and "
         "an odd one is c z + integral of rho [1/(v - z) - 1/(v + z)] dv. Take the conjugate if Re "
         "p0 Im p0 < 0, and then multiply an odd one by i sign(Re p0). A real p0 thus means p0 (1 + "

@@ -17,8 +17,11 @@ C_PARTS = (
 )
 """They are joined, so that a user has one C file to add to a build."""
 
-_RELEASED = ("28d62371d8eba550", "83d1fb29c9f9d4ac", "adf9be92258b9536")
-"""How the SHA-256 of each file of release 0.1.0 begins."""
+_RELEASED = (
+    *("28d62371d8eba550", "83d1fb29c9f9d4ac", "adf9be92258b9536"),
+    *("43d4a58b4cbcb9d9", "a68e147876260180", "51a5892b03052b38"),
+)
+"""How the SHA-256 of each reader of formats 1 and 2 begins."""
 
 _C_HEAD = "/* bsatlas: the reader of an exported state. bsatlas.h describes it. MIT licence. */\n\n"
 

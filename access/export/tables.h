@@ -27,7 +27,7 @@ static void hold_traps(Traps *caller) { feholdexcept(caller); }
 static void restore_traps(const Traps *caller) { fesetenv(caller); }
 #endif
 
-#define FORMAT 2
+#define FORMAT 3
 #define MAX_ORDER 128 /* Chebyshev terms in a panel; even, since they are made in pairs */
 #define MAX_TERMS 512 /* of a fit, or of the series in sigma */
 #define MAX_HARMONICS 2048
@@ -63,10 +63,16 @@ typedef struct {
     const double *errors; /* [cell][cell][cell][function] */
 } Cells;
 
+/* A cut starts at sqrt(p^2 + heavy^2) - half_mass. */
+typedef struct {
+    double heavy, half_mass;
+} Threshold;
+
 typedef struct {
     Panels panels;
     int terms; /* 0 if the state has no continuation */
-    double heavy, half_mass, gap, p_max, p0_max;
+    Threshold positive, negative;
+    double p_max, p0_max;
     const double *sigmas;
     const double *coefficients; /* [panel][function][term in u][term in sigma] */
     Cells cells;                /* in p, |sigma| and |arg sigma| */
@@ -101,9 +107,9 @@ typedef struct {
 } Monomial;
 
 typedef struct {
-    int terms; /* 0 if the constituents are not free */
-    double constituent, mass, mass_error;
-    const Monomial *numerator;
+    int terms, imaginary_terms; /* 0 if the constituents are not free */
+    double constituent, other_constituent, mass_unit, mass, mass_error;
+    const Monomial *numerator, *imaginary;
 } Propagators;
 
 typedef struct {

@@ -6,11 +6,12 @@ from functools import cache, partial
 
 import numpy as np
 
-from bsatlas.plots.model import Mark, MarkKind, Panel, Series
+from bsatlas.plots.model import Mark, Panel, Series
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError
 
+_UNEQUAL_POLES = {1: ("E1−s1M", "E2+s2M"), -1: ("E2−s2M", "E1+s1M")}
 _SEARCHED = 201
 _CLEARANCE = 0.025
 """The share of the axis, on either side of an infinity, that the vertical scale ignores."""
@@ -47,24 +48,26 @@ def marked(panel: Panel, marks: Sequence[Mark]) -> Panel:
 
 
 def _places(state: State, poles: bool, cut: bool, p: float) -> list[Mark]:
-    """Each real p0 at this p. A threshold T of one constituent is T + M for the other."""
-    near, far = state.poles(p)
-    found: list[tuple[float, MarkKind, str]] = []
-    if poles:
-        found += [(near, "pole", "E−M/2"), (far, "pole", "E+M/2")]
-    for n, start in enumerate(state.thresholds(p), start=1):
-        found += [(start, "threshold", f"T{n}"), (start + far - near, "threshold", f"T{n}+M")]
-    if cut and "cut" in state.record.sections:
-        found += [(place, "singularity", "") for place, _ in state.singularities(p)]
+    """Each real p0 at this p."""
+    marks = _on_one_side(state, poles, cut, p, 1)
     mirrored = str.maketrans("+−", "−+")
-    return [
-        mark
-        for x, kind, label in found
-        for mark in (
-            Mark(x, kind, label),
-            Mark(-x, kind, label and "−" + label.translate(mirrored)),
-        )
-    ]
+    for mark in _on_one_side(state, poles, cut, p, -1):
+        marks.append(Mark(-mark.x, mark.kind, mark.label and "−" + mark.label.translate(mirrored)))
+    return marks
+
+
+def _on_one_side(state: State, poles: bool, cut: bool, p: float, side: int) -> list[Mark]:
+    """With equal masses, a threshold T of one constituent is T + M for the other."""
+    near, far = state.poles(p, side)
+    equal = state.continuation.layout.cut.other is None
+    labels = ("E−M/2", "E+M/2") if equal else _UNEQUAL_POLES[side]
+    marks = [Mark(x, "pole", label) for x, label in zip((near, far), labels, strict=True) if poles]
+    for n, start in enumerate(state.thresholds(p, side), start=1):
+        marks.append(Mark(start, "threshold", f"T{n}"))
+        marks += [Mark(start + far - near, "threshold", f"T{n}+M")] * equal
+    if cut and "cut" in state.record.sections:
+        marks += [Mark(place, "singularity", "") for place, _ in state.singularities(p)]
+    return marks
 
 
 def _broken(series: Series, at: Array) -> Series:

@@ -27,7 +27,7 @@ def residues(
     log: bool = False,
 ) -> Picture:
     """The amplitude's residues along p, at the near pole and at the far one."""
-    x = abscissa("p", np.linspace(0, 2, POINTS) if p is None else p)
+    x = abscissa("p", np.linspace(0, 2 * state.mass_unit, POINTS) if p is None else p)
     poles, found = residues_at(state, x, basis, "nan")
     if all(np.isnan(estimate.value).all() for estimate in found.values()):
         state.residues(x, basis=basis)
@@ -78,18 +78,19 @@ def light_front(
 def nakanishi(
     state: State,
     *,
-    p: ArrayLike = USUAL_P,
+    p: ArrayLike | None = None,
     components: Sequence[str] = (),
     terms: int | None = None,
     log: bool = False,
 ) -> Picture:
     """A component with its sum, along p4 and along real p0, and beside them the deviation."""
+    p = USUAL_P * state.mass_unit if p is None else p
     if len(components) > 1 or (size := moduli("p", p).ravel()).size != 1:
         raise InputError("a Nakanishi sum is drawn for one component and one value of p")
     fit = state.nakanishi(chosen(components, state.components)[0], terms)
     index, peak = state.components.index(fit.component), fit.peak or 1.0
     end, momenta = float(fit.p0_max(size[0])), np.full(POINTS, size[0])
-    p4, p0 = np.linspace(0, max(2, end), POINTS), np.linspace(0, end, POINTS)
+    p4, p0 = np.linspace(0, max(2 * state.mass_unit, end), POINTS), np.linspace(0, end, POINTS)
     paths = [("along p4", p4, state.table(momenta, p4), fit(momenta, p4), 10)]
     if end:
         label = "along real p0" + ", imaginary part" * fit.odd

@@ -161,13 +161,15 @@ class OwnLevel(Level):
     """A level in a `doubled` basis, counted among those that lie mostly in its first half.
 
     The others come from states of the opposite charge conjugation as the constituents become equal.
+    A complex pair belongs to neither half, and always counts.
     """
 
     def find(self, operator: Discretisation, near: Array | None = None) -> Eigenpair:
         for index in range(self.index, 4 * self.index + MOST_STRANGERS):
             pair = Level(index, self.settings).find(operator, near)
-            halves = [(x * operator.dual(x)).reshape(2, -1).sum(axis=1) for x in pair.vectors.T]
-            if sum(abs(own) >= abs(other) for own, other in halves) > self.index:
+            forms = np.array([x * operator.dual(x) for x in pair.vectors.T])
+            own, other = np.abs(forms.reshape(index + 1, 2, -1).sum(axis=2)).T
+            if np.count_nonzero((own >= other) | (pair.values.imag != 0)) > self.index:
                 return pair
         raise SolverError(f"no convergence: level {self.index} of this wave was not reached")
 

@@ -18,9 +18,14 @@ MOST_DEFLATIONS = 80
 
 @dataclass(frozen=True, eq=False)
 class Eigenpair:
-    value: complex
+    values: Array
+    """The larger eigenvalues, and then its own."""
     vectors: Array
-    """As columns: those of the larger eigenvalues, and then its own."""
+    """As columns."""
+
+    @property
+    def value(self) -> complex:
+        return complex(self.values[-1])
 
     @cached_property
     def vector(self) -> Array:
@@ -38,7 +43,7 @@ def _select(values: Array, vectors: Array, level: int) -> Eigenpair:
     order = np.argsort(-values.real, kind="stable")[: level + 1]
     found = vectors[:, order]
     largest = found[np.abs(found).argmax(axis=0), np.arange(len(order))]
-    return Eigenpair(complex(values[order[-1]]), (found / largest).real)
+    return Eigenpair(values[order], (found / largest).real)
 
 
 def arnoldi(apply: Map, dual: Map, start: Array, level: int, tol: float) -> Eigenpair:

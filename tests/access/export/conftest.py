@@ -71,6 +71,10 @@ STATES = {
     ),
     "truncated": lambda: only(solved("deuteron:components=6", tol=1e-3), "vertex"),
     "kaon": lambda: quick(solved("meson:model=gaussian,m2=strange", tol=1e-4)),
+    "unequal": lambda: solved("scalar:m1=0.3,m2=0.9,mu=0.3,binding=0.2", tol=1e-3),
+    "unequal fermions": lambda: only(
+        solved("1s0:m1=0.3,m2=0.5,mu=0.1,binding=0.02", tol=1e-2), "vertex"
+    ),
     "Euclidean only": lambda: only(solved("scalar:mu=0.5,binding=0.5"), "vertex"),
 }
 """Any other name is looked up in the shipped edition."""

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from readers import CState, Status, assert_agree, python_look_up
 
-SHIPPED = ["scalar:mu=0.5,binding=0.5", "1s0:mu=0.15,binding=0.1", "deuteron"]
+SHIPPED = ["scalar:mu=0.5,binding=0.5", "1s0:m1=1.1,mu=0.165,binding=0.11", "deuteron"]
 MASSLESS = "scalar:mu=0.15,binding=2"
 ON_CUT = 1e-10
 """The dispersion integral cancels more than the series do."""
@@ -42,7 +42,7 @@ def test_c_matches_python_on_the_cut(name, exported, library):
 @pytest.mark.parametrize("name", ["1s0", *SHIPPED])
 def test_c_residues_match_python(name, exported, library):
     state, path = exported(name)
-    reader, p = CState(library, path), np.array([0, 0.02, 0.05, 0.1, 0.3, 1, 2.5, 4, 4.1])
+    reader, p = CState(library, path), np.array([0, 0.02, 0.05, 0.1, 0.3, 1, 2.5, 4, 4.5])
     values, errors = python_look_up(state, "residues", p)
     for pole in 0, 1:
         statuses, *found = reader.at_points("residues", [(x, pole) for x in p])

@@ -211,7 +211,7 @@ def test_an_export_in_an_earlier_format_is_replaced(state, tmp_path, monkeypatch
     export(state, tmp_path, p=0.1, p4=0)
     whole, reader = contents(tmp_path), b"/* An earlier reader. */"
     for name, content in whole.items():
-        earlier = re.sub(rb'(bsatlas-export|"version":) 2', rb"\1 1", content)
+        earlier = re.sub(rb'(bsatlas-export|"version":) 3', rb"\1 1", content)
         (tmp_path / name).write_bytes(reader if name.startswith("bsatlas") else earlier)
     assert not whole.items() & contents(tmp_path).items()
     monkeypatch.setattr(sources, "_RELEASED", (hashlib.sha256(reader).hexdigest(),))

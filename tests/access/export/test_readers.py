@@ -33,6 +33,9 @@ NAMES = [
     "scalar:mu=0.37,binding=0.23",
     "deuteron",
     "truncated",
+    "unequal",
+    "unequal fermions",
+    "1s0:m1=0.3,mu=0.045,binding=0.03",
     "kaon",
     "Euclidean only",
 ]
@@ -232,7 +235,7 @@ def test_no_trap_fires_and_no_flag_stays_raised(portable, exported, reader_objec
 
 def test_other_files_get_their_own_status(folder, library, tmp_path):
     body = unsealed((folder / "state.txt").read_bytes())
-    (tmp_path / "new.txt").write_bytes(sealed(body.replace(b"export 2", b"export 3", 1)))
+    (tmp_path / "new.txt").write_bytes(sealed(body.replace(b"export 3", b"export 4", 1)))
     assert CState(library, tmp_path / "new.txt").status == Status.TOO_NEW
     assert CState(library, tmp_path / "absent").status == Status.CANNOT_READ
     assert CState(library, tmp_path).status == Status.CANNOT_READ

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from quadrature import plane, right_hand_side
+from quadrature import plane, right_hand_side, vertex_matrices
 from states import REFERENCE, solved
 
 import bsatlas
@@ -48,9 +48,8 @@ def test_the_equation_holds_on_a_contour_between_its_singularities(name, p, shar
         below, above = p0.real - np.hypot(p - k, mu), np.hypot(k, 1) - half
         return np.where(k < 4, (np.maximum(below, -above) + np.minimum(above, p0.real + mu)) / 2, 0)
 
-    found = state.vertex(p, p0=p0)
-    size = max(abs(estimate.value) for estimate in found.values())
-    served = [estimate.value for estimate in found.values()]
+    size = max(abs(estimate.value) for estimate in state.vertex(p, p0=p0).values())
+    served = vertex_matrices(state, p, 1j * p0)
     assert right_hand_side(state, p, 1j * p0, lift) == pytest.approx(served, abs=1e-4 * size + 1e-9)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from quadrature import canonical_norm, right_hand_side
+from quadrature import canonical_norm, right_hand_side, vertex_matrices
 from states import solved
 
 import bsatlas
@@ -25,7 +25,7 @@ def test_a_stored_vertex_satisfies_the_equation(name):
     state = bsatlas.open().state(name)
     peak = max(np.abs(v.value).max() for v in state.vertex(np.linspace(0, 2, 21), 0).values())
     for p, p4 in [(0, 0), (0.3, 0.2), (0.7, -0.5)]:
-        served = [found.value for found in state.vertex(p, p4).values()]
+        served = vertex_matrices(state, p, p4)
         assert right_hand_side(state, p, p4) == pytest.approx(served, abs=1e-6 * peak)
 
 
