@@ -32,6 +32,7 @@ from bsatlas.tables.systems.deuteron.representations import (
     DIRAC,
     SPIN_ANGULAR,
     TRUNCATED,
+    basis_terms,
     padded,
     to_covariant,
     to_spin_angular,
@@ -155,6 +156,14 @@ class Deuteron(System):
         values = np.concatenate([part.values for part in parts], axis=1)
         errors = np.concatenate([part.errors for part in parts], axis=1)
         return Field(vertex.p, vertex.p4, _NAMES[basis], values, errors, unit)
+
+    def basis_terms(
+        self, record: Record, basis: str, amplitude: bool
+    ) -> dict[tuple[int, int, int], Array]:
+        return basis_terms(NUCLEON_MASS, record.observables["mass"].value, basis, amplitude)
+
+    def later_sections(self, spec: Spec) -> list[str]:
+        return ["form_factors", "continuum"]
 
     def curves(self, record: Record) -> list[str]:
         return [*super().curves(record), *ed.names(record), *reactions.names(record)]
