@@ -5,7 +5,7 @@
 >>> vertex = deuteron.vertex(p=0.2, p4=0.1)
 """
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from bsatlas.atlas import Atlas, open, scatter, solve
 from bsatlas.maintenance import build, diff, migrate, verify
@@ -52,11 +52,14 @@ __all__ = [
 
 _serve_old_paths()
 
-
-def __getattr__(name: str) -> Any:
-    """`refit` is loaded when it is first used, since no lookup needs it."""
-    if name != "refit":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if TYPE_CHECKING:
     from bsatlas.systems.deuteron.refitting import refit
+else:
 
-    return refit
+    def __getattr__(name):
+        """`refit` is loaded when it is first used, since it brings the solver with it."""
+        if name != "refit":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from bsatlas.systems.deuteron.refitting import refit
+
+        return refit

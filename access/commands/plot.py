@@ -40,7 +40,7 @@ def command(
         Text,
         typer.Option(
             help="One of the paper's: waves, pd-backward, pd-breakup, spectrum, harmonics;"
-            " or all, into the folder --to."
+            " quarkonia; or all, into the folder --to."
         ),
     ] = None,
     p: Annotated[Text, typer.Option(help="|p| in GeV: one value or START:STOP:COUNT.")] = None,

@@ -139,6 +139,12 @@ class System(ABC):
         matrices = self.propagators(record, vertex.p, vertex.p4)
         return vertex.transformed(matrices, vertex.names, self.amplitude_unit)
 
+    def basis_terms(
+        self, record: Record, basis: str, amplitude: bool
+    ) -> Mapping[tuple[int, int, int], Array]:
+        """The map from the first of `bases` to another, as the matrices of p^a p4^b / E^c."""
+        raise NotImplementedError
+
     def continuation(self, record: Record) -> MinkowskiTable:
         return MinkowskiTable.from_section(record.sections["minkowski"])
 

@@ -21,12 +21,12 @@ class Outputs:
 
     @classmethod
     def checked(
-        cls, to: FilePath, residuals: FilePath | None, table: FilePath, force: bool
+        cls, to: FilePath, residuals: FilePath | None, start: FilePath, table: FilePath, force: bool
     ) -> "Outputs":
         kernel = _writable(to, force)
         beside = _writable(residuals or kernel.with_suffix(".residuals.csv"), force)
-        if len({os.path.realpath(os.path.expanduser(x)) for x in (kernel, beside, table)}) < 3:
-            raise InputError("the table, the new kernel and the residuals need a file each")
+        if _real(kernel) == _real(table) or _real(beside) in map(_real, (kernel, start, table)):
+            raise InputError("the table, the kernel and the residuals need a file each")
         names = (kernel.with_suffix(f".partial{n or ''}.toml") for n in count())
         free = next(x for x in names if not os.path.lexists(x) and x != beside)
         return cls(kernel, beside, _writable(free, False), force)
@@ -38,6 +38,10 @@ class Outputs:
                 raise InputError(f"{path} appeared during the fit, and stays as it is")
             write(path, text)
         self.checkpoint.unlink()
+
+
+def _real(path: FilePath) -> str:
+    return os.path.realpath(os.path.expanduser(path))
 
 
 def _writable(given: FilePath, force: bool) -> Path:

@@ -91,7 +91,7 @@ def refit(
     found = read_phases(table)
     phases = inputs.phases(found, inputs.items(waves), floor, highest)
     data = [*phases, *inputs.properties(inputs.items(properties) or ["none"])]
-    outputs = Outputs.checked(to, residuals, table, force)
+    outputs = Outputs.checked(to, residuals, kernel, table, force)
     options = {
         **{"to": outputs.kernel.name, "name": name, "calibrate": calibrate},
         **{"free": ",".join(inputs.items(free)), "wave": ",".join(inputs.items(waves))},

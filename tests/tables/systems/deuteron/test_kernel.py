@@ -3,9 +3,9 @@
 import pytest
 
 from bsatlas import InputError
-from bsatlas.tables.systems import parse
+from bsatlas.tables.systems import alias_of, parse, title_of
 from bsatlas.tables.systems.deuteron import calibrated, listed_kernel
-from bsatlas.tables.systems.deuteron.kernel import Meson
+from bsatlas.tables.systems.deuteron.kernel import Meson, kernel_text
 
 SIGMA = """
 [[meson]]
@@ -58,6 +58,26 @@ def test_spellings_give_one_state(named):
     assert named(other, "utf-16") == named(by_name) == named(SIGMA)
 
 
+def test_a_name_is_no_part_of_the_state(named):
+    spec = named('name = "Bonn B"\nfree = ["sigma.mass=0.5:0.6"]' + SIGMA, longitudinal=False)
+    assert (spec, str(spec)) == (plain := named(SIGMA, longitudinal=False), str(plain))
+    assert (title_of(spec), title_of(plain)) == ("Bonn B:longitudinal=false", str(plain))
+
+
+def test_the_fitted_kernel_has_a_short_name():
+    spec = parse("deuteron-np")
+    assert calibrated(spec)
+    assert alias_of(parse(str(spec))) == title_of(spec) == "deuteron-np"
+    assert title_of(parse("deuteron-np", components=6)) == "deuteron-np:components=6"
+
+
+def test_a_meson_of_one_isospin_survives_spelling_and_writing(named):
+    spec = named(SIGMA + RHO + "pair_isospin = 1")
+    kernel = listed_kernel(spec)
+    assert [(m.isospin_factor(0), m.isospin_factor(1)) for m in kernel] == [(1, 1), (0, 1)]
+    assert parse(str(spec)) == spec == named(kernel_text(kernel, {})) != named(SIGMA + RHO)
+
+
 def test_couplings_are_fixed_unless_one_is_calibrated(named):
     fixed = named(SIGMA)
     assert calibrated(fixed) is None
@@ -88,6 +108,11 @@ def test_couplings_are_fixed_unless_one_is_calibrated(named):
         (SIGMA + "tensor = 1", {}, "only a vector meson"),
         (SIGMA + 'form_factor = "gaussian"', {}, "monopole, dipole"),
         (SIGMA + SIGMA, {}, "two mesons are named"),
+        (SIGMA + RHO + "pair_isospin = 1", {"calibrate": "rho"}, "rho cannot be calibrated"),
+        (SIGMA + "pair_isospin = 1", {}, "no meson with a coupling acts"),
+        ("name = 5" + SIGMA, {}, "a kernel's name is text"),
+        ("name = 'a:b'" + SIGMA, {}, "without a colon"),
+        ("free = 1" + SIGMA, {}, "free is a list"),
         (SIGMA * 13, {}, "1 to 12"),
         ("", {}, "1 to 12"),
     ],

@@ -1,0 +1,90 @@
+"""Tables of np phase shifts, in the shapes that people keep them in."""
+
+import numpy as np
+import pytest
+
+from bsatlas import AtlasWarning, InputError
+from bsatlas.builder.systems.deuteron import scattering
+from bsatlas.points import TableFile
+from bsatlas.tables.systems.deuteron.phases import PHASES, read_phases
+
+WANTED = {
+    "delta_1d2": [[0.005, 0.05], [0.04, 1.7], [0.01, 0.02]],
+    "delta_3s1": [[0.005, 0.05], [118, 63], [0.1, 0.2]],
+    "epsilon_1": [[0.005, 0.05], [0.7, 2.1], [0.03, 0.04]],
+}
+ROWS = "5 0.04 0.01 118 0.1 0.7 0.03\n50 1.7 0.02 63 0.2 2.1 0.04\n"
+HEADER = "T[MeV] 1D2 err 3S1 err eps1 err\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **described):
+        (tmp_path / "t.txt").write_text(text, encoding="utf-8")
+        return read_phases(TableFile(tmp_path / "t.txt", **described))
+
+    return read
+
+
+def assert_wanted(table):
+    assert table.waves.keys() == WANTED.keys()
+    for name, points in table.waves.items():
+        np.testing.assert_allclose(points, WANTED[name])
+
+
+def test_the_names_are_the_solvers():
+    assert PHASES == scattering.PHASES
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEADER + ROWS,
+        "# 3D1 is left out\n# columns: T_lab[MeV] then value, error [deg] for each of: 1D2 3S1 E1\n"
+        + ROWS,
+        "Elab (MeV);δ(¹D₂) [°];±;δ(³S₁) [°];±;ε₁;±\n" + ROWS.replace(" ", ";").replace(".", ","),
+        "Tlab/MeV 1d2 d1d2 3s1 d3s1 ep1 dep1\n" + ROWS,
+        "t_lab[GeV],delta_1d2,delta_3s1,epsilon_1,sigma_1D2,delta_3s1_error,err_eps1\n"
+        "0.005,0.04,118,0.7,0.01,0.1,0.03\n0.05,1.7,63,2.1,0.02,0.2,0.04\n",
+        "wave T[MeV] delta error\n1D2 5 0.04 0.01\n3S1 5 118 0.1\neps1 5 0.7 0.03\n"
+        "1D2 50 1.7 0.02\n3S1 50 63 0.2\n3D3 50 0.3 0.1\neps1 50 2.1 0.04\n",
+        HEADER + ROWS.replace("118", "-62"),
+        HEADER + ROWS.replace("118", "-62").replace("0.7", "-0.7"),
+    ],
+)
+def test_every_shape_gives_the_same_phases(read, text):
+    assert_wanted(read(text))
+
+
+def test_a_bare_table_is_described_by_options(read):
+    assert_wanted(read(ROWS, columns="t_lab,1D2,err,3S1,err,eps1,err", units="1=MeV"))
+
+
+def test_gaps_radians_and_what_is_passed_over(read):
+    table = read("T[MeV],1S0 (rad),1S0(pp),3F4,3P0 (°)\n5,1.0,55,0.1,\n50,0.5,39,0.2,10\n")
+    np.testing.assert_allclose(table.waves["delta_1s0"].value, np.degrees([1, 0.5]))
+    np.testing.assert_equal(table.waves["delta_3p0"], [[0.05], [10], [np.nan]])
+    assert "0 with an error; passed over delta_3f4, column 3 (1S0(pp))" in table.reading
+    with pytest.warns(AtlasWarning, match="taken to be in GeV"):
+        assert read("T 1S0\n0.005 63\n").waves["delta_1s0"].energy == [0.005]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (ROWS, "must be headed t_lab"),
+        ("Ecm[MeV] 1S0\n5 60\n", "must be headed t_lab"),
+        ("T 1S0\n0.5 60\n5 63\n", "line 3.*too large for GeV.*--units 1=MeV"),
+        ("T[MeV] 1S0\n-5 60\n", "cannot be negative"),
+        ("T[MeV] sigma\n5 60\n", "no column is headed by a wave"),
+        ("T[MeV] 1S0 delta_1S0\n5 60 61\n", "name the same wave"),
+        ("T[MeV] 1S0 err\n5 60 -1\n", "cannot be negative"),
+        ("T[MeV] 1S0\n5 6000\n", "too large for a phase"),
+        ("T[MeV] 1F3\n5 1\n", "no phase shift with J <= 2"),
+        ("# phases in radians\nT[MeV] 1S0\n5 1.1\n", "line 1.*speaks of radians"),
+        ("wave T[MeV] delta\n1S0 5 60\n1SO 50 40\n", "line 3.*names no wave"),
+    ],
+)
+def test_a_doubtful_table_is_refused(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
