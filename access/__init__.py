@@ -55,11 +55,12 @@ _serve_old_paths()
 if TYPE_CHECKING:
     from bsatlas.systems.deuteron.refitting import refit
 else:
+    _moved = globals()["__getattr__"]
 
     def __getattr__(name):
         """`refit` is loaded when it is first used, since it brings the solver with it."""
         if name != "refit":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+            return _moved(name)
         from bsatlas.systems.deuteron.refitting import refit
 
         return refit

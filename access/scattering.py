@@ -1,11 +1,12 @@
 """The scattering of a system's two constituents."""
 
+from __future__ import annotations
+
 from pkgutil import resolve_name
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bsatlas.overlay import Overlay, curve_axes, named_curves, read_overlay
 from bsatlas.result import Result
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, Named, unknown
@@ -13,6 +14,9 @@ from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import PHASES, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.systems import wing_of
+
+if TYPE_CHECKING:
+    from bsatlas.overlay import Overlay
 
 
 class Scattering(Result):
@@ -51,6 +55,8 @@ class Scattering(Result):
         return Named(found)
 
     def _read(self, table: FilePath) -> dict[str, Overlay]:
+        from bsatlas.overlay import curve_axes, named_curves, read_overlay
+
         columns = named_curves(table, self.curves)
         return {name: read_overlay(table, curve_axes(self, name), key) for name, key in columns}
 

@@ -37,7 +37,7 @@ def phases(
         found.curve(names[0], x)
     overlays = [found.overlays(table) for table in tables]
     titles = [short_name(each.record.spec) for each in records]
-    panels, named = [], set[int]()
+    panels, named = list[Panel](), set[int]()
     for name in names:
         series = []
         for n, each in enumerate(records):

@@ -8,6 +8,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
+from typing import ClassVar
 
 from bsatlas.tables.algebra.dirac import Basis, doubled
 from bsatlas.tables.algebra.propagators import FreePair, UnequalPair, free_pair
@@ -51,7 +52,7 @@ def threshold(keys: Parameters) -> float:
 
 
 class ModelSystem(System):
-    curve_sections = ("valence",)
+    curve_sections: ClassVar[tuple[str, ...]] = ("valence",)
 
     def read(self, given: Mapping[str, object]) -> dict[str, Value]:
         own = super().read({k: raw for k, raw in given.items() if self.key(k) in MASSES})
