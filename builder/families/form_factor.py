@@ -21,6 +21,9 @@ from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.record import Section
 from bsatlas.tables.sections.form_factors import SECTION
 
+TOLERANCE = 1e-5
+DENSITIES = (1.0, 1.35)
+"""The lattices that are tried in turn. The last is served with the error that it reaches."""
 RESOLUTION = 3e-8
 
 
@@ -28,17 +31,26 @@ def form_factor_sections(
     region: Region, solve: Solver
 ) -> tuple[dict[str, Section], dict[str, str]]:
     """The section, and its provenance."""
-    along_mu, along_binding = region.spans
-    counts = math.ceil(3 + 2 * along_mu), math.ceil(3.5 + 1.5 * along_binding)
+    for density in DENSITIES:
+        along_mu, along_binding = (math.ceil(density * (2.6 + 2.2 * span)) for span in region.spans)
+        section, error = _interpolated(region, (along_mu, along_binding), solve)
+        if error <= TOLERANCE:
+            break
+    told = {
+        "form_factor_nodes": f"{along_mu} x {along_binding}",
+        "form_factor_error": f"{error:.1e}",
+    }
+    return {SECTION: section}, told
+
+
+def _interpolated(region: Region, counts: tuple[int, int], solve: Solver) -> tuple[Section, float]:
+    """The section from one lattice, and the largest error that it leaves in F."""
     lattice, checks = survey(region, counts, solve)
     surface = surface_of(lattice, _logarithms, RESOLUTION)
     errors, absolute = zip(*(_errors(check, surface) for check in checks), strict=True)
     places = dict(zip("xy", check_places(counts), strict=True))
     what, meaning = "ln F at each node, and ln radius", "Of v at each check point: [x, y, entry]."
-    return {SECTION: section_of(surface, what, np.array(errors), meaning, places)}, {
-        "form_factor_nodes": "{} x {}".format(*counts),
-        "form_factor_error": f"{max(absolute):.1e}",
-    }
+    return section_of(surface, what, np.array(errors), meaning, places), max(absolute)
 
 
 def _logarithms(sample: Sample) -> Array:

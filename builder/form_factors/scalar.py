@@ -39,7 +39,7 @@ def pole_vertex(found: Converged, fine: bool) -> tuple[PoleVertex, Effort]:
     state, light = found.fine if fine else found.coarse, found.fine.ladder.mass < LIGHT
     effort = EFFORTS[light][not fine]
     poles = Poles.lattice(state, effort.step)
-    equation = residuals(poles, effort.step, effort.order - 3) if light else None
+    equation = residuals(poles, effort.step, effort.order - 2) if light else None
     return poles.fitted(effort.noise_for(found.vertex_error), equation), effort
 
 

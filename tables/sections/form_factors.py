@@ -36,7 +36,7 @@ def stored_form_factors(record: Record) -> Section:
 
 def transfers(kappa: float, highest: float, count: int | None = None) -> Panels:
     """Panels in Q². A form factor varies on the scale of its anomalous threshold, at −16κ²."""
-    scale = min(16 * kappa**2, highest / 4)
+    scale = 1 / (1 / (16 * kappa**2) + 4 / highest)
     end = math.asinh(highest / scale)
     return Panels(tuple(np.linspace(0, end, (count or math.ceil(end)) + 1).tolist()), 12, scale)
 
