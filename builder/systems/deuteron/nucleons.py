@@ -28,7 +28,7 @@ def _ladder(
 ) -> Ladder:
     terms = tuple(
         Exchange(
-            4 * math.pi * meson.coupling * meson.isospin_factor(isospin),
+            4 * math.pi * meson.coupling * meson.factor_in(isospin),
             exchanges.Yukawa(meson.mass, meson.cutoff, FORM_FACTORS[meson.form_factor]),
             _structure(meson, longitudinal),
         )
@@ -50,4 +50,4 @@ def _structure(meson: Meson, longitudinal: bool) -> Structure:
 
 def coupling_of(ladder: Ladder, kernel: Kernel, index: int) -> float:
     """g²/4π of one meson, as the ladder has it."""
-    return ladder.exchanges[index].strength / (4 * math.pi * kernel[index].isospin_factor())
+    return ladder.exchanges[index].strength / (4 * math.pi * kernel[index].isospin_factor)

@@ -140,11 +140,11 @@ class _Problem:
     def _binds_alike(self, x: Array, y: Array) -> bool:
         """Whether two kernels differ only in mesons that do not act in the deuteron."""
         pairs = zip(self.kernel(x), self.kernel(y), strict=True)
-        return all(a == b or not a.isospin_factor() for a, b in pairs)
+        return all(a == b or not a.isospin_factor for a, b in pairs)
 
     def _with_couplings(self, known: Deuteron, x: Array) -> Kernel:
         pairs = zip(known.kernel, self.kernel(x), strict=True)
-        return tuple(old if old.isospin_factor() else new for old, new in pairs)
+        return tuple(old if old.isospin_factor else new for old, new in pairs)
 
 
 def refit(spec: Spec) -> tuple[Kernel, dict[str, Quantity]]:

@@ -98,7 +98,7 @@ class Deuteron(System):
         if (calibrated(spec) or NO_MESON) not in names or values.get("calibrate") == "":
             raise unknown("meson to calibrate", values["calibrate"], names)
         for meson in listed_kernel(spec):
-            if meson.name == calibrated(spec) and not meson.isospin_factor():
+            if meson.name == calibrated(spec) and not meson.isospin_factor:
                 raise InputError(
                     f"{meson.name} cannot be calibrated: it does not act in the deuteron, whose "
                     "pair_isospin is 0"

@@ -48,8 +48,13 @@ class Meson:
     pair_isospin: int | None = None
     """The one isospin of the two nucleons in which it acts. None stands for both."""
 
-    def isospin_factor(self, pair_isospin: int = 0) -> int:
-        """τ1·τ2 for an isovector meson, and 0 where it does not act. The deuteron has isospin 0."""
+    @property
+    def isospin_factor(self) -> int:
+        """That in the deuteron, which has isospin 0."""
+        return self.factor_in(0)
+
+    def factor_in(self, pair_isospin: int) -> int:
+        """τ1·τ2 for an isovector meson, and 0 where it does not act."""
         if self.pair_isospin not in (None, pair_isospin):
             return 0
         return 4 * pair_isospin - 3 if self.isospin else 1
@@ -171,7 +176,7 @@ def _checked(entries: Iterable[Mapping[str, object]]) -> Kernel:
         raise InputError(f"a kernel has 1 to {MOST_MESONS} [[meson]] tables, not {len(mesons)}")
     if not any(meson.coupling for meson in mesons):
         raise InputError("every coupling is zero; one to be calibrated needs a starting value")
-    if not any(meson.coupling * meson.isospin_factor() for meson in mesons):
+    if not any(meson.coupling * meson.isospin_factor for meson in mesons):
         raise InputError("no meson with a coupling acts in the deuteron, whose pair_isospin is 0")
     names = [meson.name for meson in mesons]
     for name in names:

@@ -74,7 +74,7 @@ def test_the_fitted_kernel_has_a_short_name():
 def test_a_meson_of_one_isospin_survives_spelling_and_writing(named):
     spec = named(SIGMA + RHO + "pair_isospin = 1")
     kernel = listed_kernel(spec)
-    assert [(m.isospin_factor(0), m.isospin_factor(1)) for m in kernel] == [(1, 1), (0, 1)]
+    assert [(m.factor_in(0), m.factor_in(1)) for m in kernel] == [(1, 1), (0, 1)]
     assert parse(str(spec)) == spec == named(kernel_text(kernel, {})) != named(SIGMA + RHO)
 
 
