@@ -7,6 +7,8 @@ JOBS ?= 2
 BIN := .venv/bin
 # One BLAS thread to a process: the matrices are small, and the processes run side by side.
 SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# Installing compiles the C reader.
+INSTALLED := pyproject.toml setup.py $(wildcard access/reader/*.[ch])
 
 .PHONY: tables test lint bench edition
 
@@ -37,14 +39,14 @@ edition: .venv/base
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/base: pyproject.toml setup.py | $(BIN)/python
+.venv/base: $(INSTALLED) | $(BIN)/python
 	$(BIN)/pip install -q -e .
 	touch $@
 
-.venv/test: pyproject.toml setup.py | $(BIN)/python
+.venv/test: $(INSTALLED) | $(BIN)/python
 	$(BIN)/pip install -q -e ".[test]"
 	touch $@
 
-.venv/lint: pyproject.toml setup.py | $(BIN)/python
+.venv/lint: $(INSTALLED) | $(BIN)/python
 	$(BIN)/pip install -q -e ".[test,lint]"
 	touch $@

@@ -1,6 +1,9 @@
 """The packages. `tables` is PyTables' name, so the four folders are installed inside one."""
 
-from setuptools import find_packages, setup
+import os
+from glob import glob
+
+from setuptools import Extension, find_packages, setup
 
 FOLDERS = {
     "bsatlas": "access",
@@ -9,7 +12,18 @@ FOLDERS = {
     "bsatlas.tables": "tables",
 }
 
+# Without a compiler it is left out, and numpy answers the lookups.
+READER = Extension(
+    "bsatlas.reader._c",
+    ["access/reader/python.c", "access/reader/wide.c"],
+    depends=sorted(glob("access/reader/*.[ch]")),
+    extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0", "-fno-math-errno"],
+    py_limited_api=True,
+    optional=True,
+)
+
 setup(
+    ext_modules=[READER],
     package_dir=FOLDERS,
     packages=[
         name

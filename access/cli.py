@@ -21,7 +21,9 @@ NAMES = [
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"bsatlas {bsatlas.__version__}")
+        from bsatlas.reader.compiled import EXTENSION
+
+        print(f"bsatlas {bsatlas.__version__} ({'compiled C' if EXTENSION else 'numpy'} evaluator)")
         raise typer.Exit
 
 

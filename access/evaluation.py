@@ -2,11 +2,14 @@
 
 import re
 import shlex
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from bsatlas.reader import compiled as reader
+from bsatlas.reader.entries import Tables
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.record import Estimate, Record
@@ -22,9 +25,11 @@ CHUNK = 32768
 LIGHTEST_FOR_RESIDUES = 1e-3
 """In GeV."""
 
+_REAL = frozenset((float, int, np.float64))
+_NUMBERS = _REAL | {complex, np.complex128}
 
-@dataclass(frozen=True)
-class Question:
+
+class Question(NamedTuple):
     basis: str
     amplitude: bool
     strict: bool
@@ -39,6 +44,9 @@ class Question:
 class Evaluator:
     record: Record
     system: System
+    compiled: bool = reader.EXTENSION is not None
+    """Whether the C reader answers. numpy gives the same, and the cause of each refusal."""
+    _lookups: dict[tuple[str, int], reader.Lookup | None] = field(default_factory=dict)
 
     @cached_property
     def mass_unit(self) -> float:
@@ -47,6 +55,10 @@ class Evaluator:
     @cached_property
     def table(self) -> VertexTable:
         return VertexTable.from_section(self.record.sections["vertex"])
+
+    @cached_property
+    def entries(self) -> Tables:
+        return Tables(self.record, self.table)
 
     @cached_property
     def continuation(self) -> MinkowskiTable:
@@ -81,6 +93,58 @@ class Evaluator:
         self, asked: Question, shape: tuple[int, ...], p: Array, energy: Array
     ) -> dict[str, Estimate]:
         """The components at lists of points, in arrays of the given shape. NaN gives NaN."""
+        lookup = self._lookup(asked, asked.minkowski and bool(energy.real.any()))
+        if lookup is None:
+            return self._by_numpy(asked, shape, p, energy)
+        values, errors, met = lookup.many(p, energy)
+        if met & ~(reader.OK if asked.strict else reader.OK | reader.OUTSIDE | reader.BAD_ARGUMENT):
+            return self._by_numpy(asked, shape, p, energy)
+        real = asked.minkowski and not np.iscomplexobj(energy)
+        return Named(
+            (name, shaped(_real_if_it_is(value) if real else value, error, lookup.unit, shape))
+            for name, value, error in zip(lookup.names, values, errors, strict=True)
+        )
+
+    def at_one_point(
+        self, asked: Question, p: object, energy: object
+    ) -> dict[str, Estimate] | None:
+        """The short way for plain numbers, where the C reader answers them. Otherwise None."""
+        if type(p) not in _REAL or type(energy) not in (_NUMBERS if asked.minkowski else _REAL):
+            return None
+        lookup = self._lookup(asked, asked.minkowski and energy.real != 0)  # type: ignore[attr-defined]
+        return lookup and lookup.one(p, energy)  # type: ignore[arg-type]
+
+    def _lookup(self, asked: Question, continued: bool) -> reader.Lookup | None:
+        kind = reader.MINKOWSKI * asked.minkowski | reader.AMPLITUDE * asked.amplitude
+        if continued:
+            kind |= reader.CONTINUED | reader.FEYNMAN * asked.cut
+        if (key := (asked.basis, kind)) not in self._lookups:
+            self._lookups[key] = self._loaded(asked.basis, kind) if self.compiled else None
+        return self._lookups[key]
+
+    def _loaded(self, basis: str, kind: int) -> reader.Lookup | None:
+        """None if the record lacks a section, or the reader cannot follow its system."""
+        needed = {"minkowski": reader.CONTINUED, spectral.SECTION: reader.FEYNMAN}
+        if any(kind & bit and name not in self.record.sections for name, bit in needed.items()):
+            return None
+        amplitude = bool(kind & reader.AMPLITUDE)
+        unit = self.system.amplitude_unit if amplitude else self.table.unit
+        other = None if basis == self.system.bases[0] else basis
+        try:
+            lookup = reader.Lookup(self.entries, kind, other, unit)
+        except (ValueError, NotImplementedError):
+            return None
+        if not amplitude:
+            return lookup
+        # A system of one's own may have other propagators than those that the reader knows.
+        p, p4 = self.mass_unit * np.array([[0.37], [0.23]])
+        known = self._presented(self._euclidean(p, p4), basis, True, False).values
+        found = lookup.many(p, -1j * p4 if kind & reader.MINKOWSKI else p4)[0]
+        return lookup if np.abs(found - known).max() <= 1e-9 * np.abs(known).max() else None
+
+    def _by_numpy(
+        self, asked: Question, shape: tuple[int, ...], p: Array, energy: Array
+    ) -> dict[str, Estimate]:
         known = ~(np.isnan(p) | np.isnan(energy))
         if not known.all():
             p, energy = p[known], energy[known]
@@ -160,17 +224,17 @@ class Evaluator:
     ) -> Field:
         """`exact` leaves out the error of the mass."""
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            field = self.system.present(self.record, vertex, basis, amplitude)
-            if field is vertex:
-                return field
-            errors = field.errors
+            found = self.system.present(self.record, vertex, basis, amplitude)
+            if found is vertex:
+                return found
+            errors = found.errors
             if amplitude and not exact:
-                errors = errors + self._from_mass_error(vertex, basis, field)
-        lost = ~(np.isfinite(field.values) & np.isfinite(errors)).all(axis=0)
+                errors = errors + self._from_mass_error(vertex, basis, found)
+        lost = ~(np.isfinite(found.values) & np.isfinite(errors)).all(axis=0)
         if strict and lost.any():
             raise DomainError(self._why_lost(vertex, int(lost.argmax()), basis))
-        values, errors = (np.where(lost, np.nan, part) for part in (field.values, errors))
-        return replace(field, values=values, errors=errors)
+        values, errors = (np.where(lost, np.nan, part) for part in (found.values, errors))
+        return replace(found, values=values, errors=errors)
 
     def _from_mass_error(self, vertex: Field, basis: str, amplitude: Field) -> Array | float:
         """What the mass's own error does to the propagators. On a pole it is infinite."""
@@ -208,7 +272,8 @@ def _spread(values: Array, known: Array) -> Array:
 
 
 def _real_if_it_is(values: Array) -> Array:
-    return values if np.any(np.abs(values.imag) > 1e-13 * np.abs(values.real)) else values.real
+    imaginary = values.imag.any() and (abs(values.imag) > reader.ROUNDING * abs(values.real)).any()
+    return values if imaginary else values.real
 
 
 def shaped(value: Array, error: Array, unit: str, shape: tuple[int, ...]) -> Estimate:

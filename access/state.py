@@ -1,7 +1,7 @@
 """One bound state, and every question that it answers."""
 
 import os
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pkgutil import resolve_name
 from typing import Any
 
@@ -154,9 +154,8 @@ class State(Result):
 
         The far pole usually lies on the cut, and has the residue of p0(1 + i0).
         """
-        gaps = gives_nan(outside)
-        momentum = moduli("p", p, gaps=gaps)
-        question = Question(self._basis(basis), True, not gaps, minkowski=True, cut=True)
+        question = _question(self.bases, basis and str(basis), str(outside), CUTS[0], True, True)
+        momentum = moduli("p", p, gaps=not question.strict)
         return self._evaluator.residues(question, momentum.shape, momentum.ravel())
 
     def light_front(
@@ -213,9 +212,6 @@ class State(Result):
     def _in_own_units(self) -> tuple[Record, float]:
         return in_own_units(self.record)
 
-    def _basis(self, basis: str | None) -> str:
-        return self.bases[0] if basis is None else choice("basis", basis, self.bases)
-
     def _lookup(
         self,
         p: ArrayLike,
@@ -226,10 +222,27 @@ class State(Result):
         cut: str | None,
         amplitude: bool,
     ) -> dict[str, Estimate]:
-        gaps, on_cut = gives_nan(outside), cut is not None and choice("cut", cut, CUTS) in CUTS
-        energy = relative_energy(p4, p0, gaps=gaps)
-        question = Question(self._basis(basis), amplitude, not gaps, p0 is not None, on_cut)
-        return self._evaluator(question, *flattened(moduli("p", p, gaps=gaps), energy))
+        basis, cut = (None if basis is None else str(basis)), (None if cut is None else str(cut))
+        asked = _question(self._system.bases, basis, str(outside), cut, amplitude, p0 is not None)
+        one_energy = p4 if p0 is None else p0 if p4 is None else None
+        if found := self._evaluator.at_one_point(asked, p, one_energy):
+            return found
+        energy = relative_energy(p4, p0, gaps=not asked.strict)
+        return self._evaluator(asked, *flattened(moduli("p", p, gaps=not asked.strict), energy))
+
+
+@lru_cache(maxsize=256)
+def _question(
+    bases: tuple[str, ...],
+    basis: str | None,
+    outside: str,
+    cut: str | None,
+    amplitude: bool,
+    minkowski: bool,
+) -> Question:
+    gaps, on_cut = gives_nan(outside), cut is not None and choice("cut", cut, CUTS) in CUTS
+    chosen = bases[0] if basis is None else choice("basis", basis, bases)
+    return Question(chosen, amplitude, not gaps, minkowski, on_cut)
 
 
 def state_of(record: Record) -> State:

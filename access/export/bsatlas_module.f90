@@ -17,7 +17,8 @@ module bsatlas
     bsatlas_component, bsatlas_observable, bsatlas_vertex, bsatlas_vertex_minkowski, &
     bsatlas_amplitude, bsatlas_amplitude_minkowski, bsatlas_vertex_feynman, &
     bsatlas_amplitude_feynman, bsatlas_residues, bsatlas_fit, bsatlas_fit_range, &
-    bsatlas_nakanishi, bsatlas_nakanishi_range, bsatlas_nakanishi_form, bsatlas_nakanishi_term
+    bsatlas_nakanishi, bsatlas_nakanishi_range, bsatlas_nakanishi_form, bsatlas_nakanishi_term, &
+    bsatlas_open_basis
 
   integer, parameter, public :: bsatlas_real = dp, bsatlas_max_components = 16
   integer, parameter, public :: bsatlas_ok = 0, bsatlas_outside = 1, bsatlas_bad_argument = 2, &
@@ -42,9 +43,9 @@ module bsatlas
   end interface bsatlas_amplitude
 
   interface
-    integer(c_int) function c_open(path, state) bind(c, name="bsatlas_open")
+    integer(c_int) function c_open(path, basis, state) bind(c, name="bsatlas_open_basis")
       import
-      character(kind=c_char), intent(in) :: path(*)
+      character(kind=c_char), intent(in) :: path(*), basis(*)
       type(c_ptr), intent(out) :: state
     end function c_open
 
@@ -213,9 +214,16 @@ contains
     character(len=*), intent(in) :: path
     type(bsatlas_state), intent(inout) :: state
     integer, intent(out) :: status
-    call bsatlas_close(state)
-    status = c_open(trim(path) // c_null_char, state%handle)
+    call bsatlas_open_basis(path, "dirac", state, status)
   end subroutine bsatlas_open
+
+  recursive subroutine bsatlas_open_basis(path, basis, state, status)
+    character(len=*), intent(in) :: path, basis
+    type(bsatlas_state), intent(inout) :: state
+    integer, intent(out) :: status
+    call bsatlas_close(state)
+    status = c_open(trim(path) // c_null_char, trim(basis) // c_null_char, state%handle)
+  end subroutine bsatlas_open_basis
 
   recursive subroutine bsatlas_close(state)
     type(bsatlas_state), intent(inout) :: state

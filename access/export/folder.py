@@ -12,10 +12,10 @@ from bsatlas.arguments import choice, flattened, gives_nan, moduli, numbers
 from bsatlas.export import formats
 from bsatlas.export.document import FORMAT, Document, document, heading
 from bsatlas.export.notes import conventions
-from bsatlas.export.sources import readers, was_released
+from bsatlas.export.sources import CMAKE_LISTS, cmake_lists, readers, was_released
 from bsatlas.reports import point_columns
 from bsatlas.state import CUTS, Outside, State
-from bsatlas.tables.errors import InputError
+from bsatlas.tables.errors import InputError, warn
 
 MOST_GRID_POINTS = 2_000_000
 
@@ -76,10 +76,22 @@ def export(
         *files,
         *(_File(reader, [source], (source,)) for reader, source in readers().items()),
     ]
+    place = Path(os.path.expanduser(folder))
     try:
-        return _write(Path(os.path.expanduser(folder)), files, force)
+        return _write(place, files + _cmake_lists(place, files), force)
     except OSError as error:
         raise InputError(f"cannot export to {folder}: {error.strerror or error}") from None
+
+
+def _cmake_lists(folder: Path, others: list[_File]) -> list[_File]:
+    """Another file of that name is the user's own project, and stays even with `force`."""
+    path, source = folder / CMAKE_LISTS, cmake_lists()
+    taken = any(file.name.lower() == CMAKE_LISTS.lower() for file in others)
+    if not taken and os.path.lexists(path):
+        taken = not path.is_file() or path.read_text("utf-8", errors="replace") != source
+    if taken:
+        warn(f"{path} is not the export's own, and is left as it is")
+    return [] if taken else [_File(CMAKE_LISTS, [source], (source,))]
 
 
 def _marks(start: Callable[[Document], str], data: Document) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from bsatlas.export.document import Document
+from bsatlas.reader.entries import SECTIONS, keyed, keyed_bases
 from bsatlas.reports import jsonable
 from bsatlas.tables.arrays import Array
 
@@ -102,9 +103,9 @@ def _state_lines(data: Document) -> Iterator[str]:
     fits = [_row([*(f[field] for field in fields), len(f["a"]), *f["a"]]) for f in data["fits"]]
     yield from _listing("fits", (*fields, "terms", "a..."), fits)
 
-    for key in ("euclidean", "minkowski", "propagators", "cut"):
+    for key in (*SECTIONS, "bases"):
         yield from _comments([formulae[key] if data[key] else f"This state has no {key} section."])
-        yield from _section(key, data[key])
+        yield from _section(keyed_bases(data[key]) if key == "bases" else keyed(key, data[key]))
         yield ""
 
     yield from _comments([formulae["nakanishi"]])
@@ -121,21 +122,17 @@ def _listing(key: str, fields: Iterable[str], rows: list[str]) -> list[str]:
     return [f"{key} {len(rows)}", f"# {' '.join(fields)}", *rows, ""]
 
 
-def _section(name: str, section: Document | None) -> Iterator[str]:
-    """The section's name takes the number of terms in its sum, or 0 if it is absent."""
-    entries = dict(section or {})
-    count = entries.pop("harmonics", 0) or entries.pop("terms", 0) or entries.pop("patches", 0)
-    yield f"{name} {count or len(entries.get('numerator', ()))}"
-    for key, value in entries.items():
+def _section(entries: Iterable[tuple[str, object]]) -> Iterator[str]:
+    """A value without a key goes on from the one before it."""
+    for key, value in entries:
         if isinstance(value, list):
-            yield from [key, *map(_row, value)]
-        elif not isinstance(value, np.ndarray):
-            yield f"{key} {_word(value)}"
-        elif key.endswith("_cells"):
-            yield from [f"{key} {len(value) - 1}  # between these edges", _row(value.tolist())]
-        else:
-            yield f"{key}  # shape {list(value.shape)}"
+            yield from [key] * bool(key)
+            yield from map(_row, value)
+        elif isinstance(value, np.ndarray):
+            yield from [f"{key}  # shape {list(value.shape)}"] * bool(key)
             yield from _array(value)
+        else:
+            yield f"{key} {_word(value)}" + "  # between these edges" * key.endswith("_cells")
 
 
 def _array(values: Array) -> Iterator[str]:

@@ -46,8 +46,9 @@ SECTIONS = {
     ),
     "propagators": (
         "The amplitude's component `row` is the sum of factor p^a p4^b M^c G[column] over the "
-        "numerator's terms (row, column, a, b, c, factor), and i times that over the imaginary "
-        "ones, divided by (p^2 + (p4 + i s M)^2 + m1^2) (p^2 + (p4 - i (1 - s) M)^2 + m2^2). Here "
+        "numerator's terms (row, column, a, b, c, factor), where c + 3 in place of c marks a "
+        "factor i, divided by (p^2 + (p4 + i s M)^2 + m1^2) "
+        "(p^2 + (p4 - i (1 - s) M)^2 + m2^2). Here "
         "m1 is constituent, m2 is other_constituent, s = m1/(m1 + m2) and M is mass. The limits "
         "that guard against rounding near a pole are in units of mass_unit."
     ),
@@ -73,6 +74,22 @@ SECTIONS = {
         "Here d is the least |z - sqrt(p^2 + heavy^2) - shift| among the lines (heavy, shift, "
         "width) of places. A point is refused if one of these distances is below its width, if p > "
         "p_max, or if |p0| > p0_max."
+    ),
+    "quarks": (
+        "The amplitude's component `row` is the sum of factor L_a R_b G[column] over the "
+        "numerator's terms (row, column, a, b, c, factor), times i if c is 3. L is (sigma_s, "
+        "sigma_v k4, sigma_v p) of the quark at k4 = p4 + i share M, and R that of the antiquark "
+        "at k4 = p4 - i (1 - share) M, where M is mass. Each has the stated number of strips. At "
+        "k2 = p^2 + k4^2 take the first strip with |Im sqrt(k2)| <= height. The rows of its table "
+        "are the real and imaginary parts of pole, v and s; sigma_v is the sum of v/(k2 - pole), "
+        "and sigma_s that of s/(k2 - pole). Both sigma_v and sigma_s/scale err by `error` times "
+        "the root of the sum of their squared moduli."
+    ),
+    "bases": (
+        "In another basis, the component `row` of the vertex or the amplitude is the sum of factor "
+        "p^a p4^b X[column]/E^c over the terms (row, column, a, b, c, factor) under that key, "
+        "where c + 3 in place of c marks a factor i. X is the same in the Dirac basis, and "
+        "E = sqrt(p^2 + constituent^2)."
     ),
     "nakanishi": (
         "At complex p and p0 a function is near p^l sum_n weight_n [D_n(p0)^-power + "

@@ -4,17 +4,8 @@ import hashlib
 import re
 from importlib.resources import files
 
-C_PARTS = (
-    "tables.h",
-    "arithmetic.h",
-    "cursor.h",
-    "load.c",
-    "lookup.h",
-    "cut.c",
-    "evaluate.c",
-    "query.c",
-    "nakanishi.c",
-)
+CMAKE_LISTS = "CMakeLists.txt"
+C_PARTS = ("file.c", "calls.c", "query.c", "nakanishi.c")
 """They are joined, so that a user has one C file to add to a build."""
 
 _RELEASED = (
@@ -28,14 +19,28 @@ _C_HEAD = "/* bsatlas: the reader of an exported state. bsatlas.h describes it. 
 
 def readers() -> dict[str, str]:
     """The text of each file, by its name."""
-    joined = "\n".join(map(_source, C_PARTS))
-    for part in C_PARTS:
-        joined = re.sub(f'^#include "{re.escape(part)}"\n', "", joined, flags=re.MULTILINE)
+    seen: set[str] = set()
+    joined = "\n".join(_joined(part, seen) for part in C_PARTS)
     return {
-        "bsatlas.h": _source("bsatlas.h"),
-        "bsatlas.c": _C_HEAD + joined,
-        "bsatlas_module.f90": _source("bsatlas_module.f90"),
+        "bsatlas.h": _source("reader", "bsatlas.h"),
+        "bsatlas.c": _C_HEAD + re.sub("\n{3,}", "\n\n", joined),
+        "bsatlas_module.f90": _source("export", "bsatlas_module.f90"),
     }
+
+
+def cmake_lists() -> str:
+    return _source("export", CMAKE_LISTS)
+
+
+def _joined(name: str, seen: set[str]) -> str:
+    """A file with those that it includes in their places, each once. The public header stays."""
+    seen.add(name)
+
+    def included(line: re.Match[str]) -> str:
+        return "" if line[1] in seen or not line[1] else f"\n{_joined(line[1], seen)}\n"
+
+    lines = r'^(?:#include "(?!bsatlas)(.*)"|#pragma once)\n'
+    return re.sub(lines, included, _source("reader", name), flags=re.MULTILINE)
 
 
 def was_released(source: str) -> bool:
@@ -43,5 +48,5 @@ def was_released(source: str) -> bool:
     return hashlib.sha256(source.encode()).hexdigest().startswith(_RELEASED)
 
 
-def _source(name: str) -> str:
-    return files("bsatlas.export").joinpath(name).read_text(encoding="utf-8")
+def _source(package: str, name: str) -> str:
+    return files(f"bsatlas.{package}").joinpath(name).read_text(encoding="utf-8")

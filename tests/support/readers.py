@@ -1,5 +1,6 @@
 """Exports, and their readers compiled with warnings as errors."""
 
+import copy
 import ctypes
 import shutil
 import subprocess
@@ -9,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
+from bsatlas.evaluation import Evaluator
 
 DRIVERS = Path(__file__).parents[1] / "fixtures" / "readers"
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -58,9 +61,11 @@ def unsealed(content):
 class CState:
     """A state in the C reader, which `library` has loaded through ctypes."""
 
-    def __init__(self, library, path):
+    def __init__(self, library, path, basis=None):
         self.library, self.handle = library, ctypes.c_void_p()
-        self.status = library.bsatlas_open(bytes(path), ctypes.byref(self.handle))
+        opened = library.bsatlas_open if basis is None else library.bsatlas_open_basis
+        named = [] if basis is None else [basis.encode()]
+        self.status = opened(bytes(path), *named, ctypes.byref(self.handle))
         self.count = library.bsatlas_components(self.handle)
 
     def __del__(self):
@@ -90,8 +95,15 @@ class CState:
         return statuses, re + 1j * im, errors
 
 
+def by_numpy(state):
+    """The same state, with no compiled code behind its lookups."""
+    twin = copy.copy(state)
+    twin._evaluator = Evaluator(state.record, state._system, compiled=False)
+    return twin
+
+
 def python_look_up(state, quantity, p, **energy):
-    found = getattr(state, quantity)(p, **energy, outside="nan").values()
+    found = getattr(by_numpy(state), quantity)(p, **energy, outside="nan").values()
     return np.array([x.value for x in found]), np.array([x.error for x in found])
 
 

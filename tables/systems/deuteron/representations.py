@@ -15,6 +15,7 @@ from bsatlas.tables.arrays import Array
 DIRAC = tuple(c.name for c in TRIPLET.components)
 SPIN_ANGULAR = ("3S1++", "3D1++", "1P1e", "1P1o", "3P1e", "3P1o", "3S1--", "3D1--")
 COVARIANT = tuple(f"h{i}" for i in range(1, 9))
+_CIRCLE = 8
 
 RHO = np.array([1, 1, 0, 0, 0, 0, -1, -1])
 """(ρ1 + ρ2)/2 of each spin-angular wave."""
@@ -125,3 +126,18 @@ def to_covariant(m: float, mass: float, p: Array, p4: Array) -> Array:
     # A component of orbital momentum l vanishes as p^l. Without that the map is regular.
     powers = np.minimum(p / m, 1)[..., None] ** np.array([c.l for c in TRIPLET.components])
     return np.linalg.inv(from_covariant(m, mass, p, p4) / powers[..., None]) / powers[..., None, :]
+
+
+def basis_terms(
+    m: float, mass: float, basis: str, amplitude: bool
+) -> dict[tuple[int, int, int], Array]:
+    """A map from the Dirac components, as the matrices that p^a p4^b / E^c multiply."""
+    if basis == "spin-angular":
+        constant, along, across = _spinor_terms(amplitude)
+        return {(0, 0, 0): constant, (1, 0, 1): along, (0, 0, 1): m * across}
+    # The determinant is a power of p, so Fourier's sum on two circles gives every term exactly.
+    circle = np.exp(2j * np.pi * np.arange(_CIRCLE) / _CIRCLE)
+    inverse = np.linalg.inv(from_covariant(m, mass, *np.meshgrid(circle, circle, indexing="ij")))
+    terms = np.fft.fft2(inverse, axes=(0, 1)) / _CIRCLE**2
+    powers = np.fft.fftfreq(_CIRCLE, 1 / _CIRCLE).astype(int).tolist()
+    return {(a, b, 0): terms[a, b] for a in powers for b in powers if abs(terms[a, b]).max() > 1e-9}

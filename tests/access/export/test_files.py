@@ -20,7 +20,7 @@ from bsatlas.state import state_of
 from bsatlas.tables.record import Deferred
 from bsatlas.tables.sections.spectral import SpectralTable
 
-FILES = ["state.txt", "state.json", "bsatlas.h", "bsatlas.c", "bsatlas_module.f90"]
+FILES = ["state.txt", "state.json", "bsatlas.h", "bsatlas.c", "bsatlas_module.f90", "CMakeLists.txt"]
 STORED = "scalar:mu=0.5,binding=0.1"
 
 

@@ -3,34 +3,9 @@
 
 #define MAX_DIGITS 40
 
-/* A place in the text. After the first fault every read gives a harmless value, so that the
- * status needs a look only before the values are used. */
-typedef struct {
-    const char *at, *end;
-    bsatlas_state *state;
-    int status;
-} Cursor;
-
-static int require(Cursor *in, int condition)
-{
-    if (!condition && !in->status) in->status = BSATLAS_DAMAGED;
-    return !in->status;
-}
-
-/* Each item takes up a character of the file at least, which bounds what a bad count can cost. */
-static void *allocate(Cursor *in, double count, size_t size)
-{
-    Block *block;
-    if (!require(in, count <= (double)(in->end - in->at))) return NULL;
-    block = (Block *)calloc(1, sizeof(Block) + (size_t)count * size);
-    if (!block) {
-        in->status = BSATLAS_NO_MEMORY;
-        return NULL;
-    }
-    block->next = in->state->blocks;
-    in->state->blocks = block;
-    return block + 1;
-}
+/* A place in the text. */
+typedef char Item;
+#include "place.h"
 
 /* Move past blanks and comments, and give the length of what follows, up to one of `stops`. */
 static size_t next(Cursor *in, const char *stops)
@@ -105,34 +80,10 @@ static double number(Cursor *in)
     return require(in, *stop == '\0') ? value : 0;
 }
 
-static int integer(Cursor *in, int low, int high)
-{
-    double value = number(in);
-    return require(in, value >= low && value <= high && value == floor(value)) ? (int)value : low;
-}
-
-static int count_of(Cursor *in, const char *word, int low, int high)
-{
-    key(in, word);
-    return integer(in, low, high);
-}
-
-static double value_of(Cursor *in, const char *word)
-{
-    key(in, word);
-    return number(in);
-}
-
 static double *numbers(Cursor *in, double count)
 {
     double *values = (double *)allocate(in, count, sizeof(double));
     size_t i;
     for (i = 0; !in->status && i < (size_t)count; i++) values[i] = number(in);
     return values;
-}
-
-static double *array_of(Cursor *in, const char *word, double count)
-{
-    key(in, word);
-    return numbers(in, count);
 }

@@ -25,7 +25,7 @@ enum bsatlas_status {
     BSATLAS_OK = 0,
     BSATLAS_OUTSIDE = 1,      /* on or near a cut, on a pole, or past the table */
     BSATLAS_BAD_ARGUMENT = 2, /* NaN, p < 0, a momentum above 1e12, or a missing array */
-    BSATLAS_UNAVAILABLE = 3,  /* the file has no such fit, sum, observable, amplitude or cut */
+    BSATLAS_UNAVAILABLE = 3,  /* the file has no such basis, fit, sum, observable or cut */
     BSATLAS_CANNOT_READ = 4,  /* the file cannot be opened or read */
     BSATLAS_DAMAGED = 5,      /* it is truncated or edited, or is no export */
     BSATLAS_TOO_NEW = 6,      /* it has a later format than this reader */
@@ -42,6 +42,10 @@ const char *bsatlas_message(int status);
 
 /* Read a state's text file, or the state.txt in a folder. On failure *state is NULL. */
 int bsatlas_open(const char *path, bsatlas_state **state);
+
+/* The same, with every lookup in the basis of this name: "dirac", or for a deuteron "spin-angular"
+ * or "covariant". The covariant components are complex, and are not defined at p = 0. */
+int bsatlas_open_basis(const char *path, const char *basis, bsatlas_state **state);
 
 /* Free a state, and the strings that it gave. NULL is allowed. */
 void bsatlas_close(bsatlas_state *state);
@@ -65,7 +69,7 @@ int bsatlas_vertex(const bsatlas_state *state, double p, double p4,
 int bsatlas_vertex_minkowski(const bsatlas_state *state, double p, double p0_re, double p0_im,
                              double *re, double *im, double *error);
 
-/* The amplitude S G S likewise. It is unavailable for dressed quarks. */
+/* The amplitude S G S likewise. */
 int bsatlas_amplitude(const bsatlas_state *state, double p, double p4,
                       double *re, double *im, double *error);
 int bsatlas_amplitude_minkowski(const bsatlas_state *state, double p, double p0_re, double p0_im,
@@ -80,7 +84,8 @@ int bsatlas_amplitude_feynman(const bsatlas_state *state, double p, double p0_re
                               double *re, double *im, double *error);
 
 /* The residues in p0 of the amplitude's components, at BSATLAS_NEAR_POLE or BSATLAS_FAR_POLE. The
- * far one usually lies on the cut. They are unavailable for dressed quarks, and at M = 0. */
+ * far one usually lies on the cut. They are unavailable for dressed quarks, for unequal masses and
+ * at M = 0. */
 int bsatlas_residues(const bsatlas_state *state, double p, int pole,
                      double *re, double *im, double *error);
 

@@ -1,4 +1,5 @@
 /* Complex numbers. Neither C++ nor every C compiler has <complex.h>. */
+#pragma once
 #include <math.h>
 
 typedef struct {
@@ -15,9 +16,17 @@ static inline Complex plus(Complex a, Complex b) { return pair_of(a.re + b.re, a
 static inline Complex minus(Complex a, Complex b) { return pair_of(a.re - b.re, a.im - b.im); }
 static inline Complex shifted(Complex a, double x) { return pair_of(a.re + x, a.im); }
 static inline Complex scaled(Complex a, double x) { return pair_of(a.re * x, a.im * x); }
-static inline double modulus(Complex a) { return hypot(a.re, a.im); }
 static inline double squared_modulus(Complex a) { return a.re * a.re + a.im * a.im; }
 static inline Complex times_i(Complex a) { return pair_of(-a.im, a.re); }
+static inline Complex conjugate(Complex a) { return pair_of(a.re, -a.im); }
+
+/* hypot is slow, and is needed only where a square would overflow or underflow. */
+static inline double modulus(Complex a)
+{
+    double square = squared_modulus(a);
+    if (a.im == 0) return fabs(a.re);
+    return square > 1e-290 && square < 1e290 ? sqrt(square) : hypot(a.re, a.im);
+}
 
 static inline Complex product(Complex a, Complex b)
 {

@@ -7,7 +7,7 @@ const char *bsatlas_message(int status)
     case BSATLAS_OK: return "no error";
     case BSATLAS_OUTSIDE: return "the point is on or near a cut, on a pole, or past the table";
     case BSATLAS_BAD_ARGUMENT: return "an argument is NaN, out of range, missing or too short";
-    case BSATLAS_UNAVAILABLE: return "the file has no such fit, sum, observable, amplitude or cut";
+    case BSATLAS_UNAVAILABLE: return "the file has no such basis, fit, sum, observable or cut";
     case BSATLAS_CANNOT_READ: return "the file cannot be opened or read";
     case BSATLAS_DAMAGED: return "the file is truncated or edited, or is no exported state";
     case BSATLAS_TOO_NEW: return "the file has a later format than this reader";

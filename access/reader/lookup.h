@@ -1,9 +1,12 @@
 /* What the lookups share. */
+#pragma once
 #include "arithmetic.h"
 #include "tables.h"
 
 #define LARGEST_MOMENTUM 1e12
 #define SLACK 1e-12 /* a rounding error past a limit is the limit */
+
+enum { MINKOWSKI = 1, AMPLITUDE = 2, FEYNMAN = 4, RESIDUE = 8, AT_FAR_POLE = 16 };
 
 /* Where the components at one point go. */
 typedef struct {
@@ -12,7 +15,7 @@ typedef struct {
 
 typedef double Components[BSATLAS_MAX_COMPONENTS];
 
-static void put(double *result, double value)
+static inline void put(double *result, double value)
 {
     if (result) *result = value;
 }
@@ -51,26 +54,29 @@ static const double *errors_at(const Cells *cells, const double place[3], int fu
     return cells->errors + cell * (size_t)functions;
 }
 
-/* sums = terms times a matrix [order][width]. Eight sums at once keep the processor busy; the
- * last eight may overlap those before them. */
-static inline void contract(const double *terms, int order, const double *matrix, int width,
-                            double *sums)
+/* sums = terms times the first `width` columns of a matrix [order][stride], or a few more. Many
+ * sums at once keep the processor busy; the last of them may overlap those before. */
+static inline void contract(const double *terms, int order, const double *matrix, int stride,
+                            int width, double *sums)
 {
-    int j = 0, k;
-    for (; width >= 8 && j + 1 < width; j += 8) {
-        double a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0;
-        if (j + 8 > width) j = width - 8;
-        for (k = 0; k < order; k++) {
-            const double term = terms[k], *row = matrix + k * width + j;
-            a += term * row[0], b += term * row[1], c += term * row[2], d += term * row[3];
-            e += term * row[4], f += term * row[5], g += term * row[6], h += term * row[7];
-        }
-        sums[j] = a, sums[j + 1] = b, sums[j + 2] = c, sums[j + 3] = d;
-        sums[j + 4] = e, sums[j + 5] = f, sums[j + 6] = g, sums[j + 7] = h;
+    int i, j = 0, k;
+    for (; stride >= 8 && j + 4 < width; j += 8) {
+        double sum[8] = {0};
+        if (j + 8 > stride) j = stride - 8;
+        for (k = 0; k < order; k++)
+            for (i = 0; i < 8; i++) sum[i] += terms[k] * matrix[k * stride + j + i];
+        memcpy(sums + j, sum, sizeof sum);
+    }
+    for (; stride >= 4 && j < width; j += 4) {
+        double sum[4] = {0};
+        if (j + 4 > stride) j = stride - 4;
+        for (k = 0; k < order; k++)
+            for (i = 0; i < 4; i++) sum[i] += terms[k] * matrix[k * stride + j + i];
+        memcpy(sums + j, sum, sizeof sum);
     }
     for (; j < width; j++) {
         double sum = 0;
-        for (k = 0; k < order; k++) sum += terms[k] * matrix[k * width + j];
+        for (k = 0; k < order; k++) sum += terms[k] * matrix[k * stride + j];
         sums[j] = sum;
     }
 }

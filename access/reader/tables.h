@@ -1,4 +1,5 @@
 /* What an open state holds. */
+#pragma once
 #include "bsatlas.h"
 
 #include <math.h>
@@ -18,19 +19,23 @@
 /* Here doubles never meet the x87 unit, whose state takes half a lookup's time to save. */
 #include <xmmintrin.h>
 typedef unsigned Traps;
-static void hold_traps(Traps *caller) { _mm_setcsr((*caller = _mm_getcsr()) | _MM_MASK_MASK); }
-static void restore_traps(const Traps *caller) { _mm_setcsr(*caller); }
+static inline void hold_traps(Traps *caller)
+{
+    _mm_setcsr((*caller = _mm_getcsr()) | _MM_MASK_MASK);
+}
+static inline void restore_traps(const Traps *caller) { _mm_setcsr(*caller); }
 #else
 #include <fenv.h>
 typedef fenv_t Traps;
-static void hold_traps(Traps *caller) { feholdexcept(caller); }
-static void restore_traps(const Traps *caller) { fesetenv(caller); }
+static inline void hold_traps(Traps *caller) { feholdexcept(caller); }
+static inline void restore_traps(const Traps *caller) { fesetenv(caller); }
 #endif
 
 #define FORMAT 3
 #define MAX_ORDER 128 /* Chebyshev terms in a panel; even, since they are made in pairs */
 #define MAX_TERMS 512 /* of a fit, or of the series in sigma */
 #define MAX_HARMONICS 2048
+#define LANES 4 /* a quark's poles come in groups of so many */
 #define MAX_NODES 32 /* on a patch of the spectral function */
 
 /* Piecewise Chebyshev series in u = asinh(x/scale). */
@@ -53,6 +58,7 @@ typedef struct {
     const double *steps;        /* [function][harmonic - 1][3] */
     const double *origin;       /* [function] */
     const double *coefficients; /* [panel][function][term][harmonic] */
+    const int *needed;          /* [panel][function]: the harmonics after these are 0 */
     const double *errors;       /* [panel, and one for beyond][function] */
 } Euclidean;
 
@@ -100,17 +106,41 @@ typedef struct {
     Cells cells;                     /* in p, |p0| less the threshold, and the angle of p0 */
 } Cut;
 
-/* One term of the propagators' numerator: factor * p^a p4^b M^c. */
+/* One term of a matrix's entry: a factor times one value from each of three short lists. */
 typedef struct {
-    int row, column, powers[3];
+    int entry, place[3];
     double factor;
-} Monomial;
+} Term;
 
 typedef struct {
-    int terms, imaginary_terms; /* 0 if the constituents are not free */
-    double constituent, other_constituent, mass_unit, mass, mass_error;
-    const Monomial *numerator, *imaginary;
+    int terms; /* 0 if there is no such matrix */
+    const Term *term;
+} Matrix;
+
+/* A dressed quark for |Im p| <= height, where sigma_v and sigma_s are sums over the same poles. */
+typedef struct {
+    int poles;
+    double height, error;
+    const double *table; /* [pole, residue of sigma_v or of sigma_s][real or imaginary][pole] */
+} Strip;
+
+typedef struct {
+    int strips; /* 0 if the constituent is free */
+    double mass;
+    const Strip *strip;
+} Constituent;
+
+typedef struct {
+    Matrix numerator;
+    Constituent constituent[2];
+    double share, mass_unit, mass, mass_error;
 } Propagators;
+
+/* The map from the Dirac components to others. */
+typedef struct {
+    const char *name, *component[BSATLAS_MAX_COMPONENTS];
+    Matrix vertex, amplitude;
+} Basis;
 
 typedef struct {
     const char *component;
@@ -150,4 +180,5 @@ struct bsatlas_state {
     Minkowski minkowski;
     Propagators propagators;
     Cut cut;
+    const Basis *basis; /* the one in use, or NULL for the Dirac components */
 };

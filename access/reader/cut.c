@@ -122,7 +122,7 @@ static void disperse(const bsatlas_state *state, size_t panel, const double *bas
             span.side = patch->side;
             w = u_at(&span, z);
         }
-        contract(basis, order, limits, 2, ends);
+        contract(basis, order, limits, 2, 2, ends);
         span.middle = (ends[1] + ends[0]) / 2;
         span.half = (ends[1] - ends[0]) / 2;
         span.singular = patch->singular;
@@ -134,7 +134,7 @@ static void disperse(const bsatlas_state *state, size_t panel, const double *bas
         for (n = 0; n < cut->nodes; n++) {
             int row = patch->first_row + n;
             if (row != last_row)
-                contract(basis, order, density + (size_t)row * size, functions, rho);
+                contract(basis, order, density + (size_t)row * size, functions, functions, rho);
             last_row = row;
             for (f = 0; f < functions; f++)
                 sums[f] = plus(sums[f], scaled(weights.of[state->function[f].odd][n], rho[f]));
@@ -196,7 +196,7 @@ static int on_cut(const bsatlas_state *state, double p, Complex p0, double rival
     panel = interval(panels->bounds, panels->count, p);
     lagrange(cut, panel, p, basis);
     contract(basis, panels->order, cut->constants + panel * (size_t)(panels->order * functions),
-             functions, constants);
+             functions, functions, constants);
     for (f = 0; f < functions; f++)
         sums[f] = scaled(state->function[f].odd ? z : pair_of(1, 0), constants[f]);
     disperse(state, panel, basis, p, pair_of(z.re, fmax(z.im, lift(cut, p, z.re))), sums);
