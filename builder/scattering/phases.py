@@ -148,7 +148,7 @@ def _rational(terms: Array) -> list[Array]:
         series = [denominator, *(products[..., : degree + 1] @ denominator)]
         x = np.append(np.linspace(-1, 1, GRID), chebyshev.chebroots(denominator).real.clip(-1, 1))
         least = np.linalg.norm([chebyshev.chebval(x, row) for row in series], axis=0).min()
-        return 2**degree * max(sizes[-1], 1e-15) / least, series
+        return 2**degree * max(sizes[-1], 1e-15) / max(least, 1e-30), series
 
     _, best = min(map(with_degree, range(count // 3 + 1)), key=lambda trial: trial[0])
     return [row * unit for row, unit in zip(best, units, strict=True)]

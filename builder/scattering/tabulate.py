@@ -12,7 +12,7 @@ from bsatlas.tables.numerics.rounding import rounded, rounded_up
 from bsatlas.tables.sections.curves import Curve
 
 ORDER = 10
-MOST_HALVINGS = 60
+MOST_PANELS = 80
 NOISE = 1e-9
 """The relative error that rounding and the iteration leave in a phase."""
 
@@ -53,11 +53,15 @@ def _panels(function: Callable[[Array], Array], axis: Axis, marks: Array, tol: f
     """Halve every panel that misses the function. A narrow resonance is seen from its mark."""
     edges = np.arcsinh(np.union1d([0, axis.end], marks[marks < axis.end]) / axis.scale)
     panels = Panels(tuple(edges.tolist()), ORDER, axis.scale)
-    for _ in range(MOST_HALVINGS):
-        rough = _misses(function, panels) > tol * np.abs(function(panels.nodes)).max()
-        if not rough.any():
+    while panels.count < MOST_PANELS:
+        misses = _misses(function, panels)
+        if misses.max() <= (wanted := tol * np.abs(function(panels.nodes)).max()):
             break
+        # The worst go first, since rounding may keep those on a resonance from ever being done.
+        rough = misses > max(wanted, misses.max() / 10)
         edges = np.union1d(panels.edges, panels.middles[rough])
+        if len(edges) == len(panels.edges):
+            break
         panels = replace(panels, edges=tuple(edges.tolist()))
     return panels
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from bsatlas.builder.engine.mesh import Resolution
+from bsatlas.builder.numerics.least_squares import minimise
 from bsatlas.builder.systems.deuteron.predictions import (
     LENGTHS,
     STATIC,
@@ -15,12 +16,12 @@ from bsatlas.builder.systems.deuteron.predictions import (
     Deuteron,
     Prediction,
 )
-from bsatlas.builder.systems.deuteron.scattering import PHASES, highest_energy
+from bsatlas.builder.systems.deuteron.scattering import highest_energy
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, SolverError, unknown, warn
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems.deuteron import calibrated, listed_kernel
+from bsatlas.tables.systems.deuteron import calibrated, listed_kernel, phases
 from bsatlas.tables.systems.deuteron.constants import MEASURED
 from bsatlas.tables.systems.deuteron.kernel import Kernel, parse_kernel, spell_kernel
 
@@ -40,8 +41,8 @@ PROPERTIES = (
     Datum("eta", MEASURED["eta"].value, MEASURED["eta"].error or 0),
     Datum("quadrupole_moment", MEASURED["quadrupole_moment"].value, 0.007),
     Datum("magnetic_moment", MEASURED["magnetic_moment"].value, 0.007),
-    Datum("a_triplet", 5.419, 0.007),
-    Datum("a_singlet", -23.74, 0.2),
+    Datum("a_triplet", phases.MEASURED["a_triplet"].value, phases.MEASURED["a_triplet"].error or 0),
+    Datum("a_singlet", phases.MEASURED["a_singlet"].value, 0.2),
 )
 """As measured. The moments are allowed the size of exchange currents. a_singlet is allowed ten
 times its error, since a valley any narrower slows the search."""
@@ -111,8 +112,10 @@ class _Problem:
         return Deuteron.solve(self.spec, self.kernel(x), (d.name for d in self.data), resolution)
 
     def predict(self, x: Array) -> Prediction:
+        """The last two are kept, since the search goes on from either."""
         if (key := x.tobytes()) not in self._last:
-            self._last.clear()
+            for old in list(self._last)[:-1]:
+                del self._last[old]
             longitudinal = bool(self.spec.parameters["longitudinal"])
             deuteron = self.deuteron(x, RESOLUTION)
             self._last[key] = Prediction(deuteron, longitudinal, self.data, SEARCH)
@@ -198,25 +201,15 @@ def fit_kernel(
             progress(tried, float(np.sum(found[: len(data)] ** 2)), kernel)
         return found
 
-    result = least_squares(
-        residuals,
-        problem.start,
-        problem.jacobian,
-        problem.bounds,
-        x_scale=problem.ranges,
-        ftol=1e-3,
-        max_nfev=steps,
-    )
+    x, converged = minimise(residuals, problem.jacobian, problem.start, problem.bounds, steps, 1e-3)
     # The singlet's scattering length magnifies a rounding error some hundred times.
-    best = replace(
-        problem.predict(np.clip(_rounded(result.x, 6), *problem.bounds)), resolution=FINAL
-    )
+    best = replace(problem.predict(np.clip(_rounded(x, 6), *problem.bounds)), resolution=FINAL)
     for wave, count in best.bound_states().items():
         if count != (wave == "3s1"):
             warn(f"the fitted kernel has {count} bound states in {wave}; narrow the bounds")
     kernel = tuple(replace(m, coupling=float(f"{m.coupling:.6g}")) for m in best.deuteron.kernel)
     chi2 = float(np.sum(problem.misses(best.values) ** 2))
-    return Fitted(kernel, tuple(best.values.tolist()), chi2, result.success)
+    return Fitted(kernel, tuple(best.values.tolist()), chi2, converged)
 
 
 def _rounded(values: Array, digits: int) -> Array:
@@ -263,11 +256,11 @@ def _check_freedom(problem: _Problem, free: Freedom) -> None:
 
 
 def _check_datum(datum: Datum, highest: float) -> None:
-    if datum.name not in (known := (*PHASES, *LENGTHS, *STATIC)):
+    if datum.name not in (known := (*phases.PHASES, *LENGTHS, *STATIC)):
         raise unknown("quantity to fit", datum.name, known)
     if not (math.isfinite(datum.value) and 0 < datum.error < math.inf):
         raise InputError(f"{datum.name} needs a finite value and a positive error")
-    if datum.name not in PHASES:
+    if datum.name not in phases.PHASES:
         if datum.energy is not None:
             raise InputError(f"{datum.name} has no energy")
     elif datum.energy is None or not 0 < datum.energy <= highest:

@@ -34,7 +34,6 @@ ANGLES = {
     "3p2": ("delta_3p2", "delta_3f2", "epsilon_2"),
 }
 """The curves of each wave."""
-PHASES = tuple(name for names in ANGLES.values() for name in names)
 S_WAVES = {"triplet": "3s1", "singlet": "1s0"}
 
 
