@@ -47,13 +47,16 @@ def leading(operator: Operator, count: int) -> list[Mode]:
     return modes
 
 
-def nth_level(operator: Operator, level: int, place: int = 0) -> Mode:
-    """Ghosts are passed over. `place` is a guess of the level's."""
+def nth_level(operator: Operator, level: int, place: int = 0, floor: float = -np.inf) -> Mode:
+    """Ghosts are passed over. `place` is a guess of the level's.
+
+    A level below `floor` need not be found: any mode between the two may stand for it.
+    """
     count = max(place, level) + 1
     while count <= MOST_PLACES:
         halves = 0
         for mode in leading(operator, count):
-            if (halves := halves + mode.halves) > 2 * level:
+            if (halves := halves + mode.halves) > 2 * level or mode.value.real < floor:
                 return mode
         count += 2 * level + 2 - halves
     raise SolverError(f"no bound state: level {level} is lost among states of negative norm")

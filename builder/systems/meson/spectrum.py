@@ -108,7 +108,7 @@ def _search(system: Quarkonium, level: int) -> Located:
     def at(square: float) -> Mode:
         nonlocal place
         moved = operator.retuned(operator.ladder.with_mass(math.sqrt(square)))
-        place = (mode := nth_level(moved, level, place)).place
+        place = (mode := nth_level(moved, level, place, FAINT)).place
         return mode
 
     passed: list[float] = []
@@ -121,11 +121,12 @@ def _search(system: Quarkonium, level: int) -> Located:
             ladder = operator.ladder.with_mass(state.mass)
             return replace(state, purity=purity(ladder, operator.expansion(at(root).vector)))
         passed.append(square)
-    peak = max(passed, key=lambda square: at(square).value.real)
-    turn = f" after a peak of {at(peak).value.real:.3g} near M={math.sqrt(peak):.3g} GeV"
+    last = nth_level(operator, level, place).value.real
+    peak, square = max((at(square).value.real, square) for square in passed)
+    turn = f" after a peak of {peak:.3g} near M={math.sqrt(square):.3g} GeV"
     raise PoleInDomainError(
         f"no bound state below M={high:.4g} GeV, where the eigenvalue of level {level} is still "
-        f"{at(passed[-1]).value.real:.3g}{turn * (peak != passed[-1])}: "
+        f"{last:.3g}{turn * (peak > FAINT and square != passed[-1])}: "
         + _pole_in_the_way(system, operator.ladder)
     )
 
@@ -150,12 +151,12 @@ def _high_enough(system: Quarkonium, level: int) -> Operator:
     while True:
         high = system.heaviest(low * (1 + 1e-9))
         operator = _rough_operator(system.ladder(high), level)
-        if high <= low or nth_level(operator, level).value.real >= 1:
+        if high <= low or nth_level(operator, level, floor=1).value.real >= 1:
             return operator
         quarks = zip(system.flavours, system.heights(high), strict=True)
         if not foreseen and any(flavour.has_settled(height) for flavour, height in quarks):
             operator, foreseen = _rough_operator(_at_the_poles(system), level), True
-            if nth_level(operator, level).value.real < HOPELESS:
+            if nth_level(operator, level, floor=HOPELESS).value.real < HOPELESS:
                 return operator
         low = high
 
