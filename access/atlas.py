@@ -1,21 +1,26 @@
 """A store opened for lookups, and the solver behind the same names."""
 
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from bsatlas.reports import entry_rows
+from bsatlas.names import with_short_name
+from bsatlas.reports import Row, entry_rows
 from bsatlas.scattering import Scattering, scattering_of
 from bsatlas.spectrum import Spectrum
 from bsatlas.state import State, state_of
+from bsatlas.summaries import entry_table, family_rows, family_table
+from bsatlas.tables.display.shown import Listing, Shown, frame
+from bsatlas.tables.display.table import Table
 from bsatlas.tables.errors import DomainError, InputError, warn
 from bsatlas.tables.families.family import Family
 from bsatlas.tables.record import Record
-from bsatlas.tables.spec import ShortName, Spec
+from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems import (
+    alias_of,
     by_scaling,
     is_built_in,
     parse,
@@ -34,7 +39,10 @@ if TYPE_CHECKING:
     from bsatlas.tables.store import Entry, Store
 
 
-class Atlas:
+_KINDS = {"states": "state", "families": "family", "scattering": "scattering"}
+
+
+class Atlas(Shown):
     """The states of one store. It only reads, and may be shared between threads."""
 
     def __init__(self, store: "Store") -> None:
@@ -46,6 +54,18 @@ class Atlas:
 
     def __repr__(self) -> str:
         return f"<Atlas {self.describe().get('location', '')}>"
+
+    def _table(self) -> Table:
+        about, known = self.describe(), self.store.short_names()
+        specs = [with_short_name(entry.spec, known) for entry in self.store.entries(kind=None)]
+        rows = []
+        for system in dict.fromkeys(spec.system for spec in specs):
+            own = [spec for spec in specs if spec.system == system]
+            counts = {name: sum(spec.kind == kind for spec in own) for name, kind in _KINDS.items()}
+            names = dict.fromkeys(x.partition(":")[0] for x in map(alias_of, own) if x)
+            rows.append({"system": system, **counts, "names": ", ".join(names)})
+        title = f"Atlas {about['location']}, edition {about['edition']}"
+        return Table([rows], title, [] if rows else ["It is empty."])
 
     def __enter__(self) -> Self:
         return self
@@ -90,7 +110,7 @@ class Atlas:
         if not system_named(asked.system).file_keys:
             return record
         known = [asked.short] if asked.short else self.store.short_names()
-        return replace(record, spec=_with_short_name(record.spec, known))
+        return replace(record, spec=with_short_name(record.spec, known))
 
     def _derived(self, spec: Spec) -> Record:
         """A state that is not stored itself: scaled from one that is, or interpolated."""
@@ -124,14 +144,15 @@ class Atlas:
         self._families = families
         return families
 
-    def families(self, system: str | None = None) -> list[Spec]:
+    def families(self, system: str | None = None) -> Listing[Spec]:
         """The ranges within which `state` interpolates."""
         name = system and system_named(system).name
-        return [entry.spec for entry in self.store.entries(name, kind="family")]
+        specs = (entry.spec for entry in self.store.entries(name, kind="family"))
+        return Listing(specs, family_rows, family_table)
 
     def bound_states(
         self, name: str, /, *, solve: bool | None = None, **keys: object
-    ) -> list[State]:
+    ) -> Listing[State]:
         """The levels that are bound at a coupling, lightest first.
 
         Give the keys of a state by `g2`. Those of `wave`, `l` and `level` that are left out range
@@ -143,7 +164,8 @@ class Atlas:
             states = spectrum.solved(self._or_solved)
         else:
             states = self._tabulated(spectrum)
-        return sorted(states, key=lambda state: state.record.observables["mass"].value)
+        states.sort(key=lambda state: state.record.observables["mass"].value)
+        return Listing(states, _state_rows, _state_table)
 
     def _or_solved(self, spec: Spec) -> State:
         with suppress(DomainError):
@@ -168,18 +190,19 @@ class Atlas:
         """`bound_states` as a table like that of `states`."""
         return _frame(state.record for state in self.bound_states(name, solve=solve, **keys))
 
-    def entries(self, system: str | None = None, **keys: object) -> list["Entry"]:
+    def entries(self, system: str | None = None, **keys: object) -> "Listing[Entry]":
         """The stored states, or those of one system that have the given keys."""
         return self._entries("state", system, keys)
 
-    def scatterings(self, system: str | None = None, **keys: object) -> list["Entry"]:
+    def scatterings(self, system: str | None = None, **keys: object) -> "Listing[Entry]":
         """The stored scattering records, chosen as in `entries`."""
         return self._entries("scattering", system, keys)
 
-    def _entries(self, kind: str, system: str | None, keys: dict[str, object]) -> list["Entry"]:
+    def _entries(self, kind: str, system: str | None, keys: dict[str, object]) -> "Listing[Entry]":
         known = self.store.short_names()
         found = self._filtered(kind, system, keys)
-        return [replace(entry, spec=_with_short_name(entry.spec, known)) for entry in found]
+        named = (replace(entry, spec=with_short_name(entry.spec, known)) for entry in found)
+        return Listing(named, entry_rows, entry_table)
 
     def _filtered(self, kind: str, system: str | None, keys: dict[str, object]) -> list["Entry"]:
         if system is None and not keys:
@@ -200,6 +223,10 @@ class Atlas:
     def states(self, system: str | None = None, **keys: object) -> "pd.DataFrame":
         """`entries` as a table: the name, the keys, and each observable with its error."""
         return _frame(self.entries(system, **keys))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The table of all `states`."""
+        return self.states()
 
 
 def open(store: str | Path | None = None, *, grids: str | Path | None = None) -> Atlas:
@@ -240,12 +267,6 @@ def scatter(name: str, /, **keys: object) -> Scattering:
     return scattering_of(records.scatter(spec))
 
 
-def _with_short_name(spec: Spec, known: Iterable[ShortName]) -> Spec:
-    """Of several that fit, the one that says most."""
-    fitting = (short for short in known if short.fits(spec))
-    return replace(spec, short=max(fitting, key=lambda short: len(short.keys), default=None))
-
-
 def _argument(spec: Spec) -> str:
     """For a command line. A kernel file's name means nothing without its store."""
     return shlex.quote(title_of(replace(spec, short=None)))
@@ -259,10 +280,16 @@ def _served(record: Record) -> State:
 
 
 def _frame(entries: Iterable["Entry | Record"]) -> "pd.DataFrame":
-    import pandas as pd
-
     rows = entry_rows(entries)
-    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["name", "system", "mass"])
+    return frame(rows, columns=None if rows else ["name", "system", "mass"])
+
+
+def _state_rows(states: Sequence[State]) -> list[Row]:
+    return entry_rows(state.record for state in states)
+
+
+def _state_table(states: Sequence[State]) -> Table:
+    return entry_table([state.record for state in states], listed=("mass", "binding"))
 
 
 def _has_keys(system: str, keys: dict[str, object]) -> bool:

@@ -3,20 +3,22 @@
 import gc
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import bsatlas
+from bsatlas.commands.overview import NAMES, examples, overview
 from bsatlas.commands.printing import remark, tolerant_streams
 
-NAMES = [
-    *("build", "cite", "compare", "curve", "diff", "domain", "eval", "export", "fit"),
-    *("light-front", "list", "migrate", "plot", "quark", "refit", "residues", "scatter", "serve"),
-    *("show", "solve", "spectrum", "verify"),
-]
+__all__ = ["NAMES", "application", "main", "run"]
+
+
+class _Interrupted(Exception):
+    """Carries Ctrl-C past typer, which would drop its notes."""
 
 
 def _print_version(wanted: bool) -> None:
@@ -37,10 +39,22 @@ def _root(
 
 def application(names: Sequence[str] = NAMES) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback()(_root)
+    app.callback(epilog=overview())(_root)
     for name in names:
-        app.command(name)(import_module(f"bsatlas.commands.{name.replace('-', '_')}").command)
+        command = import_module(f"bsatlas.commands.{name.replace('-', '_')}").command
+        app.command(name, epilog=examples(name), hidden=True)(_interruptible(command))
     return app
+
+
+def _interruptible(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def call(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except KeyboardInterrupt as interruption:
+            raise _Interrupted(*getattr(interruption, "__notes__", ())) from None
+
+    return call
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -55,7 +69,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _reported(words: list[str]) -> int:
     # Only the command that is asked for is imported, which keeps a lookup quick to start.
-    app = application(words[:1] if words[0] in NAMES else NAMES)
+    only_root = words[0] in ("--help", "--version")
+    app = application(words[:1] if words[0] in NAMES else [] if only_root else NAMES)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", bsatlas.AtlasWarning)
@@ -73,6 +88,8 @@ def _reported(words: list[str]) -> int:
         raise
     except (OSError, MemoryError) as error:
         return _fail(words, str(error) or "out of memory", 1)
+    except _Interrupted as interruption:
+        return _fail(words, ": ".join(["interrupted", *interruption.args]), 130)
     except (KeyboardInterrupt, typer.Abort):
         return _fail(words, "interrupted", 130)
     except Exception as error:

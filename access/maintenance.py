@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from bsatlas.names import with_short_name
+from bsatlas.tables.display.shown import frame
 from bsatlas.tables.errors import InputError, SolverError, StoreError
+from bsatlas.tables.systems import label_of, parse, title_of
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from bsatlas.builder.pipeline.run import BuildReport
     from bsatlas.migrations.runner import Migration
     from bsatlas.tables.spec import Spec
+    from bsatlas.tables.store import Store
     from bsatlas.tables.store.compare import Difference
     from bsatlas.tables.store.store_location import Place
 
@@ -40,6 +47,10 @@ class Comparison:
 
     def __str__(self) -> str:
         return f"{self.compared} in both stores, {len(self.differences)} differences"
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each difference."""
+        return frame([asdict(difference) for difference in self.differences])
 
 
 def build(
@@ -76,11 +87,12 @@ def keep(name: str | Spec, store: Place, *, cut: bool = False, **settings: Any) 
     from bsatlas.builder.settings import Settings
     from bsatlas.progress import Bar
     from bsatlas.tables.store.store_location import locate
-    from bsatlas.tables.systems import parse
 
     spec = parse(name) if isinstance(name, str) else name
     recipe = Recipe(None, {spec: Settings(**settings)}, frozenset([spec] * cut))
-    report = run.build(recipe, locate(store), run.Workers(), Bar(False))
+    # Only the cut takes long enough to need its progress shown.
+    with Bar(cut) as observer:
+        report = run.build(recipe, locate(store), run.Workers(), observer)
     for failure in report.failed.values():
         raise SolverError(failure)
 
@@ -102,17 +114,36 @@ def verify(
         raise InputError(f"resolve must be a whole number from 0 up, not {resolve!r}")
     opened = open_store(store, grids)
     checked, sound, problems = audit(opened)
-    report = Verification(str(opened.location), checked, 0, problems, orphans(opened))
+    report = Verification(
+        str(opened.location), checked, 0, _by_name(problems, opened), orphans(opened)
+    )
     if resolve and sound:
         from bsatlas.builder.pipeline import resolve as again
         from bsatlas.builder.pipeline.run import Workers
         from bsatlas.progress import Bar
 
-        specs = again.sample(sound, resolve, seed)
+        known = opened.short_names()
+        specs = [with_short_name(spec, known) for spec in again.sample(sound, resolve, seed)]
         with Bar(progress) as observer:
             report.problems += again.resolve(opened, specs, Workers(jobs), observer)
         report.resolved = len(specs)
     return report
+
+
+def _by_name(problems: list[str], store: Store) -> list[str]:
+    """With a kernel's name in place of its keys, unless those are cut too short to tell."""
+    from bsatlas.tables.store.reader import brief
+
+    titles: dict[str, set[str]] = {}
+    with suppress(StoreError):
+        known = store.short_names() if problems else []
+        for entry in store.entries(kind=None) if known else ():
+            title = title_of(with_short_name(entry.spec, known))
+            titles.setdefault(brief(entry.spec), set()).add(brief(title))
+    for keys, (title, *others) in titles.items():
+        if not others and title != keys:
+            problems = [problem.replace(f"{keys} ", f"{title} ") for problem in problems]
+    return problems
 
 
 def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Comparison:
@@ -122,21 +153,23 @@ def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Compariso
     """
     from bsatlas.tables.store import open_store
     from bsatlas.tables.store.compare import Difference, differences
-    from bsatlas.tables.systems import label_of
+    from bsatlas.tables.store.reader import brief
 
     stores = open_store(a), open_store(b)
-    specs = dict.fromkeys(entry.spec for store in stores for entry in store.entries(kind=None))
+    known = [short for store in stores for short in store.short_names()]
+    entries = (entry for store in stores for entry in store.entries(kind=None))
+    specs = dict.fromkeys(with_short_name(entry.spec, known) for entry in entries)
     result = Comparison(0, [])
     for spec in specs:
         first, second = (store.stored(spec) for store in stores)
         if first is not None and second is not None:
             result.compared += 1
             try:
-                result.differences += differences(
-                    stores[0].record(first), stores[1].record(second), common
-                )
+                ours = replace(stores[0].record(first), spec=spec)
+                result.differences += differences(ours, stores[1].record(second), common)
             except StoreError as error:
-                result.differences.append(Difference(label_of(spec), str(error)))
+                cause = str(error).replace(brief(spec), brief(title_of(spec)))
+                result.differences.append(Difference(label_of(spec), cause))
         elif not common:
             result.differences.append(
                 Difference(label_of(spec), f"only in {'A' if first else 'B'}")

@@ -11,7 +11,7 @@ from bsatlas.result import Result
 from bsatlas.scattering import Scattering
 from bsatlas.state import Outside, State
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError
+from bsatlas.tables.errors import DomainError, unknown
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Record
@@ -92,6 +92,15 @@ def nakanishi_rows(fit: NakanishiSum) -> list[Row]:
         {"component": fit.component, "n": n, "weight": weight, "gamma": gamma, "z": z, **shared}
         for n, (weight, gamma, z) in enumerate(terms, start=1)
     ]
+
+
+def chosen(found: Mapping[str, Estimate], names: Iterable[str] | None) -> dict[str, Estimate]:
+    """The components that lists like `t0,a2` name, in any letter case, or all of them."""
+    known = {name.lower(): name for name in found}
+    wanted = [name.strip() for text in names or () for name in text.split(",")]
+    for name in (name for name in wanted if name.lower() not in known):
+        raise unknown("component", name, found)
+    return {known[name.lower()]: found[known[name.lower()]] for name in wanted} or dict(found)
 
 
 def point_columns(points: Mapping[str, Array], found: Mapping[str, Estimate]) -> dict[str, Array]:

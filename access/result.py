@@ -2,13 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.arguments import gives_nan, numbers
 from bsatlas.evaluation import shaped
+from bsatlas.names import caption_of
+from bsatlas.summaries import observable_cells
+from bsatlas.tables.display.shown import Shown
+from bsatlas.tables.display.table import Table
 from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.numerics.edges import snapped
 from bsatlas.tables.record import Estimate, Quantity, Record
@@ -16,15 +20,45 @@ from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.spec import Value
 from bsatlas.tables.systems import alias_of, title_of
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Outside = Literal["raise", "nan"]
 
 
-class Result(ABC):
+class Result(Shown, ABC):
     def __init__(self, record: Record) -> None:
         self.record = record
 
     def __repr__(self) -> str:
         return f"<{self.record.spec.kind.title()} {title_of(self.record.spec)}>"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each observable, with the measured value beside it if there is one."""
+        table = self.observables.to_frame()
+        if measured := self.measured():
+            known = Named(measured).to_frame()
+            return table.assign(measured=known["value"], measured_error=known["error"])
+        return table
+
+    def to_latex(self) -> str:
+        return self._summary(self.observables).latex()
+
+    def _summary(self, observables: Mapping[str, Quantity], *more: str) -> Table:
+        """The table of some of the observables, with the notes and `more` of them."""
+        title = f"{self.record.spec.kind.title()} {caption_of(self.record.spec)}"
+        return Table(
+            [observable_cells(observables, self.measured())], title, [*self.notes(), *more]
+        )
+
+    def _table(self) -> Table:
+        ready, whole = self.record.ready()
+        later = ["`observables` computes more, when it is first asked."] * (not whole)
+        return self._summary(ready, *self._offers(), *later)
+
+    def _offers(self) -> list[str]:
+        """What a summary says of the lookups. It must compute nothing."""
+        return [f"Curves: {', '.join(self.curves)}."]
 
     @property
     def name(self) -> str:
@@ -41,15 +75,15 @@ class Result(ABC):
         return self.record.spec.system
 
     @property
-    def parameters(self) -> dict[str, Value]:
+    def parameters(self) -> Named[Value]:
         return Named(self.record.spec.parameters)
 
     @property
-    def observables(self) -> dict[str, Quantity]:
+    def observables(self) -> Named[Quantity]:
         return Named(self.record.observables)
 
     @property
-    def provenance(self) -> dict[str, str]:
+    def provenance(self) -> Named[str]:
         """How the numbers were made."""
         return Named(self.record.provenance)
 

@@ -75,7 +75,7 @@ class Scattering(Result):
                 "difference": ours.value - theirs.value,
             }
             parts.append({key: x[np.isfinite(ours.value)] for key, x in columns.items()})
-        return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+        return Named((key, np.concatenate([part[key] for part in parts])) for key in parts[0])
 
 
 def scattering_of(record: Record) -> Scattering:

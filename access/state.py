@@ -1,7 +1,7 @@
 """One bound state, and every question that it answers."""
 
 import os
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from pkgutil import resolve_name
 from typing import Any
 
@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from bsatlas.arguments import choice, flattened, gives_nan, moduli, numbers, relative_energy
 from bsatlas.evaluation import Evaluator, Question, shaped
+from bsatlas.names import caption_of
 from bsatlas.result import Outside, Result
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.display.shown import Listing
 from bsatlas.tables.errors import DomainError, InputError, Named
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
-from bsatlas.tables.numerics.rational import Fit
+from bsatlas.tables.numerics.rational import Fit, fit_rows, fit_table
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
@@ -194,10 +196,12 @@ class State(Result):
             return scaled_fit(State(own).fit(component, j, precise=precise), own, unit)
         return fit_of(self.record, self.table, component, int(j), bool(precise))
 
-    def fits(self, *, precise: bool = False) -> list[Fit]:
+    def fits(self, *, precise: bool = False) -> Listing[Fit]:
         """The fits of the first four harmonics of every component."""
         orders = self.fitted_orders
-        return [self.fit(name, j, precise=precise) for name in self.components for j in orders]
+        fits = (self.fit(name, j, precise=precise) for name in self.components for j in orders)
+        title, unit = caption_of(self.record.spec), self._system.vertex_unit
+        return Listing(fits, fit_rows, partial(fit_table, state=title, unit=unit))
 
     def tabulated(self, name: str, **options: Any) -> Curve:
         """A curve itself, with its domain, units and description."""
@@ -207,6 +211,12 @@ class State(Result):
             if value is not None
         }
         return self._system.curve(self.record, name, **given)
+
+    def _offers(self) -> list[str]:
+        names = ", ".join(each.name for each in self._system.basis(self.record.spec).components)
+        bases = f" Bases: {', '.join(self.bases)}." * (len(self.bases) > 1)
+        interpolated = " It is interpolated." * ("interpolated_from" in self.record.provenance)
+        return [f"Components: {names}.{bases}{interpolated}"]
 
     @cached_property
     def _in_own_units(self) -> tuple[Record, float]:

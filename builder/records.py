@@ -4,18 +4,21 @@ import platform
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from importlib.metadata import version
+from itertools import count
 from types import ModuleType
 from typing import TypeVar
 
 from bsatlas.builder.continuation.cut.table import DIPOLE, spectral_table, why_no_cut
 from bsatlas.builder.continuation.harmonics import timelike_harmonics
 from bsatlas.builder.continuation.table import minkowski_table
+from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.families import family_sections
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
+from bsatlas.builder.stages import stage
 from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.record import PHASES, Deferred, Record, Section
@@ -60,7 +63,8 @@ def scatter(spec: Spec) -> Record:
     """A scattering record. Its accuracy is its wing's, and takes no settings."""
 
     def make(own: Spec) -> Record:
-        observables, curves = _module(own).solve(own)
+        with stage("phase shifts"):
+            observables, curves = _module(own).solve(own)
         provenance = {"revision": revision(own), **_versions()}
         return Record(own, observables, {PHASES: curves}, provenance=provenance)
 
@@ -89,19 +93,22 @@ def _scaled(spec: Spec, make: Callable[[Spec], Record]) -> Record:
 
 
 def _built(spec: Spec, settings: Settings) -> Record:
-    found = solution(spec, settings)
+    with stage("solving"):
+        found = solution(spec, settings)
     record = _fitted(_record(spec, settings, found))
     rough = any(fit.precise and fit.max_error > PRECISE for fit in record.fits)
     # A weak harmonic is as rough as the mesh leaves it, relative to its own small peak.
     if rough and settings.tol is None:
         with suppress(SolverError):
             tighter = replace(settings, tol=found.converged.level.settings.tolerance / 100)
-            found = _module(spec).solve(spec, tighter)
+            with stage("solving more finely"):
+                found = _module(spec).solve(spec, tighter)
             record = _fitted(_record(spec, tighter, found))
-    provenance = {**record.provenance, "norm_mismatch": f"{_norm_mismatch(found):.1e}"}
+    with stage("checking the norm"):
+        provenance = {**record.provenance, "norm_mismatch": f"{_norm_mismatch(found):.1e}"}
     sections = {name: record.sections[name] for name in record.sections if name != CUT}
     record = replace(record, sections=sections, provenance=provenance)
-    return replace(record, sums=stored_sums(record))
+    return _summed(record)
 
 
 def completed(record: Record, settings: Settings, cut: bool) -> Record:
@@ -125,7 +132,8 @@ def _completed(record: Record, settings: Settings, cut: bool) -> Record:
     wanted = [CUT] * cut + system_named(spec.system).later_sections(spec)
     if any(name not in record.sections for name in wanted):
         settings = replace(settings, tol=float(record.provenance["tol"]))
-        found = _module(spec).solve(spec, settings)
+        with stage("solving"):
+            found = _module(spec).solve(spec, settings)
         if cut and (cause := why_no_cut(found.converged.fine)):
             raise SolverError(cause)
         new = _record(spec, settings, found)
@@ -135,13 +143,19 @@ def _completed(record: Record, settings: Settings, cut: bool) -> Record:
             observables=_filled(record.observables, new.observables, new.observables),
             sections=_filled(record.sections, new.sections, names),
         )
-    return replace(record, sums=record.sums or stored_sums(record))
+    return record if record.sums else _summed(record)
+
+
+def _summed(record: Record) -> Record:
+    with stage("Nakanishi sums"):
+        return replace(record, sums=stored_sums(record))
 
 
 def _filled(old: Mapping[str, T], new: Mapping[str, T], names: Iterable[str]) -> dict[str, T]:
     return {**old, **{name: new[name] for name in names if name not in old}}
 
 
+@stage("fits")
 def _fitted(record: Record) -> Record:
     table = VertexTable.from_section(record.sections["vertex"])
     fits = tuple(
@@ -179,7 +193,13 @@ def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
     # A record shows the other causes by itself.
     if no_cut == DIPOLE:
         provenance["no_cut"] = no_cut
-    return Record(spec, found.observables, Deferred(sections, dear=(CUT,)), provenance=provenance)
+    makers = {name: partial(_section, name, make) for name, make in sections.items()}
+    return Record(spec, found.observables, Deferred(makers, dear=(CUT,)), provenance=provenance)
+
+
+def _section(name: str, make: Callable[[], Section]) -> Section:
+    with stage(f"{name.replace('_', ' ')} table"):
+        return make()
 
 
 def _provenance(spec: Spec, settings: Settings) -> dict[str, str]:
@@ -202,9 +222,13 @@ def _family(spec: Spec, settings: Settings, earlier: Record | None = None) -> Re
     # The family's tolerances are its own, and a looser solve could not meet them.
     settings = replace(settings, tol=min(settings.tolerance, Settings().tolerance))
     start = earlier or Record(spec, {}, {}, provenance=_provenance(spec, settings))
-    sections, told = family_sections(
-        spec, lambda at: solution(at, settings).converged, start.sections
-    )
+    points = count(1)
+
+    def at_point(at: Spec) -> Converged:
+        with stage(f"solving, point {next(points)}"):
+            return solution(at, settings).converged
+
+    sections, told = family_sections(spec, at_point, start.sections)
     return replace(start, sections=sections, provenance={**start.provenance, **told})
 
 

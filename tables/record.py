@@ -1,18 +1,25 @@
 """A record: all that is known of one state, whether stored, interpolated or just solved."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from threading import RLock
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.display.digits import concise
+from bsatlas.tables.display.named import frame_of
+from bsatlas.tables.display.shown import Shown
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.spec import Spec
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 T = TypeVar("T")
 
@@ -20,18 +27,57 @@ PHASES = "phases"
 """The one section of a scattering record. Its grids are curves."""
 
 
+_PADDING = re.compile(r"(.?[<>^])?([1-9]\d*)?")
+
+
+class _WithError(Shown):
+    """It has no arithmetic: errors are bounds, and those of one state are correlated."""
+
+    value: Any
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self._digits('')} {self.unit}".rstrip()
+
+    def __format__(self, spec: str) -> str:
+        """That of a number, such as .3f, formats the value. A mere width pads the whole text."""
+        return format(str(self), spec) if _PADDING.fullmatch(spec) else self._digits(spec)
+
+    def __float__(self) -> float:
+        if (number := complex(self)).imag and number == number:
+            raise TypeError(f"{self} is complex; take complex() of it, or .value.real")
+        return number.real
+
+    def __complex__(self) -> complex:
+        if np.size(self.value) != 1:
+            raise TypeError(f"{np.size(self.value)} values are not one number; take .value")
+        return complex(np.ravel(self.value)[0])
+
+    def _digits(self, spec: str) -> str:
+        raise NotImplementedError
+
+
 @dataclass(frozen=True)
-class Quantity:
+class Quantity(_WithError):
     """A number with its absolute error and unit. An unknown error is None; 0 marks an input."""
 
     value: float
     error: float | None
     unit: str = ""
 
+    ndim: ClassVar[int] = 0
+
+    def __iter__(self) -> Iterator[float]:
+        """So a dict of quantities is a DataFrame's row. By `ndim`, a list of them is its rows."""
+        yield self.value
+
+    def _digits(self, spec: str) -> str:
+        return format(self.value, spec) if spec else concise(self.value, self.error)
+
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
-    """Values at an array of points, each with its absolute error."""
+class Estimate(_WithError):
+    """Values at an array of points, each with its absolute error. One point has the length 1."""
 
     value: Array
     error: Array
@@ -40,6 +86,40 @@ class Estimate:
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         """To numpy, an estimate is its values."""
         return np.array(self.value, dtype=dtype, copy=copy)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.shape(self.value)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __len__(self) -> int:
+        return len(np.atleast_1d(self.value))
+
+    def __getitem__(self, index: Any) -> "Estimate":
+        """The values that numpy would choose, with their errors."""
+        value, error = np.asarray(self.value), np.broadcast_to(self.error, self.shape)
+        if not self.shape and isinstance(index, int | np.integer | slice):
+            value, error = value[None], error[None]
+        return Estimate(value[index], error[index], self.unit)
+
+    def __iter__(self) -> Iterator[Any]:
+        """Estimates along the first axis. A single point gives its value, as a quantity does."""
+        return map(self.__getitem__, range(len(self))) if self.shape else iter([self.value])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each point, with the columns `value` and `error`."""
+        return frame_of({"value": self}).rename(columns={"value_error": "error"})
+
+    def _digits(self, spec: str) -> str:
+        value, error = np.asarray(self.value), np.broadcast_to(self.error, self.shape)
+
+        def one(place: Any) -> str:
+            found = value.flat[place]
+            return format(found, spec) if spec else concise(found, error.flat[place])
+
+        return np.array2string(np.arange(value.size).reshape(self.shape), formatter={"int": one})
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +181,11 @@ class Extended(Mapping[str, Quantity]):
     def __init__(
         self, known: Mapping[str, Quantity], more: Callable[[], Mapping[str, Quantity]]
     ) -> None:
-        self._known, self._more = known, more
+        self._known, self._find, self._found = known, more, False
+
+    def _more(self) -> Mapping[str, Quantity]:
+        more, self._found = self._find(), True
+        return more
 
     def __getitem__(self, name: str) -> Quantity:
         return (self._known if name in self._known else self._more())[name]
@@ -132,3 +216,17 @@ class Record:
     def with_observables(self, known: Mapping[str, Quantity]) -> "Record":
         """With new values of some observables. The others are not looked at."""
         return replace(self, observables=Extended(known, lambda: self.observables))
+
+    def ready(self) -> tuple[dict[str, Quantity], bool]:
+        """The observables that take no computing, and whether they are all."""
+        names, whole = _ready((self.original or self).observables)
+        return {name: self.observables[name] for name in names}, whole
+
+
+def _ready(observables: Mapping[str, Quantity]) -> tuple[list[str], bool]:
+    if isinstance(observables, Extended) and not observables._found:
+        return _ready(observables._known)[0], False
+    if isinstance(observables, Deferred):
+        known = {"mass", "binding", *observables._made}
+        return [name for name in observables if name in known], known >= observables.keys()
+    return list(observables), True

@@ -3,6 +3,7 @@
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StoreOption
 from bsatlas.commands.printing import emit
+from bsatlas.tables.display.words import latex_of
 
 
 def command(store: StoreOption = None, format: FormatOption = Format.table) -> None:
@@ -28,12 +29,24 @@ def command(store: StoreOption = None, format: FormatOption = Format.table) -> N
             "note": f"Version {bsatlas.__version__}, data edition {_plain(edition)}",
         },
     ]
+    if format == Format.latex:
+        print(
+            "\\begin{thebibliography}{9}", *map(_item, entries), "\\end{thebibliography}", sep="\n"
+        )
+        return
     if format != Format.table:
         emit(entries, format)
         return
     for entry in entries:
         print(f"@{entry.pop('type')}{{{entry.pop('key')},")
         print(*(f"  {field} = {{{text}}}," for field, text in entry.items()), "}", sep="\n")
+
+
+def _item(entry: dict[str, str]) -> str:
+    where = latex_of(entry.get("note", "")) or f"arXiv:{entry['eprint']} ({entry['year']})"
+    return (
+        f"\\bibitem{{{entry['key']}}} {entry['author']},\n  \\emph{{{entry['title']}}},\n  {where}."
+    )
 
 
 def _plain(text: str) -> str:

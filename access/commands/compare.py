@@ -8,6 +8,7 @@ import typer
 
 import bsatlas
 from bsatlas.commands.options import (
+    FOR_PEOPLE,
     BlockOption,
     ColumnsOption,
     FileOptions,
@@ -19,17 +20,21 @@ from bsatlas.commands.options import (
     StoreOption,
     UnitsOption,
 )
-from bsatlas.commands.printing import emit, emit_columns, remark
+from bsatlas.commands.printing import emit, emit_columns, explain, with_errors
 from bsatlas.commands.scatter import stored_or_solved
+from bsatlas.names import short_of
 from bsatlas.overlay import Overlay, compare, curve_axes, read_overlay
 from bsatlas.ranges import read_values
 from bsatlas.systems.deuteron import Deuteron
 from bsatlas.systems.deuteron.overlay import potential_overlay
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.display.words import phrase, titled, unit, with_unit
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.systems.deuteron.potentials import UNITS
 
 Text = str | None
+Explained = tuple[dict[str, Array], list[str]]
+"""Columns, with their title and notes."""
 
 
 def command(
@@ -96,46 +101,48 @@ def command(
             points = read_values("at", at, unit=axes.argument_unit) if at else None
             result = _one_curve(found, what, potential_overlay(wave, axes, points))
         else:
-            unit = "fm" if (space or "").strip().lower() == "r" else "GeV"
-            points = read_values("at", at, unit=unit) if at else None
+            usual = "fm" if (space or "").strip().lower() == "r" else "GeV"
+            points = read_values("at", at, unit=usual) if at else None
             result = _all_waves(found, described.on(what), points, space, on_shell)
-    emit_columns(result, format)
+    emit_columns(result[0], format, *result[1])
 
 
 def _phases(found: bsatlas.Scattering, table: FilePath, format: Format) -> None:
     overlays = found.overlays(table)
     columns = found.comparison(overlays)
-    for reading in dict.fromkeys(overlay.reading for overlay in overlays.values()):
-        remark(reading)
     misses, count = columns["difference"], sum(len(overlay.x) for overlay in overlays.values())
-    remark(
+    notes = [
+        *dict.fromkeys(overlay.reading for overlay in overlays.values()),
         f"{len(misses)} of {count} points lie in the domain; difference = curve - table, "
-        f"{np.sqrt(np.mean(misses**2)):.3g} deg RMS"
-    )
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    emit([dict(zip(columns, row, strict=True)) for row in rows], format)
+        f"{np.sqrt(np.mean(misses**2)):.3g} deg RMS",
+    ]
+    if format not in FOR_PEOPLE:
+        explain(*notes)
+    cells = zip(*(column.tolist() for column in columns.values()), strict=True)
+    rows = [dict(zip(columns, row, strict=True)) for row in cells]
+    title = f"phase shifts of {short_of(found.record.spec)}, in degrees"
+    emit(rows, format, with_errors(rows, titled(title), notes))
 
 
-def _one_curve(
-    state: bsatlas.State, name: str, overlay: Overlay, **options: Text
-) -> dict[str, Array]:
+def _one_curve(state: bsatlas.State, name: str, overlay: Overlay, **options: Text) -> Explained:
     columns, axes = compare(state, name, overlay, **options), curve_axes(state, name)
-    remark(overlay.reading)
-    against = f"{axes.argument} [{axes.argument_unit}]"
-    remark(f"{name} [{axes.unit or '1'}] against {against}; ratio = table/curve")
+    against, owner = with_unit(axes.argument, axes.argument_unit), short_of(state.record.spec)
+    title = phrase(with_unit(name, axes.unit), " against ", against, f", for {owner}")
+    notes = [phrase(title, "; ratio = table/curve"), overlay.reading]
     if outside := np.isnan(columns["curve"]).sum():
-        remark(f"{outside} of {len(overlay.x)} points lie outside the curve's domain")
-    return columns
+        notes.append(f"{outside} of {len(overlay.x)} points lie outside the curve's domain")
+    return columns, notes
 
 
 def _all_waves(
     state: bsatlas.State, other: FilePath, at: Array | None, space: Text, on_shell: bool
-) -> dict[str, Array]:
+) -> Explained:
     if other in state.curves:
         raise bsatlas.InputError(f"to compare the curve {other}, give --table or --wave")
     if not isinstance(state, Deuteron):
         raise bsatlas.InputError(f"only a deuteron has wave functions; got {state.system}")
     columns = state.comparison(other, at, space=space, on_shell=on_shell)
     argument = next(iter(columns))
-    remark("{} in {}, the waves in {}".format(argument, *UNITS[argument]))
-    return columns
+    along, waves = map(unit, UNITS[argument])
+    title = f"{short_of(state.record.spec)} beside {other}: {argument} in "
+    return columns, [phrase(title, along, ", the waves in ", waves)]

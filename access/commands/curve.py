@@ -18,10 +18,14 @@ from bsatlas.commands.options import (
     StoreOption,
     UnitsOption,
 )
-from bsatlas.commands.printing import emit, emit_columns, remark
+from bsatlas.commands.printing import emit, emit_columns
+from bsatlas.names import short_of
 from bsatlas.ranges import read_values
 from bsatlas.reports import curve_rows
 from bsatlas.state import Outside
+from bsatlas.tables.display.digits import inward
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import phrase, titled, unit, with_unit
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.systems.deuteron.potentials import find_potential
 
@@ -52,7 +56,7 @@ def command(
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         if name is None:
-            emit(curve_rows(found), format)
+            _print_curves(found, format)
             return
         curve = found.tabulated(name, **options)
         if not at:
@@ -62,8 +66,25 @@ def command(
             )
         x = read_values(curve.argument, at, unit=curve.argument_unit, gaps=gives_nan(outside))
         values = found.curve(name, x, outside=cast(Outside, outside), **options)
-    remark(f"{name} [{values.unit or '1'}] against {curve.argument} [{curve.argument_unit}]")
-    emit_columns({curve.argument: x, "value": values.value, "error": values.error}, format)
+    against, owner = with_unit(curve.argument, curve.argument_unit), short_of(found.record.spec)
+    title = phrase(with_unit(name, values.unit), " against ", against, f", for {owner}")
+    emit_columns({curve.argument: x, "value": values.value, "error": values.error}, format, title)
+
+
+def _print_curves(state: bsatlas.State, format: Format) -> None:
+    rows, name = curve_rows(state), short_of(state.record.spec)
+    cells = [
+        {
+            "curve": row["curve"],
+            "unit": unit(row["unit"]),
+            "argument": with_unit(row["argument"], row["argument_unit"]),
+            "from": row["from"],
+            "to": inward(row["to"], 6),
+            "description": row["description"],
+        }
+        for row in rows
+    ]
+    emit(rows, format, Table([cells], titled(f"curves of {name}")), empty=f"{name} has no curves")
 
 
 def _files(

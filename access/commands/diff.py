@@ -7,6 +7,8 @@ import typer
 
 from bsatlas.commands.options import Format, FormatOption, StoreOption
 from bsatlas.commands.printing import emit, remark
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import titled
 from bsatlas.tables.errors import InputError
 
 
@@ -25,7 +27,8 @@ def command(
     if b is not None and store is not None:
         raise InputError("give the second store either as B or with --store, not both")
     result = diff(a, store if b is None else b, common=common)
-    emit([asdict(difference) for difference in result.differences], format)
+    rows = [asdict(difference) for difference in result.differences]
+    emit(rows, format, Table([rows], titled("differences between the stores A and B")), empty="")
     remark(str(result))
     if result.differences:
         raise typer.Exit(1)

@@ -7,8 +7,11 @@ import typer
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit
+from bsatlas.names import short_of
 from bsatlas.ranges import read_values
 from bsatlas.reports import domain_rows
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import titled
 
 
 def command(
@@ -19,4 +22,7 @@ def command(
 ) -> None:
     """Print the reach in real |p0| without --cut, and the poles, thresholds and singularities."""
     with bsatlas.open(store) as atlas:
-        emit(domain_rows(atlas.state(state), read_values("p", p).tolist()), format)
+        found = atlas.state(state)
+        rows = domain_rows(found, read_values("p", p).tolist())
+    title = f"domain of {short_of(found.record.spec)} in |p0|, in GeV"
+    emit(rows, format, Table([rows], titled(title), keys=1 + ("side" in rows[0])))

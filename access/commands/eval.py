@@ -10,6 +10,7 @@ from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import (
     BlockOption,
     ColumnsOption,
+    ComponentOption,
     CutOption,
     FileOptions,
     Format,
@@ -20,10 +21,12 @@ from bsatlas.commands.options import (
     StoreOption,
     UnitsOption,
 )
-from bsatlas.commands.printing import emit_columns, remark
+from bsatlas.commands.printing import emit_columns
+from bsatlas.names import short_of
 from bsatlas.ranges import Values, read_mesh
-from bsatlas.reports import point_columns
+from bsatlas.reports import chosen, point_columns
 from bsatlas.state import Outside
+from bsatlas.tables.display.words import in_unit, titled
 
 
 def command(
@@ -44,6 +47,7 @@ def command(
     skip: SkipOption = 0,
     block: BlockOption = None,
     cut: CutOption = None,
+    component: ComponentOption = None,
 ) -> None:
     """Print the vertex or the amplitude, with errors. Lists and ranges form a grid."""
     file = FileOptions(columns, units, skip, block).on(points)
@@ -59,6 +63,6 @@ def command(
             cut=cut,
         )
     unit = next(iter(values.values())).unit
-    what = "amplitude" if amplitude else "vertex"
-    remark(f"{what} of {found.name}, {f'in {unit}' if unit else 'dimensionless'}; momenta in GeV")
-    emit_columns(point_columns(where, values), format)
+    what = f"{'amplitude' if amplitude else 'vertex'} of {short_of(found.record.spec)}"
+    title = titled(what, ", ", in_unit(unit), "; momenta in GeV")
+    emit_columns(point_columns(where, chosen(values, component)), format, title)

@@ -19,6 +19,7 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import remark
+from bsatlas.names import short_of
 from bsatlas.ranges import Values, read_mesh
 from bsatlas.state import Outside
 
@@ -66,5 +67,5 @@ def command(
             name=name,
             force=force,
         )
-    remark(f"exported {found.name}")
+    remark(f"exported {short_of(found.record.spec)}")
     print(*paths, sep="\n")

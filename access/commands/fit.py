@@ -7,10 +7,14 @@ import typer
 
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
-from bsatlas.commands.printing import emit, emit_json, remark
+from bsatlas.commands.printing import emit, explain
+from bsatlas.names import caption_of
 from bsatlas.reports import Row, fit_report, nakanishi_report, nakanishi_rows
+from bsatlas.tables.display.table import Table
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.numerics.nakanishi import NakanishiSum
+from bsatlas.tables.numerics.nakanishi import sum_table
+from bsatlas.tables.numerics.rational import fit_rows, fit_table
+from bsatlas.tables.systems import system_named
 
 
 class Form(StrEnum):
@@ -40,44 +44,18 @@ def command(
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         names = found.components if component is None else [component]
+        about = caption_of(found.record.spec), system_named(found.system).vertex_unit
         if form == Form.nakanishi:
-            _print_sums([found.nakanishi(name, terms) for name in names], format)
+            sums = [found.nakanishi(name, terms) for name in names]
+            rows = [row for fit in sums for row in nakanishi_rows(fit)]
+            _print(list(map(nakanishi_report, sums)), rows, sum_table(sums, *about), format)
         else:
             orders = found.fitted_orders if j is None else [j]
             fits = [found.fit(name, order, precise=precise) for name in names for order in orders]
-            _print_fits(fits, precise, format)
+            _print(list(map(fit_report, fits)), fit_rows(fits), fit_table(fits, *about), format)
 
 
-def _print_sums(sums: list[NakanishiSum], format: Format) -> None:
-    if format == Format.json:
-        emit_json([nakanishi_report(fit) for fit in sums])
-        return
-    for fit in sums:
-        remark(fit.formula)
-    remark("p is the modulus of the three-momentum, p4 = i*p0, and gamma is in GeV^2")
-    remark(f"max_error is a fraction of the peak, on {sums[0].domain}")
-    emit([row for fit in sums for row in nakanishi_rows(fit)], format)
-
-
-def _print_fits(fits: list[bsatlas.Fit], precise: bool, format: Format) -> None:
-    if format == Format.json:
-        emit_json([fit_report(fit) for fit in fits])
-        return
-    term = "T_(l-1)(2t-1)" if precise else "t^(l-1)"
-    remark(f"g^j = t^(degree/2)/(p^2+b^2) * sum_l a_l {term}, with t = p^2/(p^2+b^2)")
-    remark("max_error is a fraction of the peak; within 1% for timelike_limit <= p^2 <= 0 (GeV^2)")
-    emit([_row(fit) for fit in fits], format)
-
-
-def _row(fit: bsatlas.Fit) -> Row:
-    return {
-        "component": fit.component,
-        "j": fit.j,
-        "degree": fit.degree,
-        "max_error": fit.max_error,
-        "pole_p2": fit.poles[0],
-        "pole_order": fit.pole_order,
-        "timelike_limit": fit.timelike_limit,
-        "b": fit.b,
-        **{f"a{l}": a for l, a in enumerate(fit.a, start=1)},
-    }
+def _print(reports: list[Row], rows: list[Row], table: Table, format: Format) -> None:
+    if format == Format.csv:
+        explain(*table.notes)
+    emit(reports if format == Format.json else rows, format, table)

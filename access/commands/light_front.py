@@ -6,11 +6,20 @@ import typer
 
 import bsatlas
 from bsatlas.arguments import gives_nan
-from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
-from bsatlas.commands.printing import emit_columns, remark
+from bsatlas.commands.options import (
+    ComponentOption,
+    Format,
+    FormatOption,
+    OutsideOption,
+    StateArgument,
+    StoreOption,
+)
+from bsatlas.commands.printing import emit_columns
+from bsatlas.names import short_of
 from bsatlas.ranges import grid, read_values
-from bsatlas.reports import point_columns
+from bsatlas.reports import chosen, point_columns
 from bsatlas.state import Outside
+from bsatlas.tables.display.words import in_unit, titled
 
 
 def command(
@@ -20,6 +29,7 @@ def command(
     outside: OutsideOption = "raise",
     store: StoreOption = None,
     format: FormatOption = Format.table,
+    component: ComponentOption = None,
 ) -> None:
     """Print the light-front wave function at every x with every k, with errors."""
     gaps = gives_nan(outside)
@@ -28,5 +38,6 @@ def command(
         found = atlas.state(state)
         values = found.light_front(where["x"], where["k"], outside=cast(Outside, outside))
     unit = next(iter(values.values())).unit
-    remark(f"light-front wave function of {found.name}, in {unit}; k in GeV")
-    emit_columns(point_columns(where, values), format)
+    what = f"light-front wave function of {short_of(found.record.spec)}"
+    title = titled(what, ", ", in_unit(unit), "; k in GeV")
+    emit_columns(point_columns(where, chosen(values, component)), format, title)

@@ -1,19 +1,15 @@
 """`bsatlas list`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import bsatlas
-from bsatlas.commands.options import Format, FormatOption, StoreOption
+from bsatlas.commands.options import FOR_PEOPLE, Format, FormatOption, StoreOption
 from bsatlas.commands.printing import emit
-from bsatlas.reports import Row, entry_rows
-from bsatlas.tables.systems import title_of
-
-if TYPE_CHECKING:
-    from bsatlas.tables.store import Entry
-
-BRIEF = ("name", "alias", "mass", "binding", "g2")
+from bsatlas.reports import entry_rows
+from bsatlas.summaries import entry_table, family_rows, family_table
+from bsatlas.tables.display.words import titled
 
 
 def command(
@@ -35,19 +31,15 @@ def command(
         raise bsatlas.InputError("give the system once, as the argument or as --system")
     if families and scattering:
         raise bsatlas.InputError("give one of --families and --scattering")
+    pattern = pattern or system
+    kind = "families" if families else "scattering records" if scattering else "states"
+    empty = f"no stored {kind} match {pattern}" if pattern else f"this store has no {kind}"
     with bsatlas.open(store) as atlas:
         if families:
-            specs = atlas.families(pattern or system)
-            emit([{"system": spec.system, **spec.parameters} for spec in specs], format)
+            specs = atlas.families(pattern)
+            emit(family_rows(specs), format, family_table(specs), empty=empty)
             return
-        entries = (atlas.scatterings if scattering else atlas.entries)(pattern or system)
-    rows = entry_rows(entries)
-    if format == Format.table:
-        rows = [_brief(entry, row) for entry, row in zip(entries, rows, strict=True)]
-    emit(rows, format)
-
-
-def _brief(entry: "Entry", row: Row) -> Row:
-    """The first observables of a scattering record are its lengths."""
-    keys = BRIEF if entry.spec.kind == "state" else (*BRIEF[:2], *list(entry.observables)[:4])
-    return {key: row.get(key) for key in keys} | {"name": title_of(entry.spec)}
+        entries = (atlas.scatterings if scattering else atlas.entries)(pattern)
+    # Short names take time, which JSON and CSV need not spend.
+    table = entry_table(entries, titled(f"stored {kind}")) if format in FOR_PEOPLE else None
+    emit(entry_rows(entries), format, table, empty=empty)

@@ -18,7 +18,10 @@ class Format(StrEnum):
     table = "table"
     json = "json"
     csv = "csv"
+    latex = "latex"
 
+
+FOR_PEOPLE = (Format.table, Format.latex)
 
 StateArgument = Annotated[
     str, typer.Argument(metavar="STATE", help="SYSTEM:key=value,… or a name such as deuteron.")
@@ -30,6 +33,9 @@ StoreOption = Annotated[
 FormatOption = Annotated[Format, typer.Option(case_sensitive=False, help="How to print the data.")]
 OutsideOption = Annotated[
     str, typer.Option(help="raise, or nan to print NaN for points outside the domain.")
+]
+ComponentOption = Annotated[
+    list[str] | None, typer.Option(help="Only these components, as t0 or t0,a2.")
 ]
 CutOption = Annotated[
     str | None, typer.Option(help="feynman, to answer on and beside the cuts, at p0(1 + i0).")

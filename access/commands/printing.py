@@ -1,9 +1,10 @@
-"""Tables, JSON and CSV. Data goes to standard output, and all else to standard error."""
+"""Tables, LaTeX, JSON and CSV. Data goes to standard output, and all else to standard error."""
 
 import codecs
 import csv
 import io
 import json
+import math
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,6 +16,8 @@ import numpy as np
 from bsatlas.commands.options import Format
 from bsatlas.reports import Row, jsonable
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.display.digits import concise
+from bsatlas.tables.display.table import Rows, Table
 from bsatlas.tables.spec import spell
 
 
@@ -51,54 +54,94 @@ def emit_json(data: Any) -> None:
     print(json.dumps(jsonable(data), indent=2, allow_nan=False))
 
 
-def emit(rows: Sequence[Mapping[str, Any]], format: Format | str) -> None:
-    """Print rows. JSON and CSV keep full precision."""
-    header = list(dict.fromkeys(key for row in rows for key in row))
-    cells = [[row.get(key) for key in header] for row in rows]
+def emit(
+    rows: Rows, format: Format | str, table: Table | None = None, *, empty: str = "no rows"
+) -> None:
+    """Print rows in full as JSON or CSV, or else their `table`. Without rows, say `empty`."""
+    if not rows and empty:
+        remark(empty)
     if format == Format.json:
         emit_json(rows)
     elif format == Format.csv:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows([header, *([_csv_cell(cell) for cell in row] for row in cells)])
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        cells = ([_csv_cell(row.get(key)) for key in header] for row in rows)
+        csv.writer(sys.stdout, lineterminator="\n").writerows([header, *cells])
     else:
-        text = [header, *([_cell(k, c) for k, c in zip(header, row, strict=True)] for row in cells)]
-        widths = [max(map(len, column)) for column in zip(*text, strict=True)]
-        for line in text if rows else ():
-            print("  ".join(map(str.ljust, line, widths)).rstrip())
+        emit_table(Table([rows]) if table is None else table, format)
 
 
-def emit_columns(columns: Mapping[str, Array], format: Format) -> None:
-    """Print columns of floats like `emit`, but a block at a time, however many there are."""
+def emit_table(table: Table, format: Format | str) -> None:
+    """In LaTeX the title and the notes are the caption. In a terminal they are remarks."""
+    if format == Format.latex:
+        print(table.latex())
+    elif table:
+        explain(table.title)
+        print(table.body(), flush=True)
+        explain(*table.notes)
+
+
+def explain(*texts: str) -> None:
+    for text in filter(None, texts):
+        remark(text)
+
+
+def emit_columns(
+    columns: Mapping[str, Array], format: Format, title: str = "", *notes: str
+) -> None:
+    """Print columns like `emit`, but a block at a time, however many there are."""
     names = list(columns)
+    if format != Format.latex:
+        explain(title, *notes)
+    if not len(columns[names[0]]):
+        remark("no points")
     if format == Format.json:
         print("[", end="")
         for count, block in enumerate(_blocks(columns)):
             rows: list[Row] = [dict(zip(names, row, strict=True)) for row in jsonable(block)]
             print("," * bool(count), ",\n ".join(map(json.dumps, rows)), sep="\n ", end="")
         print("\n]")
-        return
-    if format == Format.csv:
-        header, pattern = ",".join(names), ",".join(["%r"] * len(names))
+    elif format == Format.csv:
+        print(",".join(names))
+        pattern = ",".join(["%r"] * len(names))
+        for block in _blocks(columns):
+            print("\n".join(pattern % tuple(row) for row in block))
     else:
-        widths = [max(len(n), 8 if n.endswith("error") else 16) for n in names]
-        header = " ".join(map(str.rjust, names, widths))
-        kinds = (".1e" if name.endswith("error") else ".10g" for name in names)
-        pattern = " ".join(f"%{width}{kind}" for width, kind in zip(widths, kinds, strict=True))
-    print(header)
-    for block in _blocks(columns):
-        print("\n".join(pattern % tuple(row) for row in block))
+        for count, block in enumerate(_blocks(columns)):
+            table = with_errors([dict(zip(names, row, strict=True)) for row in block], title, notes)
+            print("\n" * bool(count) + (table.latex() if format == Format.latex else table.body()))
+
+
+def with_errors(rows: Rows, title: str = "", notes: Sequence[str] = ()) -> Table:
+    """Rows in which each NAME takes in its NAME_im and NAME_error. Those before are the keys."""
+    names = list(rows[0]) if rows else []
+    errors = {
+        name: next((x for x in _errors_of(name) if x in names), None)
+        for name in names
+        if name != "error" and not name.endswith(("_im", "_error"))
+    }
+
+    def cell(row: Mapping[str, Any], name: str, error: str | None) -> object:
+        value = complex(row[name], row[f"{name}_im"]) if f"{name}_im" in row else row[name]
+        # A user's table need not have errors.
+        if error is None or (name == "table" and math.isnan(row[error])):
+            return value
+        return concise(value, row[error])
+
+    cells = [{name: cell(row, name, error) for name, error in errors.items()} for row in rows]
+    keys = next((n for n, error in enumerate(errors.values()) if error), 1)
+    return Table([cells], title, notes, keys)
+
+
+def _errors_of(name: str) -> list[str]:
+    """A difference from someone's table has the error of our curve."""
+    other = {"value": "error", "difference": "curve_error"}
+    return [f"{name.removesuffix('_difference')}_error", other.get(name, "")]
 
 
 def _blocks(columns: Mapping[str, Array], size: int = 10_000) -> Iterator[list[list[float]]]:
     arrays = list(columns.values())
     for start in range(0, len(arrays[0]), size):
         yield np.column_stack([array[start : start + size] for array in arrays]).tolist()
-
-
-def _cell(key: str, cell: object) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.1e}" if key.endswith("error") and cell else f"{cell:.10g}"
-    return "" if cell is None else spell(cell) if isinstance(cell, bool) else str(cell)
 
 
 def _csv_cell(cell: object) -> object:

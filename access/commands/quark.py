@@ -2,16 +2,19 @@
 
 from typing import Annotated, cast
 
-import numpy as np
 import typer
 
 import bsatlas
 from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
-from bsatlas.commands.printing import emit, emit_columns, remark
+from bsatlas.commands.printing import emit, emit_columns
+from bsatlas.names import short_of
 from bsatlas.ranges import read_values
 from bsatlas.reports import point_columns
 from bsatlas.state import Outside
+from bsatlas.tables.display.digits import concise
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import listing, titled, with_unit
 
 
 def command(
@@ -30,16 +33,22 @@ def command(
 
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
+        name = short_of(found.record.spec)
         if not isinstance(found, Meson):
-            raise bsatlas.InputError(f"only a meson has dressed quarks, not {found.name}")
+            raise bsatlas.InputError(f"only a meson has dressed quarks, not {name}")
         if not p2:
-            poles = found.quark_poles(which)
-            remark(f"poles of the {which} in p^2 [{poles.unit}]")
-            rows = np.column_stack([poles.value.real, poles.value.imag, poles.error]).tolist()
-            emit([dict(zip(("real", "imag", "error"), row, strict=True)) for row in rows], format)
+            _print_poles(found.quark_poles(which), f"poles of the {which} of {name} in ", format)
             return
         squares = read_values("p2", p2, complex_too=True, gaps=gives_nan(outside))
         values = found.quark(squares, which, outside=cast(Outside, outside))
-    units = ", ".join(f"{name} [{each.unit or '1'}]" for name, each in values.items())
-    remark(f"{units} against p2 [GeV^2]")
-    emit_columns(point_columns({"p2": squares}, values), format)
+    units = listing("", (with_unit(k, x.unit) for k, x in values.items()))
+    title = titled(f"the {which} of {name}: ", units, " against ", with_unit("p2", "GeV^2"))
+    emit_columns(point_columns({"p2": squares}, values), format, title)
+
+
+def _print_poles(poles: bsatlas.Estimate, title: str, format: Format) -> None:
+    pairs = list(zip(poles.value.tolist(), poles.error.tolist(), strict=True))
+    rows = [{"real": x.real, "imag": x.imag, "error": error} for x, error in pairs]
+    cells = [{"p2": concise(*pair)} for pair in pairs]
+    table = Table([cells], titled(title, with_unit("p2", poles.unit)))
+    emit(rows, format, table, empty="no poles are known")

@@ -14,6 +14,12 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import emit
+from bsatlas.reports import Row
+from bsatlas.tables.display.digits import concise, plain
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import titled
+
+DIGITS = {"fit": 6, "difference": 3, "pull": 3}
 
 Text = str | None
 Texts = list[str] | None
@@ -71,4 +77,14 @@ def command(
         force=force,
         progress=True,
     )
-    emit(found.residuals, format)
+    title = f"residuals of {found.path.name}; t_lab in GeV, and phases in degrees"
+    emit(
+        found.residuals, format, Table([list(map(_cells, found.residuals))], titled(title), keys=2)
+    )
+
+
+def _cells(row: Row) -> Row:
+    return {
+        **{"name": row["name"], "t_lab": row["t_lab"], "data": concise(row["data"], row["error"])},
+        **{key: plain(row[key], digits) for key, digits in DIGITS.items()},
+    }

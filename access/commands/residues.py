@@ -6,11 +6,20 @@ import typer
 
 import bsatlas
 from bsatlas.arguments import gives_nan
-from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
-from bsatlas.commands.printing import emit_columns, remark
+from bsatlas.commands.options import (
+    ComponentOption,
+    Format,
+    FormatOption,
+    OutsideOption,
+    StateArgument,
+    StoreOption,
+)
+from bsatlas.commands.printing import emit_columns
+from bsatlas.names import short_of
 from bsatlas.ranges import read_values
-from bsatlas.reports import point_columns, residues_at
+from bsatlas.reports import chosen, point_columns, residues_at
 from bsatlas.state import Outside
+from bsatlas.tables.display.words import in_unit, titled
 
 
 def command(
@@ -20,6 +29,7 @@ def command(
     outside: OutsideOption = "raise",
     store: StoreOption = None,
     format: FormatOption = Format.table,
+    component: ComponentOption = None,
 ) -> None:
     """Print the amplitude's residues in p0 at its near and its far pole, with errors."""
     momenta = read_values("p", p, gaps=gives_nan(outside))
@@ -27,5 +37,6 @@ def command(
         found = atlas.state(state)
         poles, values = residues_at(found, momenta, basis, cast(Outside, outside))
     unit = next(iter(values.values())).unit
-    remark(f"residues of the amplitude of {found.name}, in {unit}; momenta in GeV")
-    emit_columns(point_columns(poles, values), format)
+    what = f"residues of the amplitude of {short_of(found.record.spec)}"
+    title = titled(what, ", ", in_unit(unit), "; momenta in GeV")
+    emit_columns(point_columns(poles, chosen(values, component)), format, title)

@@ -13,9 +13,11 @@ from bsatlas.commands.printing import emit_columns, emit_json, remark
 from bsatlas.commands.show import print_state
 from bsatlas.commands.solve import names_in
 from bsatlas.maintenance import keep
+from bsatlas.names import short_of
 from bsatlas.ranges import read_values
 from bsatlas.reports import phases_at, point_columns, scattering_report
 from bsatlas.result import Outside
+from bsatlas.tables.display.words import in_unit, titled, with_unit
 from bsatlas.tables.systems import label_of, scattering_spec, split_name
 
 USUAL_POINTS = 11
@@ -51,8 +53,9 @@ def command(
     first = found.tabulated((curves or found.curves)[0])
     x = np.linspace(*first.domain, USUAL_POINTS) if x is None else x
     columns = point_columns(*phases_at(found, curves or (), x, cast(Outside, outside)))
-    remark(f"phase shifts [{first.unit}] against {first.argument} [{first.argument_unit}]")
-    emit_columns(columns, format)
+    against, owner = with_unit(first.argument, first.argument_unit), short_of(found.record.spec)
+    title = titled("phase shifts ", in_unit(first.unit), " against ", against, f", for {owner}")
+    emit_columns(columns, format, title)
 
 
 def _print_summary(found: bsatlas.Scattering, format: Format) -> None:

@@ -2,21 +2,27 @@
 
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
-from bsatlas.commands.printing import emit, emit_json, remark
+from bsatlas.commands.printing import emit, emit_json, explain
+from bsatlas.names import caption_of
 from bsatlas.reports import observable_rows, state_report
 from bsatlas.result import Result
-from bsatlas.tables.systems import title_of
+from bsatlas.summaries import observable_cells
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import Tex, phrase
 
 
 def print_state(state: Result, format: Format) -> None:
     if format == Format.json:
         emit_json(state_report(state))
         return
-    remark(title_of(state.record.spec))
-    emit(observable_rows(state), format)
-    for note in state.notes():
-        if note not in state.cautions():
-            remark(note)
+    notes = [
+        note for note in state.notes() if format == Format.latex or note not in state.cautions()
+    ]
+    cells = observable_cells(state.observables, state.measured())
+    table = Table([cells], phrase(Tex("", "Observables of "), caption_of(state.record.spec)), notes)
+    if format == Format.csv:
+        explain(table.title, *notes)
+    emit(observable_rows(state), format, table, empty="no observables")
 
 
 def command(

@@ -9,9 +9,8 @@ from bsatlas.commands.options import Format, FormatOption, StoreOption
 from bsatlas.commands.printing import emit, remark
 from bsatlas.reports import entry_rows
 from bsatlas.spectrum import Spectrum
+from bsatlas.summaries import entry_table
 from bsatlas.tables.systems import split_name
-
-BRIEF = ("name", "mass", "binding", "mass_error")
 
 
 def command(
@@ -29,7 +28,8 @@ def command(
 ) -> None:
     """List the levels that are bound at a coupling."""
     with bsatlas.open(store) as atlas:
-        rows = entry_rows(state.record for state in atlas.bound_states(keys, solve=solve))
+        records = [state.record for state in atlas.bound_states(keys, solve=solve)]
+    rows = entry_rows(records)
     if solve or (solve is None and Spectrum(*split_name(keys, {})).is_solved):
         remark(f"bound levels: {len(rows)}")
     else:
@@ -37,4 +37,5 @@ def command(
             f"levels within the tables: {len(rows)}; `bsatlas list --families` gives their ranges, "
             "and --solve finds the rest"
         )
-    emit([{k: row[k] for k in BRIEF} for row in rows] if format == Format.table else rows, format)
+    title = f"Levels of {keys}" * (format == Format.latex)
+    emit(rows, format, entry_table(records, title, ("mass", "binding")), empty="no levels")

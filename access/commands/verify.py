@@ -6,6 +6,8 @@ import typer
 
 from bsatlas.commands.options import Format, FormatOption, StoreOption
 from bsatlas.commands.printing import emit, remark
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import titled
 
 
 def command(
@@ -24,7 +26,8 @@ def command(
     from bsatlas.maintenance import verify
 
     report = verify(store, grids=grids, resolve=resolve, seed=seed, jobs=jobs, progress=True)
-    emit([{"problem": problem} for problem in report.problems], format)
+    rows = [{"problem": problem} for problem in report.problems]
+    emit(rows, format, Table([rows], titled("problems of the store")), empty="")
     remark(str(report))
     if report.problems:
         raise typer.Exit(1)

@@ -5,13 +5,14 @@ import logging
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from itertools import count, islice
+from threading import Lock
 from typing import Any
 from uuid import uuid4
 
 from threadpoolctl import threadpool_limits
 
 from bsatlas.builder.pipeline.local import Outcomes
-from bsatlas.builder.pipeline.tasks import Outcome, Task, perform
+from bsatlas.builder.pipeline.tasks import Outcome, Reached, Task, perform, unheard
 from bsatlas.tables.errors import AtlasError
 from bsatlas.tables.store import redact
 
@@ -22,7 +23,9 @@ _STARTS = 2
 """How often a task may start beside others. If it loses its worker each time, it is a suspect."""
 
 
-def on_cluster(tasks: Iterator[Task], address: str, notify: Callable[[str], None]) -> Outcomes:
+def on_cluster(
+    tasks: Iterator[Task], address: str, notify: Callable[[str], None], reached: Reached = unheard
+) -> Outcomes:
     """Outcomes as they finish. The scheduler gives the tasks of a lost worker to another.
 
     It blames them all for the loss, even those that only waited there. So a suspect fails only
@@ -32,8 +35,9 @@ def on_cluster(tasks: Iterator[Task], address: str, notify: Callable[[str], None
         try:
             if not client.nthreads():
                 notify(f"waiting for workers to join {redact(address)}")
-            for task in (yield from _together(client, tasks)):
-                outcome = _outcome(_submit(client, task, starts=1))
+            running = _Running(client, reached)
+            for task in (yield from _together(client, running, tasks)):
+                _, outcome = running.take(running.submit(task, starts=1))
                 yield task, outcome or "its dask worker died each time; out of memory?"
         except (CancelledError, OSError, RuntimeError):
             raise AtlasError(
@@ -42,40 +46,61 @@ def on_cluster(tasks: Iterator[Task], address: str, notify: Callable[[str], None
             ) from None
 
 
+class _Running:
+    """The tasks that are on the cluster. Their workers tell their stages as events of one topic."""
+
+    def __init__(self, client: Any, reached: Reached) -> None:
+        self._client, self._reached, self._topic = client, reached, f"bsatlas-{uuid4().hex}"
+        self._tasks: dict[str, Task] = {}
+        self._lock = Lock()
+        client.subscribe_topic(self._topic, self._hear)
+
+    def __len__(self) -> int:
+        return len(self._tasks)
+
+    def submit(self, task: Task, starts: int, priority: int = 0) -> Any:
+        # The function gets only the end of its key: dask would take the whole for a dependency.
+        name = uuid4().hex
+        self._tasks[key := f"bsatlas-{name}"] = task
+        arguments = task, name, starts, self._topic
+        return self._client.submit(_perform, *arguments, key=key, priority=priority)
+
+    def take(self, future: Any) -> tuple[Task, Outcome | None]:
+        outcome = _outcome(future)
+        with self._lock:
+            return self._tasks.pop(future.key), outcome
+
+    def _hear(self, event: tuple[float, Any]) -> None:
+        """An event may come after its task's outcome."""
+        with self._lock:
+            if task := self._tasks.get(event[1]["key"]):
+                self._reached(task.spec, event[1]["stage"])
+
+
 def _together(
-    client: Any, tasks: Iterator[Task]
+    client: Any, running: _Running, tasks: Iterator[Task]
 ) -> Generator[tuple[Task, Outcome], None, list[Task]]:
     """Yields the outcomes of tasks that run side by side, and returns the suspects."""
     from distributed import as_completed
 
-    running: dict[str, Task] = {}
     finished, rank, suspects = as_completed(loop=client.loop), count(), list[Task]()
     while True:
         # Enough to keep workers busy, and few enough that results never pile up.
         room = 2 * sum(client.nthreads().values()) + 8 - len(running)
         for task in islice(tasks, max(room, 0)):
-            future = _submit(client, task, _STARTS, priority=-next(rank))
-            running[future.key] = task
-            finished.add(future)
+            finished.add(running.submit(task, _STARTS, priority=-next(rank)))
         if not running:
             return suspects
-        future = next(finished)
-        task, outcome = running.pop(future.key), _outcome(future)
+        task, outcome = running.take(next(finished))
         if outcome is None:
             suspects.append(task)
         else:
             yield task, outcome
 
 
-def _submit(client: Any, task: Task, starts: int, priority: int = 0) -> Any:
-    # The function gets only the end of its key: dask would take the whole for a dependency.
-    name = uuid4().hex
-    return client.submit(_perform, task, name, starts, key=f"bsatlas-{name}", priority=priority)
-
-
-def _perform(task: Task, name: str, starts: int) -> Outcome | None:
+def _perform(task: Task, name: str, starts: int, topic: str) -> Outcome | None:
     """None if the task has had its starts. The scheduler keeps the count, under the task's key."""
-    from distributed import get_client
+    from distributed import get_client, get_worker
 
     client, key = get_client(), f"bsatlas-{name}"
     if (started := client.get_metadata(key, 0)) >= starts:
@@ -83,7 +108,7 @@ def _perform(task: Task, name: str, starts: int) -> Outcome | None:
     client.set_metadata(key, started + 1)
     # The limit is never lifted, as the worker's other threads may be in the middle of a task.
     threadpool_limits(1)
-    return perform(task)
+    return perform(task, lambda stage: get_worker().log_event(topic, {"key": key, "stage": stage}))
 
 
 def _outcome(future: Any) -> Outcome | None:

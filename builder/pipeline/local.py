@@ -7,11 +7,12 @@ import sys
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from functools import partial
 from typing import IO
 
 from threadpoolctl import threadpool_limits
 
-from bsatlas.builder.pipeline.tasks import Outcome, Task, perform
+from bsatlas.builder.pipeline.tasks import Outcome, Reached, Task, perform, unheard
 from bsatlas.builder.pipeline.worker import READY
 
 Outcomes = Generator[tuple[Task, Outcome], None, None]
@@ -24,13 +25,13 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_process(tasks: Iterator[Task]) -> Outcomes:
+def in_process(tasks: Iterator[Task], reached: Reached = unheard) -> Outcomes:
     with threadpool_limits(1):
         for task in tasks:
-            yield task, perform(task)
+            yield task, perform(task, partial(reached, task.spec))
 
 
-def in_processes(tasks: Iterator[Task], jobs: int) -> Outcomes:
+def in_processes(tasks: Iterator[Task], jobs: int, reached: Reached = unheard) -> Outcomes:
     """Outcomes as they finish. A task is drawn only when a worker is free for it."""
     workers = [_Worker() for _ in range(jobs)]
     idle = list(workers)
@@ -41,7 +42,7 @@ def in_processes(tasks: Iterator[Task], jobs: int) -> Outcomes:
                 while idle and (task := next(tasks, None)):
                     worker = idle.pop()
                     worker.start()
-                    running[threads.submit(worker.perform, task)] = task, worker
+                    running[threads.submit(worker.perform, task, reached)] = task, worker
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -79,7 +80,7 @@ class _Worker:
             start_new_session=True,  # Ctrl-C is for the builder, which then stops its workers
         )
 
-    def perform(self, task: Task) -> Outcome:
+    def perform(self, task: Task, reached: Reached) -> Outcome:
         process = self._process
         assert process is not None
         assert process.stdin is not None
@@ -90,7 +91,9 @@ class _Worker:
                 self._ready = True
             pickle.dump(task, process.stdin)
             process.stdin.flush()
-            return pickle.load(process.stdout)
+            while isinstance(reply := pickle.load(process.stdout), tuple):
+                reached(task.spec, *reply)
+            return reply
         except (OSError, EOFError, pickle.UnpicklingError):
             return f"its worker process {_end(process)}"
 

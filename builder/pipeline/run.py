@@ -1,7 +1,7 @@
 """A build: solve what a store lacks of a recipe, and commit each record as it arrives."""
 
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from typing import Protocol
@@ -10,7 +10,7 @@ from bsatlas.builder import records
 from bsatlas.builder.pipeline.cluster import on_cluster
 from bsatlas.builder.pipeline.local import Outcomes, in_process, in_processes
 from bsatlas.builder.pipeline.recipe import Recipe
-from bsatlas.builder.pipeline.tasks import Solver, Task
+from bsatlas.builder.pipeline.tasks import Solver, Task, unheard
 from bsatlas.migrations.runner import create
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.sections.spectral import SECTION as CUT
@@ -28,6 +28,9 @@ class Observer(Protocol):
 
     def planned(self, count: int) -> None:
         """So many states are to be solved."""
+
+    def reached(self, spec: Spec, stage: str) -> None:
+        """One of them is at a new stage. This may be called from any thread."""
 
     def finished(self, spec: Spec, failure: str | None) -> None:
         """One of them is stored, or has failed."""
@@ -52,9 +55,13 @@ class Workers:
             raise InputError("give either jobs or a scheduler, not both")
 
     def run(self, tasks: Iterator[Task], observer: Observer) -> Outcomes:
+        # An observer that was written for release 0.1.0 hears of no stages.
+        reached = getattr(observer, "reached", unheard)
         if self.scheduler is not None:
-            return on_cluster(tasks, self.scheduler, observer.notice)
-        return in_process(tasks) if self.jobs == 1 else in_processes(tasks, self.jobs)
+            return on_cluster(tasks, self.scheduler, observer.notice, reached)
+        if self.jobs == 1:
+            return in_process(tasks, reached)
+        return in_processes(tasks, self.jobs, reached)
 
 
 @dataclass
@@ -109,13 +116,18 @@ def build(
             writer.label(connection, "code", version("bsatlas"))
     if missing:
         observer.planned(len(missing))
-        with closing(workers.run(still_missing(), observer)) as outcomes:
+        with (
+            _resumable(report, len(recipe.items)),
+            closing(workers.run(still_missing(), observer)) as outcomes,
+        ):
             for task, outcome in outcomes:
                 if isinstance(outcome, str):
                     report.failed[task.spec] = outcome
                 else:
                     writer.put(store, outcome)
                     report.solved += 1
+                    if task.spec.short:
+                        writer.name(store, task.spec.short)
                 observer.finished(task.spec, report.failed.get(task.spec))
     for spec in recipe.items:
         if spec.short and spec not in report.failed:
@@ -123,6 +135,20 @@ def build(
     if prune and not report.failed:
         report.pruned = writer.prune(store, recipe.items)
     return report
+
+
+@contextmanager
+def _resumable(report: BuildReport, total: int) -> Iterator[None]:
+    """Ctrl-C gains a note of what is kept, which a traceback and the command line both print."""
+    try:
+        yield
+    except KeyboardInterrupt as interruption:
+        kept = report.solved + report.current
+        interruption.add_note(
+            f"{kept} of {total} records are kept in {report.location}; "
+            f"run the same command again to solve the other {total - kept}"
+        )
+        raise
 
 
 def _is_current(store: Store, task: Task) -> bool:

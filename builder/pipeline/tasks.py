@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 
 from bsatlas.builder import records
 from bsatlas.builder.settings import Settings
+from bsatlas.builder.stages import Listener, heard_by, stage
 from bsatlas.tables.errors import AtlasError
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
@@ -43,15 +44,29 @@ class Task:
         return self.spec.kind == "family", self.cut, wing_of(self.spec).cost
 
 
-def perform(task: Task) -> Outcome:
+Reached = Callable[[Spec, str], None]
+"""Hears of each stage that a task reaches, in any thread."""
+
+
+def unheard(*_: object) -> None:
+    """For a caller that shows no progress."""
+
+
+def perform(task: Task, listener: Listener = unheard) -> Outcome:
     """Solve and pack. No failure of one task may stop the others, so none is raised."""
+    with heard_by(listener):
+        return _performed(task)
+
+
+def _performed(task: Task) -> Outcome:
     try:
         if (revision := records.revision(task.spec)) != task.revision:
             return f"the worker's solver has revision {revision}, the builder's {task.revision}"
         record = unpack(task.earlier) if task.earlier else task.solver(task.spec, task.settings)
         if task.earlier or task.cut:
             record = records.completed(record, task.settings, task.cut)
-        return pack(record, task.stamp, asdict(task.settings))
+        with stage("observables" if task.spec.kind == "state" else "packing"):
+            return pack(record, task.stamp, asdict(task.settings))
     except AtlasError as error:
         return str(error)
     except Exception as error:

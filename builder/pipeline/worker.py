@@ -1,4 +1,7 @@
-"""A local worker process: pickled tasks on standard input, their outcomes on standard output."""
+"""A local worker process: pickled tasks on standard input, their outcomes on standard output.
+
+Each stage that a task reaches comes before its outcome, as a tuple of one name.
+"""
 
 import os
 import pickle
@@ -28,9 +31,13 @@ def main() -> None:
     replies.flush()
     tasks: SimpleQueue[Task] = SimpleQueue()
     Thread(target=_listen, args=(tasks,), daemon=True).start()
-    while True:
-        pickle.dump(perform(tasks.get()), replies)
+
+    def reply(message: object) -> None:
+        pickle.dump(message, replies)
         replies.flush()
+
+    while True:
+        reply(perform(tasks.get(), lambda stage: reply((stage,))))
 
 
 if __name__ == "__main__":

@@ -1,20 +1,28 @@
 """The discrete Nakanishi sum: one short formula for a whole component, at complex p and p0."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.display.digits import bound, whole
+from bsatlas.tables.display.shown import Shown, frame
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import Tex, in_unit, phrase
 from bsatlas.tables.errors import DomainError, InputError
 from bsatlas.tables.reading.quantities import as_array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 LARGEST_MOMENTUM = 1e12
 
 
 @dataclass(frozen=True, eq=False)
-class NakanishiSum:
+class NakanishiSum(Shown):
     """g = |p|^l Σ_n w_n [(γ_n − p² − z_n p·P)^−N + (γ_n − p² + z_n p·P)^−N].
 
     The products are Minkowski's, in the rest frame: p² = p0² − |p|² and p·P = p0 M. An odd
@@ -60,6 +68,17 @@ class NakanishiSum:
         """The fields as plain data. `NakanishiSum(**data)` is the reverse."""
         data = {field.name: getattr(self, field.name) for field in fields(self)}
         return {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in data.items()}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each term."""
+        columns = {"weight": self.weights, "gamma": self.gamma, "z": self.z}
+        return frame(columns, index=range(1, self.terms + 1)).rename_axis("n")
+
+    def to_latex(self) -> str:
+        return self._table().latex()
+
+    def _table(self) -> Table:
+        return sum_table([self])
 
     @property
     def terms(self) -> int:
@@ -122,6 +141,52 @@ class NakanishiSum:
                 first, second = ((1 / (gamma + square + s)) ** self.power for s in (-shift, shift))
                 total += weight * (1j * (first - second) if self.odd else first + second)
         return total
+
+
+def sum_table(sums: Sequence[NakanishiSum], state: str = "", unit: str | None = None) -> Table:
+    """The sums of one state, with every digit. `unit` is that of the vertex, if it is known."""
+    terms = [
+        {"component": fit.component, Tex("n", "$n$"): n, Tex("weight", "$w_n$"): whole(weight)}
+        | {Tex("gamma", "$\\gamma_n$"): whole(gamma), Tex("z", "$z_n$"): whole(z)}
+        for fit in sums
+        for n, (weight, gamma, z) in enumerate(zip(fit.weights, fit.gamma, fit.z, strict=True), 1)
+    ]
+    shared = [
+        {"component": fit.component, Tex("power", "$N$"): fit.power, Tex("l", "$l$"): fit.l}
+        | {"odd": fit.odd, Tex("mass", "$M$"): whole(fit.mass), "peak": whole(fit.peak)}
+        | {Tex("max_error", "error"): bound(fit.max_error)}
+        for fit in sums
+    ]
+    formulas = [Tex(fit.formula, "" if n else _LATEX) for n, fit in enumerate(sums)]
+    title = f"Nakanishi sum{'s' * (len(sums) != 1)} of the vertex{f' of {state}' * bool(state)}"
+    return Table(
+        [terms, shared],
+        title if unit is None else phrase(title, ", ", in_unit(unit)),
+        [*formulas, _VARIABLES, _accuracy(sums[0])],
+        keys=2,
+    )
+
+
+_LATEX = (
+    "A component is $g = p^l \\sum_n w_n (D_{n-}^{-N} + D_{n+}^{-N})$, with $D_{n\\pm} = "
+    "\\gamma_n + p^2 - p_0^2 \\pm z_n M p_0$. An odd one has $i$ times the difference of the terms"
+)
+_VARIABLES = Tex(
+    "p is the modulus of the three-momentum, p4 = i*p0, and gamma is in GeV^2",
+    "The modulus $p$ of the three-momentum, $p_0 = -i p_4$ and $M$ are in GeV, and $\\gamma_n$ is "
+    "in GeV$^2$",
+)
+
+
+def _accuracy(fit: NakanishiSum) -> Tex:
+    latex = fit.domain
+    for text, math in (
+        *(("|p0| <=", "$|p_0| \\le"), (" GeV", "$ GeV"), ("p <=", "$p \\le"), (" * ", "\\,")),
+        *(("sqrt(", "\\sqrt{"), ("^2)", "^2}"), ("- -", "+ ")),
+    ):
+        latex = latex.replace(text, math)
+    start = "is a fraction of the peak, on"
+    return Tex(f"max_error {start} {fit.domain}", f"The error {start} {latex}")
 
 
 def _numbers(name: str, given: ArrayLike | None) -> Array:

@@ -1,20 +1,35 @@
 """The rational formula that stands for one harmonic of the vertex."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 from numpy.typing import ArrayLike
 
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.display.digits import aligned, bound, inward, plain, significant, whole
+from bsatlas.tables.display.shown import Shown, frame
+from bsatlas.tables.display.table import Table
+from bsatlas.tables.display.words import Tex, in_unit, phrase
 from bsatlas.tables.errors import DomainError, InputError
 from bsatlas.tables.reading.quantities import as_array
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 PAPER_TERMS = 4
+ROUNDING_SHARE = 0.02
+"""Printed coefficients may move a fit by this share of its error."""
+TIMELIKE_ROUNDING = 1e-4
+"""And by this share of its value, in its timelike range."""
+TERMS_IN_A_ROW = 4
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Shown):
     """g^j(p²) = t^(degree/2) / (p² + b²) · Σ_l a_l φ_l(t), with t = p²/(p² + b²).
 
     The paper's fit has four terms, φ_l = t^(l−1). The precise one has φ_l = T_(l−1)(2t − 1),
@@ -67,3 +82,122 @@ class Fit:
         if self.precise:
             return chebyshev.chebval(2 * t - 1, self.a)
         return polynomial.polyval(t, self.a)
+
+    def rounded(self) -> "Fit":
+        """The fit as it is printed: with few digits, and a `max_error` that covers their loss."""
+        if not (largest := max(map(abs, self.a))) or not self.max_error:
+            return self
+        last = self.p_max**2 / (self.p_max**2 + self.b**2)
+        t = last * np.sin(np.linspace(0, np.pi / 2, 100 + 12 * len(self.a))) ** 2
+        spacelike = self.b**2 * t / (1 - t)
+        timelike = np.linspace(self.timelike_limit or 0, 0, 30)
+        values, continued = self(spacelike), self.reduced(timelike)
+        for digits in range(max(4, 1 - math.floor(math.log10(self.max_error))), 16):
+            places = digits - 1 - math.floor(math.log10(largest))
+            a = tuple(round(float(x), places) for x in self.a)
+            short = replace(self, a=a, b=significant(self.b, digits))
+            # A little more covers what lies between the samples.
+            moved = 1.1 * float(np.abs(short(spacelike) - values).max()) / self.peak
+            if moved <= ROUNDING_SHARE * self.max_error and (
+                not self.timelike_limit
+                or np.allclose(short.reduced(timelike), continued, TIMELIKE_ROUNDING, 0)
+            ):
+                return replace(short, max_error=self.max_error + moved)
+        return self
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row, as in that of `State.fits`."""
+        return frame(fit_rows([self]))
+
+    def to_latex(self) -> str:
+        return self._table().latex()
+
+    def _table(self) -> Table:
+        return fit_table([self])
+
+
+def fit_rows(fits: Sequence[Fit]) -> list[dict[str, Any]]:
+    return [
+        {
+            "component": fit.component,
+            "j": fit.j,
+            "degree": fit.degree,
+            "max_error": fit.max_error,
+            "pole_p2": fit.poles[0],
+            "pole_order": fit.pole_order,
+            "timelike_limit": fit.timelike_limit,
+            "b": fit.b,
+            **{f"a{l}": a for l, a in enumerate(fit.a, start=1)},
+        }
+        for fit in fits
+    ]
+
+
+_J, _DEGREE, _B = Tex("j", "$j$"), Tex("degree", "$n$"), Tex("b", "$b_j$")
+_ERROR, _POLE = Tex("max_error", "error"), Tex("pole_p2", "pole in $p^2$")
+_ORDER, _LIMIT = Tex("pole_order", "order"), Tex("timelike_limit", "$p^2_{\\min}$")
+_ACCURACY = Tex(
+    "max_error is a fraction of the peak; within 1% for timelike_limit <= p^2 <= 0 (GeV^2)",
+    "The error is a fraction of the peak, and includes the rounding of the coefficients. The fit "
+    "is within 1\\% of the continuation for $p^2_{\\min} \\le p^2 \\le 0$, in GeV$^2$",
+)
+
+
+def fit_table(fits: Sequence[Fit], state: str = "", unit: str | None = None) -> Table:
+    """Fits of one kind, each `rounded`. `unit` is that of the vertex, if it is known."""
+    precise, short = any(fit.precise for fit in fits), [fit.rounded() for fit in fits]
+    coefficients = [row for fit in short for row in _coefficient_rows(fit)]
+    ranges = [
+        {"component": fit.component, _J: fit.j}
+        | (_scale(fit) if precise else {})
+        | {_ERROR: bound(fit.max_error), _POLE: plain(fit.poles[0], 4), _ORDER: fit.pole_order}
+        | {_LIMIT: fit.timelike_limit and inward(fit.timelike_limit, 3)}
+        for fit in short
+    ]
+    title = f"{'Precise' if precise else 'Rational'} fit{'s' * (len(fits) != 1)}"
+    return Table(
+        [ranges, coefficients] if precise else [coefficients, ranges],
+        f"{title} of the vertex{f' of {state}' * bool(state)}",
+        [_formula(precise), _units(unit, max((fit.p_max for fit in fits), default=0)), _ACCURACY],
+        keys=3 if precise else 2,
+    )
+
+
+def _scale(fit: Fit) -> dict[str, Any]:
+    return {_DEGREE: fit.degree, _B: whole(fit.b)}
+
+
+def _coefficient_rows(fit: Fit) -> list[dict[str, Any]]:
+    """A long series goes on in further rows, each of which starts at its l."""
+    head: dict[str, Any] = {"component": fit.component, _J: fit.j}
+    cells = aligned(fit.a)
+    if not fit.precise:
+        terms = {Tex(f"a{l}", f"$a_{{j{l}}}$"): a for l, a in enumerate(cells, start=1)}
+        return [head | _scale(fit) | terms]
+    steps = ["l", *(f"l+{n}" for n in range(1, TERMS_IN_A_ROW))]
+    names = [Tex(f"a_{step}", f"$a_{{j,{step}}}$") for step in steps]
+    return [
+        head | {Tex("l", "$l$"): n + 1} | dict(zip(names, cells[n:], strict=False))
+        for n in range(0, len(fit.a), TERMS_IN_A_ROW)
+    ]
+
+
+def _formula(precise: bool) -> Tex:
+    term, latex = ("T_(l-1)(2t-1)", "T_{l-1}(2t-1)") if precise else ("t^(l-1)", "t^{l-1}")
+    return Tex(
+        f"g^j = t^(degree/2)/(p^2+b^2) * sum_l a_l {term}, with t = p^2/(p^2+b^2)",
+        f"The harmonic $j$, of degree $n$, is $g^j(p^2) = t^{{n/2}} (p^2+b_j^2)^{{-1}} "
+        f"\\sum_l a_{{jl}}\\, {latex}$, with $t = p^2/(p^2+b_j^2)$",
+    )
+
+
+def _units(unit: str | None, p_max: float) -> Tex:
+    start = Tex(
+        f"p is the Euclidean four-momentum, up to {p_max:g} GeV; b is in GeV",
+        f"The Euclidean four-momentum $p$ goes up to {p_max:g} GeV, and $b_j$ is in GeV",
+    )
+    if unit is None:
+        return start
+    product = {"": "GeV^2", "GeV": "GeV^3"}.get(unit, f"{unit} GeV^2")
+    g, a = Tex("; g is ", "; $g^j$ is "), Tex(", and a is ", ", and $a_{jl}$ is ")
+    return phrase(start, g, in_unit(unit), a, in_unit(product))

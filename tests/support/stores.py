@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_info
 from bsatlas.builder.pipeline import run
 from bsatlas.builder.pipeline.recipe import Recipe
 from bsatlas.builder.settings import Settings
+from bsatlas.builder.stages import stage
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
@@ -83,8 +84,9 @@ class Solver:
     count_threads: bool = False
 
     def __call__(self, spec, settings):
-        if spec in self.refuse:
-            raise SolverError("no bound state")
+        with stage("making up"):
+            if spec in self.refuse:
+                raise SolverError("no bound state")
         if spec in self.crash:
             raise ZeroDivisionError("a bug")
         if spec in self.die:
@@ -104,6 +106,7 @@ class Quiet:
     """An observer that hears nothing."""
 
     def planned(self, count): ...
+    def reached(self, spec, stage): ...
     def finished(self, spec, failure): ...
     def notice(self, message): ...
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
-from stores import Solver, assert_same, build, made_up, specs, wait_for
+from stores import Quiet, Solver, assert_same, build, made_up, specs, wait_for
 
 from bsatlas.builder.pipeline import cluster
 from bsatlas.tables.errors import AtlasError
@@ -54,7 +54,11 @@ def test_only_the_state_that_kills_its_workers_fails(allowed, workers, tmp_path,
     setup = f"dask.config.set({{'distributed.scheduler.allowed-failures': {allowed}}})"
     address, _, _ = start_cluster(workers, setup)
     wanted = specs(12)
-    report = build(tmp_path / "store", wanted, Solver(die=wanted[:1]), scheduler=address)
+    observer, heard = Quiet(), set()
+    observer.reached = lambda *where: heard.add(where)
+    solver = Solver(die=wanted[:1])
+    report = build(tmp_path / "store", wanted, solver, scheduler=address, observer=observer)
+    assert {(spec, "making up") for spec in wanted[1:]} <= heard
     assert (report.solved, list(report.failed)) == (11, wanted[:1])
     assert "worker died" in report.failed[wanted[0]]
 

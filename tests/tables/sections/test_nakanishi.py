@@ -182,11 +182,11 @@ def test_the_printed_digits_are_the_fit(format, capsys):
         err = read.pop("formula") + read.pop("domain")
         assert read.pop("terms") == 2
     else:
-        lines = [",".join(line.split()) for line in out.splitlines()]
-        rows = list(csv.DictReader(lines))
+        blocks = [[",".join(line.split()) for line in x.splitlines()] for x in out.split("\n\n")]
+        rows, shared = list(csv.DictReader(blocks[0])), next(csv.DictReader(blocks[-1]))
         names = {"weights": "weight", "gamma": "gamma", "z": "z"}
         read = {key: [float(row[name]) for row in rows] for key, name in names.items()}
-        read |= {key: float(rows[0][key]) for key in ("mass", "power", "l", "peak", "max_error")}
+        read |= {key: float(shared[key]) for key in ("mass", "power", "l", "peak", "max_error")}
     assert {key: f.to_dict()[key] for key in read} == read
     assert f.formula in err
     assert f.domain in err
