@@ -37,6 +37,7 @@ MEASURED = {
     },
 }
 """In GeV, from the Particle Data Group's table of masses for Monte Carlo programs, 2026."""
+_RAISED = str.maketrans("+-", "⁺⁻")
 
 
 def quarkonia(atlas: Atlas) -> Picture:
@@ -60,8 +61,8 @@ def _panel(atlas: Atlas, quark: str, measured: Mapping[str, float]) -> Panel:
         _bars("measured (PDG 2026)", known, 0.2, 1),
         Series("limit from the quark's poles", span, np.full(2, limit), None, "dotted", 7),
     ]
-    labels = [CHANNEL_WAVES[channel].label.replace("-", "−") for channel in COLUMNS]
-    return Panel(f"J^PC of {quark}onium", "M [GeV]", series, categories=labels)
+    labels = [CHANNEL_WAVES[channel].label.translate(_RAISED) for channel in COLUMNS]
+    return Panel(f"$J^{{PC}}$ of {quark}onium", "M [GeV]", series, categories=labels)
 
 
 def _bars(label: str, levels: list[tuple[int, float]], offset: float, colour: int) -> Series:

@@ -8,6 +8,7 @@ import pytest
 from numpy.polynomial.legendre import leggauss
 
 import bsatlas
+from bsatlas import plots
 from bsatlas.cli import main
 from bsatlas.tables.algebra.dirac import AXES, GAMMA, GAMMA5, ONE, slash
 from bsatlas.tables.systems import parse
@@ -66,6 +67,50 @@ def test_charm_is_fitted_to_the_jpsi(atlas, model):
     assert atlas.state("jpsi", model=model).observables["mass"].value == pytest.approx(
         3.0969, abs=0.005
     )
+
+
+def test_bottom_is_fitted_to_the_upsilon(atlas):
+    assert atlas.state("upsilon").observables["mass"].value == pytest.approx(9.4604, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "pion sigma rho b1 a1",
+        "eta_c jpsi chi_c0 h_c chi_c1 chi_c2 chi_c0_2p h_c_2p chi_c1_2p chi_c2_2p",
+        "eta_b upsilon h_b chi_b1 chi_b2",
+    ],
+)
+def test_the_levels_have_the_order_of_kubraks_thesis(atlas, names):
+    """The radial P waves, which it does not list, repeat the order of the lowest."""
+    masses = [atlas.state(name).observables["mass"].value for name in names.split()]
+    assert masses == sorted(masses)
+
+
+def test_each_channel_has_the_observables_that_it_defines(atlas):
+    a1, b1, chi_c2 = (atlas.state(name).observables for name in ("a1", "b1", "chi_c2"))
+    assert a1["decay_constant"].value > 0
+    assert (b1["decay_constant"].value, b1["decay_constant"].error) == (0, 0)
+    assert "decay_constant" not in chi_c2
+    assert not {"residue", "purity", "xi2"} & {*a1, *b1, *chi_c2}
+
+
+def test_a_wave_names_the_same_state_as_its_word(atlas):
+    for wave, name in {"1s0": "pion", "3P0": "sigma", "3s1": "rho"}.items():
+        assert parse("meson", channel=wave) == parse(name)
+        assert parse(name) in [entry.spec for entry in atlas.entries("meson", channel=wave)]
+    assert parse("chi_b1_2p") == parse("meson:m1=3.709,m2=bottom,channel=3p1,level=1")
+
+
+def test_the_level_scheme_draws_what_a_store_has(atlas):
+    charm, bottom = (panel.series for panel in plots.paper_figure(atlas, "quarkonia").panels)
+    assert [np.isfinite(x[0].value).sum() for x in (charm, bottom)] == [2 * 12, 2 * 8]
+    h_c = charm[0].value == atlas.state("h_c").observables["mass"].value
+    assert np.round(charm[0].x[h_c]).tolist() == [4, 4]
+    assert np.nanmax(charm[0].value) < charm[2].value[0] == pytest.approx(3.676, abs=1e-3)
+    with pytest.warns(bsatlas.AtlasWarning):
+        earlier = plots.paper_figure(bsatlas.open(EARLIER), "quarkonia")
+    assert earlier.panels[1].series[0].label == "none in this store"
 
 
 def test_no_shipped_meson_is_doubtful(atlas):
@@ -147,7 +192,7 @@ def test_names_take_each_models_usual_parameters():
     assert parse("rho:model=gaussian,z2_power=2") == parse("rho:model=gaussian")
 
 
-@pytest.mark.parametrize("name", ["pion", "kstar", "sigma"])
+@pytest.mark.parametrize("name", ["pion", "kstar", "sigma", "b1", "chi_c2"])
 def test_amplitude_is_the_vertex_between_two_quarks(atlas, name):
     state, p, p4 = atlas.state(name), 0.4, -0.25
     mass = state.observables["mass"].value
@@ -166,7 +211,7 @@ def test_amplitude_is_the_vertex_between_two_quarks(atlas, name):
     assert whole(state.amplitude(p, p4)) == pytest.approx(exact, abs=1e-10)
 
 
-@pytest.mark.parametrize("name", ["pion", "kstar:model=qin-chang", "psi_2s"])
+@pytest.mark.parametrize("name", ["pion", "kstar:model=qin-chang", "psi_2s", "a1", "chi_c2_2p"])
 def test_continuation_meets_the_euclidean_vertex(atlas, name):
     state = atlas.state(name)
     p, p4 = np.array([[0.0], [0.3], [1.2]]), state.reach() * np.array([-0.8, 0.1, 0.5])

@@ -1,12 +1,17 @@
-"""Heavy-light levels, which a ghost bends back."""
+"""The search for a level: past ghosts, and up to the quarks' poles."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
 import bsatlas
+from bsatlas.builder.systems.meson import spectrum, strips
+from bsatlas.builder.systems.meson.gluon import Gluon
+from bsatlas.builder.systems.meson.ladder import Quarkonium
 from bsatlas.state import state_of
 from bsatlas.tables.store.rows import pack, unpack
+from bsatlas.tables.systems.meson.channels import CHANNELS
 
 
 def test_charm_and_light_make_another_branch():
@@ -24,3 +29,20 @@ def test_charm_and_strange_are_found_at_the_first_crossing_with_a_weak_norm():
         state = bsatlas.solve("meson:m1=charm,m2=strange", tol=1e-3)
     assert state.observables["mass"].value < 2.2
     assert state.provenance["norm_sign"] == "1"
+
+
+def test_a_forbidden_level_is_foreseen_without_the_last_lines(monkeypatch):
+    flavour = strips.Flavour(Gluon("gaussian", 0.5, 16.0), 0.005)
+    system, line, asked = Quarkonium(CHANNELS["3p2"], (flavour, flavour), 0.5), strips._line, []
+    monkeypatch.setattr(strips, "_line", lambda f, index: asked.append(index) or line(f, index))
+
+    def refusal():
+        with pytest.raises(spectrum.PoleInDomainError, match=r"M=1\.08 GeV") as refused:
+            spectrum.locate(system, 0)
+        return float(re.search(r"still ([\d.]+)", str(refused.value))[1]), max(asked)
+
+    foreseen, few = refusal()
+    monkeypatch.setattr(spectrum, "HOPELESS", 0)
+    followed, many = refusal()
+    assert few == 1 < 4 < many
+    assert followed <= foreseen < 1.01 * followed
