@@ -15,7 +15,7 @@ FOLDERS = {
 # Without a compiler it is left out, and numpy answers the lookups.
 READER = Extension(
     "bsatlas.reader._c",
-    ["access/reader/python.c", "access/reader/wide.c"],
+    [f"access/reader/{name}.c" for name in ("python", "batch", "batch_avx2")],
     depends=sorted(glob("access/reader/*.[ch]")),
     extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0", "-fno-math-errno"],
     py_limited_api=True,
@@ -24,6 +24,7 @@ READER = Extension(
 
 setup(
     ext_modules=[READER],
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
     package_dir=FOLDERS,
     packages=[
         name

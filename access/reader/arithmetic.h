@@ -50,6 +50,6 @@ static inline Complex quotient(Complex a, Complex b)
 static inline Complex root(Complex a)
 {
     double large = sqrt((modulus(a) + fabs(a.re)) / 2);
-    double lesser = large > 0 ? fabs(a.im) / (2 * large) : 0, sign = a.im < 0 ? -1 : 1;
+    double lesser = a.im != 0 && large > 0 ? fabs(a.im) / (2 * large) : 0, sign = a.im < 0 ? -1 : 1;
     return a.re >= 0 ? pair_of(large, sign * lesser) : pair_of(lesser, sign * large);
 }

@@ -3,7 +3,7 @@
 
 /* What the values at a patch's nodes are summed with, for an even function and for an odd one. */
 typedef struct {
-    Complex of[2][MAX_NODES];
+    Lanes re[2][MAX_NODES], im[2][MAX_NODES];
 } Weights;
 
 /* A patch at one p: its energies are edge + side u^2, with u = middle + half t for |t| <= 1. */
@@ -17,15 +17,23 @@ static double energy_at(double p, double heavy, double shift)
     return sqrt(p * p + heavy * heavy) + shift;
 }
 
+static int starts_edge(const Cut *cut, const Patch *patch)
+{
+    return patch == cut->patch || patch->heavy != patch[-1].heavy ||
+           patch->shift != patch[-1].shift;
+}
+
 /* Lagrange's polynomials for the Gauss nodes of a panel, at p. */
-static void lagrange(const Cut *cut, size_t panel, double p, double basis[MAX_ORDER])
+static void lagrange(const Cut *cut, size_t panel, Lanes p, Lanes *basis)
 {
     const Panels *panels = &cut->panels;
-    double half = (panels->edges[panel + 1] - panels->edges[panel]) / 2;
-    double x = (asinh(p / panels->scale) - (panels->edges[panel] + half)) / half;
-    int n, k;
+    const double half = (panels->edges[panel + 1] - panels->edges[panel]) / 2;
+    Lanes x = p / panels->scale;
+    int i, n, k;
+    EACH_LANE LANE(x) = (asinh(LANE(x)) - (panels->edges[panel] + half)) / half;
     for (n = 0; n < panels->order; n++) {
-        double above = 1, below = 1;
+        Lanes above = ZERO + 1;
+        double below = 1;
         for (k = 0; k < panels->order; k++)
             if (k != n) above *= x - cut->gauss[k], below *= cut->gauss[n] - cut->gauss[k];
         basis[n] = above / below;
@@ -72,37 +80,41 @@ static void exactly(const Cut *cut, const Span *span, Complex z, Complex weights
                                     : plus(weights[n], mirrored[n]);
 }
 
-static void weigh_near(const Cut *cut, const Span *span, Complex z, Weights *weights)
+static void weigh_near(const Cut *cut, const Span *span, Complex z, Weights *weights, int i)
 {
     Complex ahead[MAX_NODES], behind[MAX_NODES];
     int n;
+    (void)i;
     exactly(cut, span, z, ahead);
     exactly(cut, span, scaled(z, -1), behind);
     for (n = 0; n < cut->nodes; n++) {
-        weights->of[0][n] = plus(ahead[n], behind[n]);
-        weights->of[1][n] = minus(ahead[n], behind[n]);
+        const Complex even = plus(ahead[n], behind[n]), odd = minus(ahead[n], behind[n]);
+        LANE(weights->re[0][n]) = even.re, LANE(weights->im[0][n]) = even.im;
+        LANE(weights->re[1][n]) = odd.re, LANE(weights->im[1][n]) = odd.im;
     }
 }
 
-/* Lobatto's rule, with one real division for a node. */
-static void weigh_far(const Cut *cut, const Span *span, Complex z, Weights *weights)
+/* Lobatto's rule at z = x + iy, with one real division for a node. */
+static void weigh_far(const Cut *cut, const Patch *patch, Lanes edge, Lanes middle, Lanes half,
+                      Lanes x, Lanes y, Weights *weights)
 {
-    const Complex square = product(z, z);
-    int n;
+    const Lanes square = x * x - y * y, cross = 2 * x * y;
+    Lanes width = 4 * half;
+    int i, n;
+    EACH_LANE LANE(width) = fabs(LANE(width));
     for (n = 0; n < cut->nodes; n++) {
-        double u = span->middle + span->half * cut->lobatto[n];
-        double energy = span->edge + span->side * u * u;
-        double measure = fabs(4 * span->half) * cut->weights[n] * (span->singular ? 1 : u);
-        Complex share = {energy * energy - square.re, square.im};
-        share = scaled(share, measure / squared_modulus(share));
-        weights->of[0][n] = scaled(share, energy);
-        weights->of[1][n] = product(share, z);
+        const Lanes u = middle + half * cut->lobatto[n], energy = edge + patch->side * u * u;
+        const Lanes measure = cut->weights[n] * (patch->singular ? width : width * u);
+        const Lanes gap = energy * energy - square, size = measure / (gap * gap + cross * cross);
+        const Lanes re = gap * size, im = cross * size;
+        weights->re[0][n] = re * energy, weights->im[0][n] = im * energy;
+        weights->re[1][n] = re * x - im * y, weights->im[1][n] = re * y + im * x;
     }
 }
 
-/* Add the dispersion integral of each function to `sums`, for a z above the real axis. */
-static void disperse(const bsatlas_state *state, size_t panel, const double *basis, double p,
-                     Complex z, Complex *sums)
+/* Add the dispersion integral of each function to re + i im, at z = x + iy above the real axis. */
+static void disperse(const bsatlas_state *state, size_t panel, const Lanes *basis, Lanes p, Lanes x,
+                     Lanes y, Lanes *re, Lanes *im)
 {
     const Cut *cut = &state->cut;
     const int order = cut->panels.order, functions = state->functions;
@@ -110,34 +122,37 @@ static void disperse(const bsatlas_state *state, size_t panel, const double *bas
     const double *density = cut->density + panel * (size_t)cut->rows * size;
     const double *limits = cut->limits + panel * (size_t)(cut->patches * order * 2);
     const Patch *patch;
-    Components rho = {0};
-    Span span = {0, 0, 0, 0, 0};
-    Complex w = {0, 0};
-    int n, f, last_row = -1;
+    Lanes rho[BSATLAS_MAX_COMPONENTS], edge = ZERO, w_re = ZERO, w_im = ZERO;
+    Weights weights;
+    int i, n, f, last_row = -1;
+    for (f = 0; f < functions; f++) rho[f] = ZERO;
     for (patch = cut->patch; patch < cut->patch + cut->patches; patch++, limits += 2 * order) {
-        double ends[2], edge = energy_at(p, patch->heavy, patch->shift), reach;
-        Weights weights;
-        if (edge != span.edge || patch->side != span.side) {
-            span.edge = edge;
-            span.side = patch->side;
-            w = u_at(&span, z);
+        Lanes ends[2], middle, half, beyond;
+        if (starts_edge(cut, patch) || patch->side != patch[-1].side) EACH_LANE {
+            const double start = energy_at(LANE(p), patch->heavy, patch->shift);
+            const Span span = {start, patch->side, 0, 0, 0};
+            const Complex w = u_at(&span, pair_of(LANE(x), LANE(y)));
+            LANE(edge) = span.edge, LANE(w_re) = w.re, LANE(w_im) = w.im;
         }
         contract(basis, order, limits, 2, 2, ends);
-        span.middle = (ends[1] + ends[0]) / 2;
-        span.half = (ends[1] - ends[0]) / 2;
-        span.singular = patch->singular;
-        reach = cut->near_within * span.half;
-        if (squared_modulus(shifted(w, -span.middle)) < reach * reach)
-            weigh_near(cut, &span, z, &weights);
-        else
-            weigh_far(cut, &span, z, &weights);
+        middle = (ends[1] + ends[0]) / 2;
+        half = (ends[1] - ends[0]) / 2;
+        weigh_far(cut, patch, edge, middle, half, x, y, &weights);
+        beyond = (w_re - middle) * (w_re - middle) + w_im * w_im;
+        beyond -= cut->near_within * half * (cut->near_within * half);
+        EACH_LANE if (LANE(beyond) < 0) {
+            const Span span = {LANE(edge), patch->side, LANE(middle), LANE(half), patch->singular};
+            weigh_near(cut, &span, pair_of(LANE(x), LANE(y)), &weights, i);
+        }
         for (n = 0; n < cut->nodes; n++) {
             int row = patch->first_row + n;
             if (row != last_row)
                 contract(basis, order, density + (size_t)row * size, functions, functions, rho);
             last_row = row;
-            for (f = 0; f < functions; f++)
-                sums[f] = plus(sums[f], scaled(weights.of[state->function[f].odd][n], rho[f]));
+            for (f = 0; f < functions; f++) {
+                re[f] += weights.re[state->function[f].odd][n] * rho[f];
+                im[f] += weights.im[state->function[f].odd][n] * rho[f];
+            }
         }
     }
 }
@@ -162,54 +177,69 @@ static double lift(const Cut *cut, double p, double energy)
     const Patch *patch;
     double within = cut->growing_within / 100, nearest = within;
     for (patch = cut->patch; patch < cut->patch + cut->patches; patch++)
-        if (patch == cut->patch || patch->heavy != patch[-1].heavy ||
-            patch->shift != patch[-1].shift)
+        if (starts_edge(cut, patch))
             nearest = fmin(nearest, fabs(energy - energy_at(p, patch->heavy, patch->shift)));
     return cut->above_axis * fmax(nearest / within, 1e-7);
 }
 
-/* The sums run at z in the first quadrant. Symmetry gives the other three. The field is left as it
- * is, and the point refused, unless the errors here sum to less than `rival`. */
-static int on_cut(const bsatlas_state *state, double p, Complex p0, double rival, Field field)
+static double cut_start(const Cut *cut, double p)
+{
+    return energy_at(p, cut->patch->heavy, cut->patch->shift);
+}
+
+/* The status of a point, and if that is BSATLAS_OK the errors of its functions. */
+static int cut_errors(const bsatlas_state *state, double p, Complex p0, Components found)
 {
     const Cut *cut = &state->cut;
-    const Panels *panels = &cut->panels;
     const Complex z = {fabs(p0.re), fabs(p0.im)};
-    double basis[MAX_ORDER], place[3], threshold, grown, total = 0;
-    Complex sums[BSATLAS_MAX_COMPONENTS];
-    Components constants;
+    double place[3], grown;
     const double *errors;
-    size_t panel;
-    int f, functions = state->functions;
+    int f;
     if (!cut->patches) return BSATLAS_UNAVAILABLE;
     if (!(p <= cut->p_max * (1 + SLACK) && modulus(z) <= cut->p0_max * (1 + SLACK)))
         return BSATLAS_OUTSIDE;
     p = fmin(p, cut->p_max);
     grown = growth(cut, p, z);
     if (isnan(grown)) return BSATLAS_OUTSIDE;
-    threshold = energy_at(p, cut->patch->heavy, cut->patch->shift);
-    place[0] = p, place[1] = modulus(z) - threshold, place[2] = atan2(z.im, z.re);
-    errors = errors_at(&cut->cells, place, functions);
-    for (f = 0; f < functions; f++) total += errors[f] * grown;
-    if (total >= rival) return BSATLAS_OUTSIDE;
-
-    panel = interval(panels->bounds, panels->count, p);
-    lagrange(cut, panel, p, basis);
-    contract(basis, panels->order, cut->constants + panel * (size_t)(panels->order * functions),
-             functions, functions, constants);
-    for (f = 0; f < functions; f++)
-        sums[f] = scaled(state->function[f].odd ? z : pair_of(1, 0), constants[f]);
-    disperse(state, panel, basis, p, pair_of(z.re, fmax(z.im, lift(cut, p, z.re))), sums);
-
-    fill(state, field, 0);
-    for (f = 0; f < functions; f++) {
-        const Function *function = &state->function[f];
-        Complex value = sums[f];
-        if (z.im == 0 && z.re <= threshold) value.im = 0;
-        if (z.im != 0 && (p0.re < 0) != (p0.im < 0)) value.im = -value.im;
-        if (function->odd) value = scaled(times_i(value), p0.re < 0 ? -1 : 1);
-        if (function->imaginary) value = times_i(value);
-        add(field, function->component, value, errors[f] * grown);
-    }
+    place[0] = p, place[1] = modulus(z) - cut_start(cut, p), place[2] = atan2(z.im, z.re);
+    errors = errors_at(&cut->cells, place, state->functions);
+    for (f = 0; f < state->functions; f++) found[f] = errors[f] * grown;
     return BSATLAS_OK;
+}
+
+/* For points that `cut_errors` allows. The sums run in the first quadrant of p0, and symmetry gives
+ * the other three. */
+static void on_cut(const bsatlas_state *state, size_t panel, const Points *at, Values *values)
+{
+    const Cut *cut = &state->cut;
+    const int order = cut->panels.order, functions = state->functions;
+    Lanes basis[MAX_ORDER], re[BSATLAS_MAX_COMPONENTS], im[BSATLAS_MAX_COMPONENTS];
+    Lanes p = ZERO, x = ZERO, y = ZERO, lifted = ZERO, error = ZERO;
+    Components errors[WIDTH] = {{0}};
+    int i, f;
+    EACH_LANE {
+        const Complex p0 = p0_of(at->p4[i]);
+        cut_errors(state, at->p[i], p0, errors[i]);
+        LANE(p) = fmin(at->p[i], cut->p_max), LANE(x) = fabs(p0.re), LANE(y) = fabs(p0.im);
+        LANE(lifted) = fmax(LANE(y), lift(cut, LANE(p), LANE(x)));
+    }
+    lagrange(cut, panel, p, basis);
+    contract(basis, order, cut->constants + panel * (size_t)(order * functions), functions,
+             functions, re);
+    for (f = 0; f < functions; f++) {
+        im[f] = state->function[f].odd ? re[f] * y : ZERO;
+        if (state->function[f].odd) re[f] *= x;
+    }
+    disperse(state, panel, basis, p, x, lifted, re, im);
+    for (f = 0; f < functions; f++) {
+        EACH_LANE {
+            const Complex p0 = p0_of(at->p4[i]);
+            Complex value = {LANE(re[f]), LANE(im[f])};
+            if (p0.im == 0 && LANE(x) <= cut_start(cut, LANE(p))) value.im = 0;
+            if (p0.im != 0 && (p0.re < 0) != (p0.im < 0)) value.im = -value.im;
+            if (state->function[f].odd) value = scaled(times_i(value), p0.re < 0 ? -1 : 1);
+            LANE(re[f]) = value.re, LANE(im[f]) = value.im, LANE(error) = errors[i][f];
+        }
+        add(values, &state->function[f], re[f], im[f], error);
+    }
 }

@@ -26,7 +26,7 @@ Terms = list[list[float]]
 """A matrix, as rows of (row, column, a, b, c, factor). c + 3 in place of c marks a factor i."""
 
 SECTIONS = ("euclidean", "minkowski", "propagators", "cut", "quarks")
-LANES = 4
+POLE_GROUP = 4
 """A quark's poles come in groups of so many. tables.h has it too."""
 
 
@@ -165,12 +165,12 @@ def _panels(panels: Panels) -> Document:
 
 def _terms(matrices: Mapping[Any, Array]) -> Terms:
     least = 1e-12 * max(np.abs(matrix).max() for matrix in matrices.values())
-    return sorted(
+    return [
         [row, column, a, b, c + shift, float(part[row, column])]
         for (a, b, c), matrix in matrices.items()
         for shift, part in ((0, matrix.real), (3, matrix.imag))
         for row, column in np.argwhere(np.abs(part) > least).tolist()
-    )
+    ]
 
 
 def _quark(grid: Grid) -> Document:
@@ -180,7 +180,7 @@ def _quark(grid: Grid) -> Document:
         table = np.array([grid.columns[name][heights == height] for name in names])
         # The last group is filled up with copies of the first pole that have no residue.
         spare = table[:, :1] * (np.arange(6) < 2)[:, None]
-        table = np.hstack([table, *[spare] * (-table.shape[1] % LANES)])
+        table = np.hstack([table, *[spare] * (-table.shape[1] % POLE_GROUP)])
         strips.append({"height": height, "error": error, "poles": table.shape[1], "table": table})
     return {"scale": grid.meta["mass"], "strips": strips}
 

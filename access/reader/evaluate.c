@@ -4,30 +4,26 @@
 
 #define LIGHTEST_FOR_RESIDUES 1e-3 /* at M = 0 the two poles are one */
 
-/* A point is on a pole if the mass's error, or rounding, moves the amplitude by a tenth. */
-static int presented(const bsatlas_state *state, double p, Complex p4, int kind, Field field)
+static int vertex(const bsatlas_state *state, double p, Complex p4, int kind, Field field)
 {
-    const Propagators *pair = &state->propagators;
-    Components room[5];
-    Field source = {room[0], room[1], room[2]}, moved = {room[3], room[4], NULL};
-    double largest = 0, largest_change = 0;
-    double heavier = pair->mass + pair->mass_error + 2e-15 * pair->mass_unit;
-    int a, status, uncertain = kind & AMPLITUDE && (kind & MINKOWSKI || pair->mass_error > 0);
-    if (!pair->numerator.terms) return BSATLAS_UNAVAILABLE;
-    status = vertex(state, p, p4, kind, source);
-    if (status) return status;
-    present(state, kind, pair->mass, p, p4, source, field);
-    if (uncertain) present(state, kind, heavier, p, p4, source, moved);
-    for (a = 0; a < state->components; a++) {
-        Complex value = pair_of(field.re[a], field.im[a]);
-        double size = modulus(value);
-        double change = uncertain ? modulus(minus(pair_of(moved.re[a], moved.im[a]), value)) : 0;
-        field.error[a] += 1.2 * change;
-        if (!isfinite(size + field.error[a])) return BSATLAS_OUTSIDE;
-        if (size > largest) largest = size;
-        if (change > largest_change) largest_change = change;
-    }
-    return largest_change > 0.1 * largest ? BSATLAS_OUTSIDE : BSATLAS_OK;
+    const Points at = {{p}, {p4}};
+    const int table = table_for(p4);
+    Values values;
+    if (!is_momentum(p, p4)) return BSATLAS_BAD_ARGUMENT;
+    tabulated(state, table, panel_of(state, table, p, p4), &at, &values);
+    if (table == MINKOWSKI_TABLE && kind & FEYNMAN && cut_is_better(state, &at, &values, 0))
+        tabulated(state, CUT_TABLE, panel_of(state, CUT_TABLE, p, p4), &at, &values);
+    take(state, &values, 0, field);
+    return values.status[0];
+}
+
+static int mapped(const bsatlas_state *state, double p, Complex p4, int kind, Field field)
+{
+    Components room[3];
+    const Field source = {room[0], room[1], room[2]};
+    int status = BSATLAS_UNAVAILABLE;
+    if (state->propagators.numerator.terms) status = vertex(state, p, p4, kind, source);
+    return status ? status : presented(state, p, p4, kind, source, field);
 }
 
 /* The vertex is held at the pole, and the propagators are taken on either side of it. */
@@ -68,7 +64,7 @@ static int evaluate(const bsatlas_state *state, double p, Complex p4, int kind,
     if (!state) return status;
     if (re && (im || !(state->is_complex || (kind & MINKOWSKI))))
         status = kind & RESIDUE                     ? residue(state, p, kind, field)
-                 : kind & AMPLITUDE || state->basis ? presented(state, p, p4, kind, field)
+                 : kind & AMPLITUDE || state->basis ? mapped(state, p, p4, kind, field)
                                                     : vertex(state, p, p4, kind, field);
     if (status) fill(state, field, (double)NAN);
     return status;

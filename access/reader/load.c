@@ -125,6 +125,7 @@ static void read_matrix(Cursor *in, Matrix *matrix, int count, int components, i
         list[i].place[0] = integer(in, lowest, 2);
         list[i].place[1] = integer(in, 0, 2);
         list[i].place[2] = integer(in, 0, 5);
+        list[i].repeats = i && !memcmp(list[i].place, list[i - 1].place, sizeof list[i].place);
         list[i].factor = number(in);
     }
     matrix->terms = count;
@@ -164,8 +165,8 @@ static void read_quark(Cursor *in, Constituent *quark, const char *name)
     for (i = 0; !in->status && i < count; i++) {
         list[i].height = value_of(in, "height");
         list[i].error = value_of(in, "error");
-        list[i].poles = count_of(in, "poles", LANES, MAX_COUNT);
-        require(in, list[i].poles % LANES == 0);
+        list[i].poles = count_of(in, "poles", POLE_GROUP, MAX_COUNT);
+        require(in, list[i].poles % POLE_GROUP == 0);
         list[i].table = array_of(in, "table", 6 * list[i].poles);
     }
     quark->strips = count;

@@ -10,14 +10,15 @@ static void evaluated(const Matrix *matrix, int n, const Complex *first, const C
                       const Complex third[3], Entries entries)
 {
     Complex last[6];
-    const Term *term;
+    const Term *term, *end = matrix->term + matrix->terms;
     int c;
     for (c = 0; c < 3; c++) last[c] = third[c], last[c + 3] = times_i(third[c]);
     memset(entries, 0, (size_t)(n * n) * sizeof entries[0]);
-    for (term = matrix->term; term < matrix->term + matrix->terms; term++) {
-        Complex value = product(first[term->place[0]], second[term->place[1]]);
-        value = product(value, scaled(last[term->place[2]], term->factor));
-        entries[term->entry] = plus(entries[term->entry], value);
+    for (term = matrix->term; term < end;) {
+        const int *place = term->place;
+        const Complex value = product(product(first[place[0]], second[place[1]]), last[place[2]]);
+        do entries[term->entry] = plus(entries[term->entry], scaled(value, term->factor));
+        while (++term < end && term->repeats);
     }
 }
 
@@ -42,14 +43,14 @@ typedef struct {
     double size, error; /* the sums of their moduli, and of their errors */
 } Leg;
 
-/* sigma_v and sigma_s, summed in several lanes at once. */
+/* sigma_v and sigma_s, summed in several parts at once. */
 static void sum_poles(const Strip *strip, Complex square, Complex sigma[2])
 {
     const int count = strip->poles;
-    double sums[4][LANES] = {{0}};
+    double sums[4][POLE_GROUP] = {{0}};
     int i, j;
-    for (j = 0; j < count; j += LANES)
-        for (i = 0; i < LANES; i++) {
+    for (j = 0; j < count; j += POLE_GROUP)
+        for (i = 0; i < POLE_GROUP; i++) {
             const double *at = strip->table + j + i;
             double re = square.re - at[0], im = at[count] - square.im;
             double size = 1 / (re * re + im * im);
@@ -60,7 +61,7 @@ static void sum_poles(const Strip *strip, Complex square, Complex sigma[2])
             sums[3][i] += re * at[5 * count] + im * at[4 * count];
         }
     for (j = 0; j < 4; j++)
-        for (i = 1; i < LANES; i++) sums[j][0] += sums[j][i];
+        for (i = 1; i < POLE_GROUP; i++) sums[j][0] += sums[j][i];
     sigma[0] = pair_of(sums[0][0], sums[1][0]);
     sigma[1] = pair_of(sums[2][0], sums[3][0]);
 }
@@ -161,4 +162,28 @@ static void present(const bsatlas_state *state, int kind, double mass, double p,
         for (b = 0; b < n; b++)
             image.error[a] += (real ? fabs(row[b].re) : modulus(row[b])) * errors[b];
     }
+}
+
+/* A point is on a pole if the mass's error, or rounding, moves the amplitude by a tenth. */
+static int presented(const bsatlas_state *state, double p, Complex p4, int kind, Field source,
+                     Field field)
+{
+    const Propagators *pair = &state->propagators;
+    Components room[2];
+    const Field moved = {room[0], room[1], NULL};
+    double largest = 0, largest_change = 0;
+    double heavier = pair->mass + pair->mass_error + 2e-15 * pair->mass_unit;
+    int a, uncertain = kind & AMPLITUDE && (kind & MINKOWSKI || pair->mass_error > 0);
+    present(state, kind, pair->mass, p, p4, source, field);
+    if (uncertain) present(state, kind, heavier, p, p4, source, moved);
+    for (a = 0; a < state->components; a++) {
+        Complex value = pair_of(field.re[a], field.im[a]);
+        double size = modulus(value);
+        double change = uncertain ? modulus(minus(pair_of(moved.re[a], moved.im[a]), value)) : 0;
+        field.error[a] += 1.2 * change;
+        if (!isfinite(size + field.error[a])) return BSATLAS_OUTSIDE;
+        if (size > largest) largest = size;
+        if (change > largest_change) largest_change = change;
+    }
+    return largest_change > 0.1 * largest ? BSATLAS_OUTSIDE : BSATLAS_OK;
 }

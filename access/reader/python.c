@@ -6,14 +6,14 @@
 
 #include "load.c"
 
-#define RUN run_anywhere
-#include "run.h"
+#include "batch.h"
+#include "evaluate.c"
 
 static int run(const bsatlas_state *state, int kind, const Batch *batch)
 {
-#ifdef WIDE
+#ifdef HAS_AVX2
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        return run_wide(state, kind, batch);
+        return run_avx2(state, kind, batch);
 #endif
     return run_anywhere(state, kind, batch);
 }
@@ -48,6 +48,8 @@ static PyObject *load(PyObject *module, PyObject *arguments)
     if (!in.state) return Py_DecRef(capsule), PyErr_NoMemory();
     read_components(&in, in.state);
     read_tables(&in, in.state, FORMAT, "");
+    require(&in, in.state->euclidean.panels.count + 2 <= MOST_PANELS);
+    require(&in, in.state->minkowski.panels.count + in.state->cut.panels.count <= MOST_PANELS);
     if (!require(&in, in.at == in.end)) {
         Py_DecRef(capsule);
         return PyErr_Format(PyExc_ValueError, "the reader does not take these tables");
@@ -84,20 +86,21 @@ static PyObject *many(PyObject *module, PyObject *arguments)
 
 static PyObject *one(PyObject *module, PyObject *arguments)
 {
-    double p, energy[2], values[2 * BSATLAS_MAX_COMPONENTS];
-    Components errors;
-    const Batch batch = {1, 2, 2, &p, energy, values, errors};
+    double p;
+    Complex energy;
+    Components re, im, error;
     PyObject *capsule, *list;
     const Lookup *lookup;
     int a;
     (void)module;
-    if (!PyArg_ParseTuple(arguments, "Oddd", &capsule, &p, &energy[0], &energy[1])) return NULL;
+    if (!PyArg_ParseTuple(arguments, "Oddd", &capsule, &p, &energy.re, &energy.im)) return NULL;
     lookup = (const Lookup *)PyCapsule_GetPointer(capsule, NULL);
     if (!lookup) return NULL;
-    if (run(lookup->state, lookup->kind, &batch) != 1 << BSATLAS_OK) Py_RETURN_NONE;
+    if (lookup->kind & MINKOWSKI) energy = times_i(energy);
+    if (evaluate(lookup->state, p, energy, lookup->kind, re, im, error)) Py_RETURN_NONE;
     list = PyList_New(lookup->state->components);
     for (a = 0; list && a < lookup->state->components; a++) {
-        PyObject *item = Py_BuildValue("ddd", values[2 * a], values[2 * a + 1], errors[a]);
+        PyObject *item = Py_BuildValue("ddd", re[a], im[a], error[a]);
         if (!item) return Py_DecRef(list), NULL;
         PyList_SetItem(list, a, item);
     }

@@ -35,7 +35,7 @@ static inline void restore_traps(const Traps *caller) { fesetenv(caller); }
 #define MAX_ORDER 128 /* Chebyshev terms in a panel; even, since they are made in pairs */
 #define MAX_TERMS 512 /* of a fit, or of the series in sigma */
 #define MAX_HARMONICS 2048
-#define LANES 4 /* a quark's poles come in groups of so many */
+#define POLE_GROUP 4 /* a quark's poles come in groups of so many */
 #define MAX_NODES 32 /* on a patch of the spectral function */
 
 /* Piecewise Chebyshev series in u = asinh(x/scale). */
@@ -109,6 +109,7 @@ typedef struct {
 /* One term of a matrix's entry: a factor times one value from each of three short lists. */
 typedef struct {
     int entry, place[3];
+    int repeats; /* whether it has the places of the term before it */
     double factor;
 } Term;
 

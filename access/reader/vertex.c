@@ -4,16 +4,23 @@
 
 #define SMALLEST_SQUARE 1e-300 /* a point below it counts as the origin */
 
-/* T_0 ... T_(order - 1) at the place of u in a panel. The even and the odd ones recur apart, so
+enum { EUCLIDEAN_TABLE, MINKOWSKI_TABLE, CUT_TABLE, TABLES };
+
+/* T_0 ... T_(order - 1) at the place of x in a panel. The even and the odd ones recur apart, so
  * that neither waits for the other. */
-static void chebyshev(const Panels *panels, size_t panel, double u, double terms[MAX_ORDER])
+static void chebyshev(const Panels *panels, size_t panel, Lanes x, Lanes *terms)
 {
-    double half = (panels->edges[panel + 1] - panels->edges[panel]) / 2;
-    double x = (u - (panels->edges[panel] + half)) * (1 / half), second = 2 * x * x - 1;
-    double even = 1, odd = x, last_even = second, last_odd = x;
-    int k;
+    const double half = (panels->edges[panel + 1] - panels->edges[panel]) / 2;
+    /* This becomes asinh(x/scale), and is faster. Only its absolute error counts. */
+    Lanes u = (x + root_of(x * x + panels->scale * panels->scale)) * (1 / panels->scale);
+    Lanes second, even = ZERO + 1, odd, last_even, last_odd;
+    int i, k;
+    EACH_LANE LANE(u) = log(LANE(u));
+    odd = last_odd = (u - (panels->edges[panel] + half)) * (1 / half);
+    second = last_even = 2 * odd * odd - 1;
     for (k = 0; k < panels->order; k += 2) {
-        double next_even = 2 * second * even - last_even, next_odd = 2 * second * odd - last_odd;
+        const Lanes next_even = 2 * second * even - last_even;
+        const Lanes next_odd = 2 * second * odd - last_odd;
         terms[k] = last_even = even;
         terms[k + 1] = last_odd = odd;
         even = next_even;
@@ -22,12 +29,12 @@ static void chebyshev(const Panels *panels, size_t panel, double u, double terms
 }
 
 /* The sum over j of radial[j] X_j / X_1, by the harmonics' recurrence. */
-static double angular_sum(const double *radial, int count, const double *step, double square)
+static Lanes angular_sum(const Lanes *radial, int count, const double *step, Lanes square)
 {
-    double last = 0, now = 1, sum = radial[0];
+    Lanes last = ZERO, now = ZERO + 1, sum = radial[0];
     int j;
     for (j = 1; j < count; j++, step += 3) {
-        double following = step[0] * (square - step[1]) * now - step[0] * step[2] * last;
+        const Lanes following = step[0] * (square - step[1]) * now - step[0] * step[2] * last;
         last = now;
         now = following;
         sum += radial[j] * now;
@@ -35,38 +42,38 @@ static double angular_sum(const double *radial, int count, const double *step, d
     return sum;
 }
 
-static void euclidean(const bsatlas_state *state, double p, double p4, Field field)
+/* The panel after the last one holds all beyond it, and the next one the origin. */
+static void euclidean(const bsatlas_state *state, size_t panel, const Points *at, Values *values)
 {
     const Euclidean *table = &state->euclidean;
     const Panels *panels = &table->panels;
-    double terms[MAX_ORDER], radial[MAX_HARMONICS], cosine = 0, sine = 1;
-    double square = p * p + p4 * p4, radius = sqrt(square), scale = panels->scale;
-    size_t panel = interval(panels->bounds, panels->count + 1, radius);
-    size_t f, functions = (size_t)state->functions, harmonics = (size_t)table->harmonics;
-    size_t size = (size_t)panels->order * harmonics;
-    int k, at_origin = square < SMALLEST_SQUARE;
-    int summed = !at_origin && panel < (size_t)panels->count;
+    const size_t functions = (size_t)state->functions, harmonics = (size_t)table->harmonics;
+    const int summed = panel < (size_t)panels->count, at_origin = panel > (size_t)panels->count;
+    Lanes terms[MAX_ORDER], radial[MAX_HARMONICS], cosine = ZERO, sine = ZERO;
+    size_t f;
+    int i, k;
     if (summed) {
-        /* This is asinh(radius/scale), and faster. Only its absolute error counts. */
-        double u = log((radius + sqrt(square + scale * scale)) * (1 / scale));
-        chebyshev(panels, panel, u, terms);
-        cosine = p4 / radius;
-        sine = p / radius;
+        Lanes radius;
+        EACH_LANE LANE(sine) = at->p[i], LANE(cosine) = at->p4[i].re;
+        radius = root_of(sine * sine + cosine * cosine);
+        chebyshev(panels, panel, radius, terms);
+        cosine /= radius;
+        sine /= radius;
     }
     for (f = 0; f < functions; f++) {
         const Function *function = &state->function[f];
-        size_t row = panel * functions + f;
-        double value = at_origin ? table->origin[f] : 0;
+        const size_t row = (at_origin ? 0 : panel) * functions + f;
+        Lanes value = ZERO + (at_origin ? table->origin[f] : 0);
         if (summed) {
             const double *steps = table->steps + 3 * (harmonics - 1) * f;
-            const double *matrix = table->coefficients + row * size;
+            const double *matrix = table->coefficients + row * (size_t)panels->order * harmonics;
             contract(terms, panels->order, matrix, table->harmonics, table->needed[row], radial);
-            value = function->odd ? table->first[f] * cosine : table->first[f];
+            value = angular_sum(radial, table->needed[row], steps, cosine * cosine);
+            value *= table->first[f];
+            if (function->odd) value *= cosine;
             for (k = 0; k < function->l; k++) value *= sine;
-            value *= angular_sum(radial, table->needed[row], steps, cosine * cosine);
         }
-        (function->imaginary ? field.im : field.re)[function->component] += value;
-        field.error[function->component] += table->errors[row];
+        add(values, function, value, ZERO, ZERO + table->errors[row]);
     }
 }
 
@@ -88,107 +95,129 @@ static const double *cell_errors(const bsatlas_state *state, double p, Complex p
     return errors;
 }
 
-static double threshold_at(const Threshold *cut, double p)
+static Lanes threshold_at(const Threshold *cut, Lanes p)
 {
     return (p * p + (cut->heavy - cut->half_mass) * (cut->heavy + cut->half_mass)) /
-           (sqrt(p * p + cut->heavy * cut->heavy) + cut->half_mass);
+           (root_of(p * p + cut->heavy * cut->heavy) + cut->half_mass);
 }
 
-/* The terms of the series in sigma. Their imaginary parts are left out if sigma is real. */
-static void series_terms(const Minkowski *table, Complex sigma, double *re, double *im)
+/* The terms of the series in sigma = x + iy. If that is `real`, `im` is left as it is. */
+static void series_terms(const Minkowski *table, Lanes x, Lanes y, int real, Lanes *re, Lanes *im)
 {
-    const double *nodes = table->sigmas;
-    Complex running = {1, 0};
+    Lanes left_re = ZERO + 1, left_im = ZERO;
     int n;
-    if (sigma.im == 0) {
-        for (n = 0; n < table->terms; n++) re[n] = 2 * nodes[n] / (sigma.re + nodes[n]);
-        for (n = 0; n < table->terms; n++) {
-            double term = re[n];
-            re[n] *= running.re;
-            running.re *= 1 - term;
-        }
-        return;
+    for (n = 0; real && n < table->terms; n++) {
+        const Lanes part = 2 * table->sigmas[n] / (x + table->sigmas[n]);
+        re[n] = left_re * part;
+        left_re *= 1 - part;
     }
-    for (n = 0; n < table->terms; n++) {
-        double size = 2 * nodes[n] / squared_modulus(shifted(sigma, nodes[n]));
-        re[n] = size * (sigma.re + nodes[n]);
-        im[n] = -size * sigma.im;
-    }
-    for (n = 0; n < table->terms; n++) {
-        Complex term = product(running, pair_of(re[n], im[n]));
-        running = product(running, pair_of(1 - re[n], -im[n]));
-        re[n] = term.re;
-        im[n] = term.im;
+    for (n = 0; !real && n < table->terms; n++) {
+        const Lanes along = x + table->sigmas[n];
+        const Lanes size = 2 * table->sigmas[n] / (along * along + y * y);
+        re[n] = left_re * (size * along) + left_im * (size * y);
+        im[n] = left_im * (size * along) - left_re * (size * y);
+        left_re -= re[n];
+        left_im -= im[n];
     }
 }
 
-static double dot(const double *a, const double *b, int count)
+static Lanes dot(const Lanes *a, const Lanes *b, int count)
 {
-    double sum[4] = {0};
-    int i, n;
-    for (n = 0; n + 4 <= count; n += 4)
-        for (i = 0; i < 4; i++) sum[i] += a[n + i] * b[n + i];
-    for (; n < count; n++) sum[0] += a[n] * b[n];
-    return (sum[0] + sum[1]) + (sum[2] + sum[3]);
+    Lanes even = count % 2 ? a[0] * b[0] : ZERO, odd = ZERO;
+    int n;
+    for (n = count % 2; n < count; n += 2) even += a[n] * b[n], odd += a[n + 1] * b[n + 1];
+    return even + odd;
 }
 
-static int continued(const bsatlas_state *state, double p, Complex p0, Field field)
+static void continued(const bsatlas_state *state, size_t panel, const Points *at, Values *values)
 {
+    static const Components no_errors = {0};
     const Minkowski *table = &state->minkowski;
     const Panels *panels = &table->panels;
-    double terms[MAX_ORDER], radial[MAX_TERMS], re[MAX_TERMS], im[MAX_TERMS];
-    double threshold, middle, rise, sine, odd_size;
-    Complex share, sigma, odd;
-    size_t f, panel, functions = (size_t)state->functions;
-    size_t size = (size_t)panels->order * (size_t)table->terms;
-    const double *errors;
-    if (!table->terms) return BSATLAS_OUTSIDE;
-    threshold = threshold_at(&table->positive, p);
-    middle = (threshold - threshold_at(&table->negative, p)) / 2;
-    threshold -= middle;
-    share = pair_of((p0.re - middle) / threshold, p0.im / threshold);
-    sigma = root(shifted(scaled(product(share, share), -1), 1));
-    errors = cell_errors(state, p, p0, sigma);
-    if (!errors) return BSATLAS_OUTSIDE;
-    series_terms(table, sigma, re, im);
-    rise = sqrt(p * p + panels->scale * panels->scale);
-    sine = p / rise;
-    odd = product(times_i(share), conjugate(shifted(sigma, 1)));
-    odd = scaled(odd, 1 / squared_modulus(shifted(sigma, 1)));
-    odd_size = modulus(odd);
-    panel = interval(panels->bounds, panels->count, p);
-    chebyshev(panels, panel, log((p + rise) / panels->scale), terms);
+    const size_t functions = (size_t)state->functions;
+    const size_t size = (size_t)(panels->order * table->terms);
+    Lanes terms[MAX_ORDER], radial[MAX_TERMS], re[MAX_TERMS], im[MAX_TERMS];
+    Lanes p = ZERO, a = ZERO, b = ZERO, x = ZERO + 1, y = ZERO; /* p0/T = a + ib, sigma = x + iy */
+    Lanes middle, half, sine, odd_re, odd_im, odd_size;
+    const double *errors[WIDTH];
+    size_t f;
+    int i, real = 1, answered = 0;
+    EACH_LANE LANE(p) = at->p[i], LANE(a) = p0_of(at->p4[i]).re, LANE(b) = p0_of(at->p4[i]).im;
+    half = threshold_at(&table->positive, p);
+    middle = (half - threshold_at(&table->negative, p)) / 2;
+    half -= middle;
+    a = (a - middle) / half;
+    b /= half;
+    EACH_LANE {
+        const Complex share = {LANE(a), LANE(b)};
+        const Complex sigma = root(shifted(scaled(product(share, share), -1), 1));
+        errors[i] = cell_errors(state, at->p[i], p0_of(at->p4[i]), sigma);
+        values->status[i] = errors[i] ? BSATLAS_OK : BSATLAS_OUTSIDE;
+        if (errors[i]) answered = 1, real &= sigma.im == 0, LANE(x) = sigma.re, LANE(y) = sigma.im;
+        else errors[i] = no_errors;
+    }
+    if (!answered) return;
+    sine = p / root_of(p * p + panels->scale * panels->scale);
+    odd_size = 1 / ((1 + x) * (1 + x) + y * y);
+    odd_re = (a * y - b * (1 + x)) * odd_size;
+    odd_im = (a * (1 + x) + b * y) * odd_size;
+    odd_size = root_of((a * a + b * b) * odd_size);
+    series_terms(table, x, y, real, re, im);
+    chebyshev(panels, panel, p, terms);
     for (f = 0; f < functions; f++) {
         const Function *function = &state->function[f];
         const double *matrix = table->coefficients + (panel * functions + f) * size;
-        double zero = function->l > 1 ? sine * sine : function->l ? sine : 1;
-        Complex sum = {0, 0};
+        const Lanes zero = function->l > 1 ? sine * sine : function->l ? sine : ZERO + 1;
+        Lanes sum_re, sum_im, error = zero;
         contract(terms, panels->order, matrix, table->terms, table->terms, radial);
-        sum.re = zero * dot(re, radial, table->terms);
-        if (sigma.im != 0) sum.im = zero * dot(im, radial, table->terms);
-        if (function->odd) sum = product(sum, odd), zero *= odd_size;
-        add(field, function->component, function->imaginary ? times_i(sum) : sum, zero * errors[f]);
+        sum_re = zero * dot(re, radial, table->terms);
+        sum_im = real ? ZERO : zero * dot(im, radial, table->terms);
+        EACH_LANE LANE(error) *= errors[i][f];
+        if (!function->odd) add(values, function, sum_re, sum_im, error);
+        else add(values, function, sum_re * odd_re - sum_im * odd_im,
+                 sum_re * odd_im + sum_im * odd_re, error * odd_size);
     }
-    return BSATLAS_OK;
 }
 
-static int vertex(const bsatlas_state *state, double p, Complex p4, int kind, Field field)
+static int is_momentum(double p, Complex p4)
 {
-    const Complex p0 = {p4.im, -p4.re};
-    double energy = p4.im == 0 ? fabs(p4.re) : modulus(p4);
-    if (!(p >= 0 && p <= LARGEST_MOMENTUM && energy <= LARGEST_MOMENTUM))
-        return BSATLAS_BAD_ARGUMENT;
-    fill(state, field, 0);
-    /* An imaginary p0 is a Euclidean point, where the Euclidean table has no limits. */
-    if (p4.im != 0) {
-        int a, status = continued(state, p, p0, field);
-        double error = 0;
-        if (!(kind & FEYNMAN)) return status;
-        if (status) return on_cut(state, p, p0, HUGE_VAL, field);
-        for (a = 0; a < state->components; a++) error += field.error[a];
-        on_cut(state, p, p0, error, field);
-        return BSATLAS_OK;
-    }
-    euclidean(state, p, p4.re, field);
-    return BSATLAS_OK;
+    return p >= 0 && p <= LARGEST_MOMENTUM && modulus(p4) <= LARGEST_MOMENTUM;
+}
+
+/* An imaginary p0 is a Euclidean point, where the Euclidean table has no limits. */
+static int table_for(Complex p4) { return p4.im == 0 ? EUCLIDEAN_TABLE : MINKOWSKI_TABLE; }
+
+static size_t panel_of(const bsatlas_state *state, int table, double p, Complex p4)
+{
+    const Panels *panels = table == CUT_TABLE ? &state->cut.panels : &state->minkowski.panels;
+    const double square = p * p + p4.re * p4.re;
+    if (table != EUCLIDEAN_TABLE) return interval(panels->bounds, panels->count, p);
+    panels = &state->euclidean.panels;
+    if (square < SMALLEST_SQUARE) return (size_t)panels->count + 1;
+    return interval(panels->bounds, panels->count + 1, sqrt(square));
+}
+
+static void tabulated(const bsatlas_state *state, int table, size_t panel, const Points *at,
+                      Values *values)
+{
+    const int lacking = table == MINKOWSKI_TABLE && !state->minkowski.terms;
+    int a, i;
+    for (a = 0; a < state->components; a++)
+        values->re[a] = values->im[a] = values->error[a] = ZERO;
+    EACH_LANE values->status[i] = lacking ? BSATLAS_OUTSIDE : BSATLAS_OK;
+    if (table == EUCLIDEAN_TABLE) euclidean(state, panel, at, values);
+    else if (table == CUT_TABLE) on_cut(state, panel, at, values);
+    else if (!lacking) continued(state, panel, at, values);
+}
+
+/* After the Minkowski table: whether the cut's answers a point that it refused, or errs less. */
+static int cut_is_better(const bsatlas_state *state, const Points *at, Values *values, int i)
+{
+    Components errors;
+    double ours = 0, theirs = 0;
+    int a, status = cut_errors(state, at->p[i], p0_of(at->p4[i]), errors);
+    if (values->status[i]) return !(values->status[i] = status);
+    for (a = 0; !status && a < state->functions; a++) ours += errors[a];
+    for (a = 0; a < state->components; a++) theirs += LANE(values->error[a]);
+    return !status && ours < theirs;
 }

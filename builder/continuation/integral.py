@@ -15,17 +15,19 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from bsatlas.builder.continuation.spectral import Poles
-from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.exchanges import Yukawa
-from bsatlas.builder.engine.ladder import Structure
+from bsatlas.builder.engine.ladder import Exchange, Structure
 from bsatlas.tables.algebra.dirac import AXES, Basis
-from bsatlas.tables.arrays import Array
-from bsatlas.tables.numerics.panels import gauss
+from bsatlas.tables.arrays import Array, IntArray, Mask
+from bsatlas.tables.numerics.panels import chebyshev_terms, gauss, to_chebyshev
 
 MONOMIALS = [powers for powers in product(range(3), repeat=3) if sum(powers) <= 2]
 """The powers of p, k and ω in a Dirac structure."""
 ANGULAR_DEGREE = 6
 BLOCK = 1024
+FOLDS_PER_ANGLE = 1.6
+"""The e-folds of accuracy that merging the bosons keeps, for each of a rule's angles."""
+NARROWEST = 1e-9
 
 
 @dataclass(frozen=True)
@@ -49,18 +51,49 @@ def continued(amplitude: Poles, rule: Rule, p: float, p0: Array) -> Array:
     poles = poles - amplitude.offset(at)
     q2 = (p - k[:, None]) ** 2 + 2 * p * k[:, None] * (1 - cos)
     measure = (k * k * dk)[:, None] * dcos / (2 * np.pi) ** 2
+    bosons = _simple_poles(ladder.exchanges, rule.splitting)
+    omegas = [np.sqrt(q2 + mass2) for mass2 in bosons]
+    parts = [
+        angular_matrices(ladder.basis, terms, p, k, cos, omega, measure / omega)
+        for terms, omega in zip(bosons.values(), omegas, strict=True)
+    ]
 
     odd = amplitude.fit.phases.imag != 0
     total = np.zeros((len(odd), len(p0)))
-    for mass2, terms in _simple_poles(state, rule.splitting).items():
-        omega = np.sqrt(q2 + mass2)
-        matrices = angular_matrices(ladder.basis, terms, p, k, cos, omega)
-        strengths = (matrices * (measure / omega)[..., None, None]) @ residues[:, None]
-        energy = omega[..., None] + poles[:, None, :]
-        strengths[:, :, ~odd] *= energy[:, :, None]
-        flat = strengths.transpose(2, 0, 1, 3).reshape(len(odd), -1)
+    for here, omega, matrices in _merged(np.hstack(omegas), np.hstack(parts), room, rule):
+        strengths = matrices.transpose(2, 0, 1, 3) @ residues[here]
+        energy = omega[..., None] + poles[here, None, :]
+        flat = strengths.reshape(len(odd), -1)
+        flat[~odd] *= energy.ravel()
         total += _pole_sums(flat, (energy * energy).ravel(), (p0 * p0).real)
     return total * np.where(odd[:, None], 1j * p0, 1) / state.eigenvalue
+
+
+def _merged(
+    omega: Array, matrices: Array, room: Array, rule: Rule
+) -> Iterator[tuple[Mask, Array, Array]]:
+    """Groups of k, each with fewer energies ω [k, :] and their matrices, for the same sum.
+
+    What multiplies the matrices is smooth in ln(ω + room), whichever boson and angle ω is of. So
+    it is interpolated from as many nodes as that range needs.
+    """
+    if omega.shape[1] < 2 * rule.angles:
+        yield np.ones(len(omega), dtype=bool), omega, matrices
+        return
+    t = np.log(omega + room[:, None])
+    low, high = t.min(axis=1, keepdims=True), t.max(axis=1, keepdims=True)
+    middle, half = (high + low) / 2, np.maximum(high - low, NARROWEST) / 2
+    needed = 3 + FOLDS_PER_ANGLE * rule.angles / np.arcsinh(np.pi / 2 / half[:, 0])
+    counts = np.minimum(4 * 2 ** (np.ceil(2 * np.log2(needed / 4)) / 2), omega.shape[1]).astype(int)
+    for count in np.unique(counts).tolist():
+        here = counts == count
+        if count == omega.shape[1]:
+            yield here, omega[here], matrices[here]
+            continue
+        terms = chebyshev_terms((t[here] - middle[here]) / half[here], count).swapaxes(0, 1)
+        merged = to_chebyshev(count) @ (terms @ matrices[here].reshape(*t[here].shape, -1))
+        nodes = np.exp(middle[here] + half[here] * gauss(count)[0]) - room[here, None]
+        yield here, nodes, merged.reshape(*nodes.shape, *matrices.shape[2:])
 
 
 def _pole_sums(residues: Array, poles: Array, x: Array) -> Array:
@@ -72,10 +105,13 @@ def _pole_sums(residues: Array, poles: Array, x: Array) -> Array:
     return total
 
 
-def _simple_poles(state: BoundState, splitting: float) -> dict[float, dict[Structure, float]]:
+@lru_cache(maxsize=8)
+def _simple_poles(
+    exchanges: tuple[Exchange, ...], splitting: float
+) -> dict[float, dict[Structure, float]]:
     """The kernel as Σ strength · structure/(q² + mass²), by mass²."""
     found: dict[float, dict[Structure, float]] = defaultdict(lambda: defaultdict(float))
-    for exchange in (term for term in state.ladder.exchanges if term.strength):
+    for exchange in (term for term in exchanges if term.strength):
         assert isinstance(exchange.potential, Yukawa)
         for mass2, residue in _partial_fractions(exchange.potential, splitting):
             found[mass2][exchange.structure] += exchange.strength * residue
@@ -124,19 +160,33 @@ def _angular_rule(
 
 
 def angular_matrices(
-    basis: Basis, terms: dict[Structure, float], p: float, k: Array, cos: Array, omega: Array
+    basis: Basis,
+    terms: dict[Structure, float],
+    p: float,
+    k: Array,
+    cos: Array,
+    omega: Array,
+    weights: Array | float = 1.0,
 ) -> Array:
     """⟨Γ_α(p̂)| K(q4 = iω) |Γ_β(k̂)⟩ as [k, angle, α, β], without the components' phases."""
     if basis.trace == 1:
-        wave = legendre.legval(cos, [0] * basis.components[0].l + [sum(terms.values())])
+        wave = weights * legendre.legval(cos, [0] * basis.components[0].l + [sum(terms.values())])
         return wave[..., None, None] * np.eye(len(basis.components))
-    tensor = np.sum([c * _angular_tensor(basis, s) for s, c in terms.items()], axis=0)
-    used = np.flatnonzero(np.abs(tensor).max(axis=(1, 2, 3)) > 1e-11 * np.abs(tensor).max())
-    powers = np.stack(
-        [p**a * k[:, None] ** b * omega**c for a, b, c in (MONOMIALS[i] for i in used)], axis=-1
-    )
-    factors = powers[..., None] * chebyshev.chebvander(cos, ANGULAR_DEGREE)[..., None, :]
-    return np.tensordot(factors, tensor[used], axes=2)
+    used, degrees, tensor = _used_terms(basis, tuple(terms.items()))
+    monomials = MONOMIALS[: used.max() + 1]
+    powers = np.array([weights * p**a * k[:, None] ** b * omega**c for a, b, c in monomials])
+    factors = powers[used] * chebyshev_terms(cos, degrees.max() + 1)[degrees]
+    return np.tensordot(factors, tensor, axes=(0, 0))
+
+
+@lru_cache(maxsize=64)
+def _used_terms(
+    basis: Basis, terms: tuple[tuple[Structure, float], ...]
+) -> tuple[IntArray, IntArray, Array]:
+    """The monomial, the degree in cos θ and the matrix of each term that does not vanish."""
+    tensor = np.sum([c * _angular_tensor(basis, s) for s, c in terms], axis=0)
+    used, degrees = np.nonzero(np.abs(tensor).max(axis=(2, 3)) > 1e-11 * np.abs(tensor).max())
+    return used, degrees, tensor[used, degrees]
 
 
 @lru_cache(maxsize=32)

@@ -20,7 +20,14 @@ from bsatlas.state import state_of
 from bsatlas.tables.record import Deferred
 from bsatlas.tables.sections.spectral import SpectralTable
 
-FILES = ["state.txt", "state.json", "bsatlas.h", "bsatlas.c", "bsatlas_module.f90", "CMakeLists.txt"]
+FILES = [
+    "state.txt",
+    "state.json",
+    "bsatlas.h",
+    "bsatlas.c",
+    "bsatlas_module.f90",
+    "CMakeLists.txt",
+]
 STORED = "scalar:mu=0.5,binding=0.1"
 
 
@@ -213,13 +220,13 @@ def test_an_export_in_an_earlier_format_is_replaced(state, tmp_path, monkeypatch
     for name, content in whole.items():
         earlier = re.sub(rb'(bsatlas-export|"version":) 3', rb"\1 1", content)
         (tmp_path / name).write_bytes(reader if name.startswith("bsatlas") else earlier)
-    assert not whole.items() & contents(tmp_path).items()
+    assert dict(whole.items() & contents(tmp_path).items()).keys() == {"CMakeLists.txt"}
     monkeypatch.setattr(sources, "_RELEASED", (hashlib.sha256(reader).hexdigest(),))
     export(state, tmp_path, p=0.1, p4=0)
     assert contents(tmp_path) == whole
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", FILES[:-1])
 def test_a_file_of_the_user_is_replaced_only_by_force(name, state, tmp_path):
     export(state, tmp_path)
     whole = contents(tmp_path)

@@ -67,17 +67,13 @@ def minkowski_points(state, count=400):
     return np.concatenate([p, few, few, few]), np.concatenate([p0, *limits])
 
 
-def quantities(state):
-    return ["vertex"] if state.system == "meson" else ["vertex", "amplitude"]
-
-
 @pytest.mark.parametrize("name", NAMES)
 def test_c_matches_python(name, exported, library):
     state, path = exported(name)
     reader = CState(library, path)
     assert reader.text("name") == state.name
     assert [reader.text("component", i) for i in range(reader.count)] == list(state.vertex(0, 0))
-    for quantity in quantities(state):
+    for quantity in "vertex", "amplitude":
         p, p4 = euclidean_points(state)
         statuses, *found = reader.look_up(quantity, p, p4=p4)
         assert not statuses.any()
@@ -150,7 +146,7 @@ def test_what_is_missing_gets_a_status(exported, library):
     assert scalar.call("vertex", 0.1, 0.1, room, None, None, results=0) == (Status.OK,)
     assert kaon.call("vertex", 0.1, 0.1, room, None, None, results=0) == (Status.BAD_ARGUMENT,)
     assert scalar.call("vertex", 0.1, 0.1, None, None, None, results=0) == (Status.BAD_ARGUMENT,)
-    assert kaon.call("amplitude", 0.1, 0.1, size=16)[0] == Status.UNAVAILABLE
+    assert kaon.call("residues", 0.1, 0, size=16)[0] == Status.UNAVAILABLE
     assert scalar.call("observable", b"eta", results=2)[0] == Status.UNAVAILABLE
     assert scalar.call("fit", b"g", 5, 0, 0.1, 0.0, results=2)[0] == Status.UNAVAILABLE
     assert scalar.call("fit", b"g1", 1, 0, 0.1, 0.0, results=2)[0] == Status.UNAVAILABLE
@@ -273,7 +269,7 @@ def test_cpp_threads_in_a_locale_with_a_decimal_comma(exported, reader_object, t
 @pytest.mark.parametrize("name", ["scalar", "1s0", "deuteron", "kaon"])
 def test_fortran_matches_python(name, exported, fortran):
     state, path = exported(name)
-    for quantity in quantities(state):
+    for quantity in "vertex", "amplitude":
         p, p4 = euclidean_points(state, 30)
         for request in [quantity] + [f"real_{quantity}"] * (name != "kaon"):
             head, _, *found = fortran(path, request, p, p4)
