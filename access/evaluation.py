@@ -112,7 +112,7 @@ class Evaluator:
         if type(p) not in _REAL or type(energy) not in (_NUMBERS if asked.minkowski else _REAL):
             return None
         lookup = self._lookup(asked, asked.minkowski and energy.real != 0)  # type: ignore[attr-defined]
-        return lookup and lookup.one(p, energy)  # type: ignore[arg-type]
+        return lookup.one(p, energy) if lookup else None  # type: ignore[arg-type]
 
     def _lookup(self, asked: Question, continued: bool) -> reader.Lookup | None:
         kind = reader.MINKOWSKI * asked.minkowski | reader.AMPLITUDE * asked.amplitude

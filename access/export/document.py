@@ -39,6 +39,6 @@ def document(state: State) -> Document:
         "propagators": tables.propagators(),
         "cut": tables.cut() if "cut" in at_hand else None,
         "quarks": tables.quarks(),
-        "bases": [tables.basis(name) for name in state.bases[1:]],
+        "bases": tables.bases(),
         "nakanishi": [nakanishi_report(state.nakanishi(c)) for c in state.components if summed],
     }

@@ -54,7 +54,7 @@ class Lookup:
         functions = [[each[key] for key in _FUNCTION] for each in tables.functions]
         self.names: tuple[str, ...] = bases[0]["components"] if bases else tables.components
         parts = len(self.names), len(functions), functions, *values
-        numbers = np.concatenate([np.ravel(part) for part in parts], dtype=float)  # type: ignore[arg-type]
+        numbers = np.concatenate([np.ravel(part) for part in parts], dtype=float)
         self._handle, width = EXTENSION.load(numbers, kind)
         self._one, self._many = EXTENSION.one, EXTENSION.many
         self._complex, self._minkowski, self.unit = width > 1, bool(kind & MINKOWSKI), unit

@@ -1,6 +1,7 @@
 """A record's tables as the C reader takes them: plain data, in the order of load.c."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
@@ -142,6 +143,14 @@ class Tables:
             "numerator": _terms({(a, b, 0): sandwiches[a, b] for a, b in np.ndindex(3, 3)}),
         }
 
+    def bases(self) -> list[Document]:
+        """Those beyond the first, as far as the system states their terms."""
+        found = []
+        for name in self._system.bases[1:]:
+            with suppress(NotImplementedError):
+                found.append(self.basis(name))
+        return found
+
     def basis(self, name: str) -> Document:
         vertex, amplitude = (self._system.basis_terms(self._record, name, x) for x in (False, True))
         return {
@@ -185,7 +194,7 @@ def _quark(grid: Grid) -> Document:
     return {"scale": grid.meta["mass"], "strips": strips}
 
 
-def keyed(name: str, section: Document | None) -> Iterator[tuple[str, object]]:
+def keyed(name: str, section: Document | None) -> Iterator[tuple[str, Any]]:
     """Each key of a section with its value. The section's name takes its size, or 0."""
     entries = dict(section or {})
     count = entries.pop("harmonics", 0) or entries.pop("terms", 0) or entries.pop("patches", 0)
@@ -200,7 +209,7 @@ def keyed(name: str, section: Document | None) -> Iterator[tuple[str, object]]:
             yield key, value
 
 
-def keyed_bases(bases: list[Document]) -> Iterator[tuple[str, object]]:
+def keyed_bases(bases: list[Document]) -> Iterator[tuple[str, Any]]:
     yield "bases", len(bases)
     for basis in bases:
         yield from [("basis", basis["basis"]), ("components", " ".join(basis["components"]))]

@@ -79,8 +79,8 @@ def _zonal(j: int) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:
 def _table(j: int) -> list[tuple[str, int, str]]:
     """The name, orbital momentum and ASCII spelling of each of `_structures`."""
     if j == 0:
-        spelt = ("", "gamma4", "(gamma.n) gamma4", "(gamma.n)")
-        return [(f"g{1 + index}", index // 2, text) for index, text in enumerate(spelt)]
+        four = ("", "gamma4", "(gamma.n) gamma4", "(gamma.n)")
+        return [(f"g{1 + index}", index // 2, text) for index, text in enumerate(four)]
     orbital = (j - 1, j + 1, j - 1, j + 1, j, j, j, j)
     spelt = ("s", "d", "gamma4 s", "gamma4 d", "q", "gamma4 q", "r", "gamma4 r")
     return [(f"{a}{l}", l, text) for a, l, text in zip("aattpavt", orbital, spelt, strict=True)]

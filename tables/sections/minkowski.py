@@ -323,7 +323,8 @@ class MinkowskiTable:
         sigma = np.minimum(edges[len(NEAR_EDGES) - 1 - steps], 1)
         middle, width = self.layout.cut.middle(p), self.layout.cut.half_width(p)
         width = width * np.sqrt(1 - sigma**2) * (1 - 1e-12)
-        limit = np.where(width > abs(middle), width + (side * middle if side else -abs(middle)), 0)
+        offset = np.abs(middle)
+        limit = np.where(width > offset, width + (side * middle if side else -offset), 0)
         return np.where(self.layout.holds(p, 0), np.minimum(limit, self.layout.p0_max), 0)
 
     def why_refused(self, p: float, p0: complex) -> str:
