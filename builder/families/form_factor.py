@@ -47,10 +47,11 @@ def _interpolated(region: Region, counts: tuple[int, int], solve: Solver) -> tup
     """The section from one lattice, and the largest error that it leaves in F."""
     lattice, checks = survey(region, counts, solve)
     surface = surface_of(lattice, _logarithms, RESOLUTION)
-    errors, absolute = zip(*(_errors(check, surface) for check in checks), strict=True)
+    errors = np.array([_errors(check, surface) for check in checks])
     places = dict(zip("xy", check_places(counts), strict=True))
-    what, meaning = "ln F at each node, and ln radius", "Of v at each check point: [x, y, entry]."
-    return section_of(surface, what, np.array(errors), meaning, places), max(absolute)
+    meaning = "Of v and of exp v at each check point: [x, y, v or exp v, entry]."
+    section = section_of(surface, "ln F at each node, and ln radius", errors, meaning, places)
+    return section, float(errors[:, 1, :-1].max())
 
 
 def _logarithms(sample: Sample) -> Array:
@@ -59,11 +60,13 @@ def _logarithms(sample: Sample) -> Array:
     return np.append(scalar.logarithms(sample.found, panels), math.log(radius))
 
 
-def _errors(check: Sample, surface: Surface) -> tuple[Array, float]:
-    """Those of the surface's entries here, and the largest that they leave in F."""
+def _errors(check: Sample, surface: Surface) -> Array:
+    """The relative and the absolute ones [2, entry] of F and the radius here."""
     panels = panels_at(check.point.region, check.point.binding)
     (values, own), radius = scalar.form_factor(check.found, panels), scalar.radius(check.found)
-    missed = np.abs(surface(*check.point.place) - np.log([*values, radius.value]))
+    exact = np.append(values, radius.value)
+    missed = np.abs(surface(*check.point.place) - np.log(exact))
     of_curve = SAFETY * np.maximum.accumulate(missed[:-1]) + own
     of_radius = SAFETY * missed[-1] + (radius.error or 0) / radius.value
-    return np.append(of_curve, of_radius), float((of_curve * values).max())
+    relative = np.append(of_curve, of_radius)
+    return np.array([relative, relative * exact])

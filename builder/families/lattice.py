@@ -67,7 +67,7 @@ def node_counts(region: Region, density: float) -> tuple[int, int]:
 def check_places(counts: tuple[int, int]) -> tuple[list[float], list[float]]:
     """x and y midway between nodes, where interpolation errs most, and on the edges."""
     xs, ys = (
-        -np.cos(np.pi * np.round(np.linspace(0, n, picks)) / n)
+        -np.cos(np.pi * np.round(np.linspace(0, n, min(picks, n // 2 + 1))) / n)
         for n, picks in zip(counts, (4, 5), strict=True)
     )
     return xs.tolist(), ys.tolist()

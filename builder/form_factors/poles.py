@@ -27,6 +27,8 @@ class Poles:
     state: BoundState
     z: Array
     gamma: Array
+    prior: Array
+    """How large each term is expected to be, from 1 at z = 0."""
 
     @classmethod
     def lattice(cls, state: BoundState, step: float) -> "Poles":
@@ -39,10 +41,10 @@ class Poles:
         places = []
         for z in np.sinh(bend * np.sin(angles)) / math.sinh(bend):
             mass = math.hypot(soft, z * half)
-            least, scale = mu * (mu + 2 * mass), 0.1 * (mu + 0.05 * mass) * (mu + mass)
+            least, scale = mu * (mu + 2 * mass), 0.1 * (mu * (mu + mass) + 0.1 * soft**2)
             end = math.asinh((REACH * state.ladder.scales.hard) ** 2 / scale)
-            u = np.arange(step / 2, end, step)
-            places += [(z, gamma) for gamma in least + scale * np.sinh(u) * np.tanh(u)]
+            u, prior = np.arange(step / 2, end, step), ((mu + soft) / (mu + mass)) ** 2
+            places += [(z, gamma, prior) for gamma in least + scale * np.sinh(u) * np.tanh(u)]
         return cls(state, *np.array(places).T)
 
     def harmonics(self, component: Component, radius: Array, count: int) -> Array:
@@ -80,7 +82,7 @@ class Poles:
             alike = [index for index, other in enumerate(kinds) if other == kind]
             terms = self.harmonics(vertex.components[alike[0]], radius, count) * trust[:, None]
             rows = np.vstack([*terms, *([] if equation is None else [equation])])
-            sizes = np.linalg.norm(rows, axis=0)
+            sizes = np.linalg.norm(rows, axis=0) / self.prior
             inverse = regularised_inverse(rows / sizes, noise)[:, : known[0].size]
             weights[alike] = (known[alike] * trust).reshape(len(alike), -1) @ inverse.T / sizes
         return PoleVertex(self, weights)

@@ -123,7 +123,8 @@ def threaded(state: BoundState, q: float, order: int) -> Triangle:
 
 def _spheroidal(state: BoundState, focus: float, order: int) -> tuple[Array, Array, Array]:
     """k⊥, kz > 0 and d³k, crowded towards the two amplitudes' peaks at kz = ±`focus`."""
-    width = kappa(state)
+    # At κ itself the map would double the order of the amplitudes' poles.
+    width = kappa(state) / 1.5
     end = math.asinh(REACH * max(state.ladder.scales.hard, focus) / width)
     radial = Panels(tuple(np.linspace(0, end, math.ceil(end / 1.3) + 1)), order, width)
     excess = radial.nodes[:, None]

@@ -3,7 +3,6 @@
 Its section holds ln F at nodes in Q² that follow the state, and then the logarithm of the radius.
 """
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -28,20 +27,23 @@ class FormFactorFamily:
         self._region, self._section = region, section
 
     def observables(self, mu: float, binding: float, drift: float) -> dict[str, Quantity]:
-        logarithm, error = (part[-1] for part in self._logarithms(mu, binding))
-        radius = math.exp(logarithm)
-        return {RADIUS: Quantity(radius, float(radius * (error + drift)), "GeV^-1")}
+        radius, error = (float(part[-1]) for part in self._entries(mu, binding))
+        return {RADIUS: Quantity(radius, error + radius * drift, "GeV^-1")}
 
     def section(self, mu: float, binding: float, drift: float) -> Section:
-        logarithms, errors = (part[:-1] for part in self._logarithms(mu, binding))
-        values = np.exp(logarithms)
+        values, errors = (part[:-1] for part in self._entries(mu, binding))
         # F changes with κ about as with Q: hardly at all near Q = 0, and at most as (κ/Q)⁴.
-        moved = drift * np.minimum(2 * np.abs(logarithms), 3)
-        return scalar_section(panels_at(self._region, binding), values, values * (errors + moved))
+        moved = drift * values * np.minimum(2 * np.abs(np.log(values)), 3)
+        return scalar_section(panels_at(self._region, binding), values, errors + moved)
 
-    def _logarithms(self, mu: float, binding: float) -> tuple[Array, Array]:
+    def _entries(self, mu: float, binding: float) -> tuple[Array, Array]:
+        """F at each node and the radius, and their errors."""
         place, grid = (self._region.x(mu), self._region.y(binding)), self._section["errors"]
-        return self._surface(*place), worst_around(grid.columns["error"], grid.meta["mesh"], *place)
+        values = np.exp(self._surface(*place))
+        worst = worst_around(grid.columns["error"], grid.meta["mesh"], *place)
+        # The tail of F changes many times over between check points, so either bound may be slack.
+        relative, absolute = worst.reshape(2, -1)
+        return values, np.minimum(relative * values, absolute)
 
     @cached_property
     def _surface(self) -> Surface:

@@ -53,25 +53,21 @@ VARIANTS = OF_THE_STATE | OF_A_WAVE
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """The body form factors [the nucleons' G_E or G_M; G_C, G_M or G_Q; node], in two versions."""
+    """The body form factors [the nucleons' G_E or G_M; G_C, G_M or G_Q; node]."""
 
     mass: float
     panels: Panels
-    fine: Array
-    coarse: Array
-    safety: float
-    floor: float
-    """The least relative error."""
+    values: Array
+    errors: Array
 
     def curves(self, variant: str, note: str = "") -> dict[str, Curve]:
         q2 = self.panels.nodes
         point = variant.endswith("point")
         nucleons = nucleon_size.POINT[:, None, None] if point else nucleon_size.kelly(q2)[:, None]
-        errors = self.safety * np.abs(self.fine - self.coarse) + self.floor * np.abs(self.fine)
-        # A difference has zeros, so each panel has its largest.
-        errors = errors.reshape(2, 3, self.panels.count, -1).max(axis=-1)
+        # An error that comes from a difference has zeros, so each panel has its largest.
+        errors = self.errors.reshape(2, 3, self.panels.count, -1).max(axis=-1)
         errors = (np.abs(nucleons) * errors.repeat(self.panels.order, axis=-1)).sum(axis=0)
-        multipoles, eta = (nucleons * self.fine).sum(axis=0), q2 / (2 * self.mass) ** 2
+        multipoles, eta = (nucleons * self.values).sum(axis=0), q2 / (2 * self.mass) ** 2
         values = observables(multipoles, eta)
         corners = np.array(list(product((-1, 1), repeat=3)))[..., None] * errors
         spread = np.max([abs(observables(multipoles + x, eta) - values) for x in corners], axis=0)
@@ -101,11 +97,7 @@ def curve(record: Record, name: str, **options: FilePath) -> Curve:
     if variant in OF_THE_STATE:
         return Curve.from_grid(stored_form_factors(record)[grid_name(name, variant)])
     kappa = math.sqrt(NUCLEON_MASS**2 - DEUTERON_MASS**2 / 4)
-    fine, coarse = trials(wave or DEFAULT_WAVE, kappa)
-    panels = transfers(kappa, min(HIGHEST, overlaps.highest_transfer(fine)))
-    versions = (
-        overlaps.body_form_factors(trial, DEUTERON_MASS, panels.nodes, trial is fine)
-        for trial in (fine, coarse)
-    )
-    body = Body(DEUTERON_MASS, panels, *versions, safety=2.0, floor=overlaps.ROUNDING)
-    return body.curves(variant, f" ({fine.title})")[name]
+    versions = trials(wave or DEFAULT_WAVE, kappa)
+    panels = transfers(kappa, min(HIGHEST, overlaps.highest_transfer(versions[0])))
+    found = overlaps.body_form_factors(versions, DEUTERON_MASS, panels.nodes)
+    return Body(DEUTERON_MASS, panels, *found).curves(variant, f" ({versions[0].title})")[name]

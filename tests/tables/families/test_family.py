@@ -57,6 +57,22 @@ def test_the_light_front(atlas, kind):
     assert_light_front_covered(by_coupling, exact)
 
 
+def assert_form_factor_covered(found, exact):
+    q2 = np.append(0, np.geomspace(1e-4, 10, 200))
+    served, truth = (s.curve("form_factor", q2) for s in (found, exact))
+    assert np.all(np.abs(served.value - truth.value) <= served.error)
+    assert served.error.max() <= 1e-5
+    served, truth = (s.observables["radius"] for s in (found, exact))
+    assert abs(served.value - truth.value) <= served.error <= 2e-5 * truth.value
+
+
+def test_the_form_factor(atlas):
+    exact = solved(KINDS[0], mu=0.33, binding=0.3)
+    assert_form_factor_covered(atlas.state(exact.name), exact)
+    by_coupling = atlas.state(KINDS[0], mu=0.33, g2=exact.observables["g2"].value)
+    assert_form_factor_covered(by_coupling, exact)
+
+
 def test_an_earlier_family_is_completed_with_what_it_lacks(atlas):
     def unsolvable(spec):
         raise SolverError("no convergence")
@@ -168,6 +184,7 @@ def test_a_family_of_ones_own(tmp_path):
     found = bsatlas.open(tmp_path / "store").state("scalar", mu=2.13, binding=1.07)
     assert_close_and_covered(found, solved(found.name))
     assert_light_front_covered(found, solved(found.name))
+    assert_form_factor_covered(found, solved(found.name))
 
 
 @pytest.mark.parametrize(

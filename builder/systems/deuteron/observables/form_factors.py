@@ -33,7 +33,7 @@ def section(found: Converged) -> Section:
     fine = body_form_factors(found.fine, FINE, found.vertex_error, panels)
     coarse = body_form_factors(found.coarse, COARSE, found.vertex_error, panels)
     floor = LEAST_ERROR + found.error + found.vertex_error
-    body = Body(mass, panels, fine, coarse, SAFETY, floor)
+    body = Body(mass, panels, fine, SAFETY * abs(fine - coarse) + floor * abs(fine))
     return {
         grid_name(name, variant): curve.to_grid()
         for variant in OF_THE_STATE
