@@ -33,7 +33,7 @@ def encode(grid: Grid, labels: Mapping[str, str]) -> bytes:
         sink,
         schema,
         compression="zstd",
-        compression_level=9,
+        compression_level=19,
         use_byte_stream_split=True,
         use_dictionary=False,
         write_statistics=False,
