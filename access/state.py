@@ -192,9 +192,9 @@ class State(Result):
             if (fit.component, fit.j, fit.precise) == (component, j, precise):
                 return fit
         own, unit = self._in_own_units
-        if own is not self.record:
-            return scaled_fit(State(own).fit(component, j, precise=precise), own, unit)
-        return fit_of(self.record, self.table, component, int(j), bool(precise))
+        table = self.table if own is self.record else State(own).table
+        fit = fit_of(own, table, component, int(j), bool(precise))
+        return fit if own is self.record else scaled_fit(fit, own, unit)
 
     def fits(self, *, precise: bool = False) -> Listing[Fit]:
         """The fits of the first four harmonics of every component."""
@@ -216,7 +216,7 @@ class State(Result):
         names = ", ".join(each.name for each in self._system.basis(self.record.spec).components)
         bases = f" Bases: {', '.join(self.bases)}." * (len(self.bases) > 1)
         interpolated = " It is interpolated." * ("interpolated_from" in self.record.provenance)
-        return [f"Components: {names}.{bases}{interpolated}"]
+        return [f"Tabulated components: {names}.{bases}{interpolated}"]
 
     @cached_property
     def _in_own_units(self) -> tuple[Record, float]:

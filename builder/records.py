@@ -155,15 +155,15 @@ def _filled(old: Mapping[str, T], new: Mapping[str, T], names: Iterable[str]) ->
     return {**old, **{name: new[name] for name in names if name not in old}}
 
 
-@stage("fits")
 def _fitted(record: Record) -> Record:
     table = VertexTable.from_section(record.sections["vertex"])
-    fits = tuple(
-        fit_of(record, table, name, j, precise)
-        for name in table.names
-        for j in range(1, min(FITTED_HARMONICS, table.expansion.count) + 1)
-        for precise in (False, True)
-    )
+    with stage("fits"):
+        fits = tuple(
+            fit_of(record, table, name, j, precise)
+            for name in table.names
+            for j in range(1, min(FITTED_HARMONICS, table.expansion.count) + 1)
+            for precise in (False, True)
+        )
     return replace(record, fits=fits)
 
 

@@ -141,3 +141,13 @@ def test_a_listed_name_is_that_of_its_state():
     specs = [entry.spec for entry in ATLAS.entries()]
     assert [parse(short_of(spec)) for spec in specs] == specs
     assert short_of(parse("meson:model=gaussian,m2=0.005")) == "meson:model=gaussian"
+
+
+def test_unequal_masses_print_complex_values_and_real_fits():
+    state = bsatlas.solve("scalar", mu=0.5, binding=0.3, m1=1, m2=2, tol=1e-3)
+    found = state.vertex(0.2, 0.1)
+    assert str(found["g"]).endswith("j GeV")
+    assert pd.DataFrame(found)["g"].tolist() == [found["g"].value]
+    fit = state.fit("gi")
+    assert abs(fit(0.09) - state.harmonic("gi", 1, 0.3).value) <= fit.max_error * fit.peak
+    assert "gi " in str(fit)
