@@ -52,7 +52,13 @@ def command(
     precise: Annotated[bool, typer.Option("--precise", help="Draw the longer fit.")] = False,
     at: Annotated[Text, typer.Option(help="The range of a curve, START:STOP:COUNT.")] = None,
     variant: Annotated[Texts, typer.Option(help="Of a reaction. May be repeated.")] = None,
-    wave: Annotated[Text, typer.Option(help="paris, bonn, cd-bonn or a file.")] = None,
+    wave: Annotated[
+        Text,
+        typer.Option(
+            help="paris, bonn, cd-bonn or a file: the model to draw beside u or w, or the wave"
+            " function of a reaction's variant."
+        ),
+    ] = None,
     table: Annotated[list[Path] | None, typer.Option(help="A table to draw on top.")] = None,
     column: Annotated[Text, typer.Option(help="The table's values, by name or number.")] = None,
     x_column: Annotated[Text, typer.Option(help="The table's argument.")] = None,
@@ -69,6 +75,7 @@ def command(
     terms: Annotated[int | None, typer.Option(help="Of the Nakanishi sum.")] = None,
     pp_dpi: PionTableOption = None,
     beside: Annotated[Texts, typer.Option(help="Another name's scattering, to draw too.")] = None,
+    along: Annotated[Text, typer.Option(help="p, p4 or p0: the axis, over a usual range.")] = None,
 ) -> None:
     """Draw a vertex, an amplitude or any other lookup, or the paper's figures."""
     require("matplotlib", "plot")
@@ -91,6 +98,7 @@ def command(
             "at": at,
             "cut": cut,
             "terms": terms,
+            "along": along,
         },
     }
     options = {name: value for name, value in options.items() if value is not None}

@@ -2,12 +2,13 @@
 
 import io
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
 from threading import RLock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.legend import Legend
 
 FORMATS = ("png", "pdf", "svg")
 DPI = 150
@@ -33,10 +35,24 @@ _MARK_LINES = {
     "pole": ("dashdot", "0.35"),
     "singularity": ("solid", "0.75"),
 }
-_LABELS_ACROSS = 36
+_LABELS_AN_INCH = 5
 _DECADES = 8
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_MOST_TICKS = 9
+_SMALL: dict[str, Any] = {"fontsize": "small", "title_fontsize": "small"}
+_BELOW = "outside lower center"
+_LETTERS_AN_INCH = 12
 # matplotlib shares its fonts and its formula parser between threads.
 _DRAWING = RLock()
+
+
+class _Entry(NamedTuple):
+    """A line of a legend."""
+
+    artist: "Artist"
+    text: str
+    formula: bool = False
+    """Users' text is none, whatever dollar signs it holds."""
 
 
 def render(picture: Picture) -> "Figure":
@@ -46,13 +62,49 @@ def render(picture: Picture) -> "Figure":
 
     count = len(picture.panels)
     rows = -(-count // (across := min(count, picture.across or count)))
-    width = (6.4 if count == 1 else 4.9 * count) + 1.4 * sum(bool(p.marks) for p in picture.panels)
-    size = (width, 4.2) if rows == 1 else (3.3 * across, 2.7 * rows)
-    figure = Figure(figsize=size, layout="constrained")
+    width, height = _size(picture, rows, across)
+    figure = Figure(figsize=(width, height), layout="constrained")
+    # Marks leave no free corner for a legend. It stands beside a lone panel, or else below.
+    marks = any(panel.marks for panel in picture.panels)
+    below, common = marks and (count > 1 or picture.across == 1), dict[str, _Entry]()
     for place, panel in enumerate(picture.panels, start=1):
-        _draw_panel(figure.add_subplot(rows, across, place), panel)
-    figure.suptitle(_legible(picture.title), fontsize="medium", parse_math=False, wrap=True)
+        axes = figure.add_subplot(rows, across, place)
+        entries = _draw_panel(axes, panel, width / across)
+        if below:
+            common |= {entry.text: entry for entry in entries}
+        elif entries and marks:
+            columns = 1 + (len(entries) - 1) // 19
+            _legend(axes, entries, ncols=columns, loc="upper left", bbox_to_anchor=(1, 1))
+        elif entries:
+            _legend(axes, entries, ncols=1 + (len(entries) - 1) // 7)
+    note = picture.note.replace(": ", ":\n") if picture.across == 1 else picture.note
+    if common:
+        legend = _legend(figure, [*common.values()], ncols=int(width / 1.4), loc=_BELOW)
+        legend.set_title(note)
+    elif note:
+        figure.supxlabel(note, fontsize="small")
+    # matplotlib's own wrapping would read a formula into the title.
+    title = textwrap.fill(_legible(picture.title), int(_LETTERS_AN_INCH * width))
+    figure.suptitle(title, fontsize="medium", parse_math=False)
     return figure
+
+
+def _size(picture: Picture, rows: int, across: int) -> tuple[float, float]:
+    """In inches."""
+    marks = any(panel.marks for panel in picture.panels)
+    if picture.across == 1:
+        return 4.4, (2.7 + 0.4 * marks) * rows + 0.8
+    if rows > 1 or across > 2:
+        return (4.9 if across == 2 else 3.4) * across, (2.6 + 0.4 * marks) * rows + 0.7
+    return (6.4 + 1.4 * marks, 4.2) if across == 1 else (9.8, 4.2 + 0.6 * marks)
+
+
+def _legend(owner: "Axes | Figure", entries: Sequence[_Entry], **place: Any) -> "Legend":
+    artists, texts = [entry.artist for entry in entries], [_legible(e.text) for e in entries]
+    legend = owner.legend(artists, texts, edgecolor="0.85", **_SMALL, **place)
+    for text, entry in zip(legend.get_texts(), entries, strict=True):
+        text.set_parse_math(entry.formula)
+    return legend
 
 
 def encode(picture: Picture, format: str = "png", dpi: int = DPI) -> bytes:
@@ -77,8 +129,12 @@ def save(picture: Picture, path: FilePath, dpi: int = DPI) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _draw_panel(axes: "Axes", panel: Panel) -> None:
-    drawn = [(_draw_series(axes, series, panel.log), series.label) for series in panel.series]
+def _draw_panel(axes: "Axes", panel: Panel, inches: float) -> list[_Entry]:
+    """Returns what its legend should name."""
+    drawn = []
+    for series in panel.series:
+        text = series.label if series.symbol is None else series.symbol
+        drawn.append(_Entry(_draw_series(axes, series, panel.log), text, bool(series.symbol)))
     for overlay, marker in zip(panel.overlays, cycle("os^Dv")):
         few = len(overlay.x) <= 40
         points = axes.errorbar(
@@ -93,29 +149,18 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
             elinewidth=0.9,
             rasterized=len(overlay.x) > 10_000,
         )
-        drawn.append((points[0], overlay.label))
+        drawn.append(_Entry(points[0], overlay.label))
     _set_scales(axes, panel)
-    drawn += _draw_marks(axes, panel.marks)
+    drawn += _draw_marks(axes, panel.marks, inches)
     negative = panel.log and any((series.value < 0).any() for series in panel.series)
     axes.set_xlabel(_typeset(panel.x_label))
     axes.set_ylabel(("modulus of " if negative else "") + _typeset(panel.y_label))
     axes.grid(color="0.92", linewidth=0.7)
     axes.set_axisbelow(True)
     axes.tick_params(which="both", direction="in", top=True, right=True)
-    if named := [(artist, label) for artist, label in drawn if label]:
-        # Marks leave no free corner, so then the legend stands beside the axes.
-        legend = axes.legend(
-            [artist for artist, _ in named],
-            [_legible(label) for _, label in named],
-            fontsize="small",
-            ncols=1 + (len(named) - 1) // (19 if panel.marks else 7),
-            loc="upper left" if panel.marks else "best",
-            bbox_to_anchor=(1, 1) if panel.marks else None,
-            edgecolor="0.85",
-        )
-        # A file's name is text, whatever dollar signs it holds.
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+    named = [entry for entry in drawn if entry.text]
+    said = len(named) == 1 and named[0].text == panel.y_label.partition(" [")[0]
+    return [] if said else named
 
 
 def _draw_series(axes: "Axes", series: Series, log: bool) -> "Artist":
@@ -129,31 +174,33 @@ def _draw_series(axes: "Axes", series: Series, log: bool) -> "Artist":
     return axes.plot(series.x, value, linestyle=series.style, color=colour, linewidth=1.5)[0]
 
 
-def _draw_marks(axes: "Axes", marks: Sequence[Mark]) -> list[tuple["Artist", str]]:
+def _draw_marks(axes: "Axes", marks: Sequence[Mark], inches: float) -> list[_Entry]:
     """Returns a line of each kind, for the legend. Of labels that collide, the first is kept."""
     lines: dict[str, Artist] = {}
     labels: dict[float, str] = {}
-    room = np.ptp(axes.get_xlim()) / _LABELS_ACROSS
+    room = np.ptp(axes.get_xlim()) / (_LABELS_AN_INCH * min(inches, 7.2))
     for mark in marks:
         style, colour = _MARK_LINES[mark.kind]
         layer = 1.4 if mark.kind == "singularity" else 1.6
         lines[mark.kind] = axes.axvline(mark.x, ls=style, color=colour, lw=0.9, zorder=layer)
         if mark.label and all(abs(mark.x - x) > room for x in labels):
-            labels[mark.x] = mark.label
+            labels[mark.x] = mark.label.translate(_SUBSCRIPTS).replace("/₂", "/2")
     if labels:
         top = axes.secondary_xaxis("top")
         crowded = (np.diff(sorted(labels)) < 3 * room).any()
         top.set_xticks(list(labels), list(labels.values()), fontsize="small", rotation=90 * crowded)
         # A tick would pass for a minus sign.
         top.tick_params(length=0)
-    return [(line, kind) for kind, line in lines.items()]
+    return [_Entry(line, kind) for kind, line in lines.items()]
 
 
 def _set_scales(axes: "Axes", panel: Panel) -> None:
     """The axes follow the atlas's range of x. Neither a node nor a wide band stretches them."""
     x = np.concatenate([series.x for series in panel.series])
+    if panel.x_log:
+        axes.set_xscale("log")
     if x.max() > x.min():
-        margin = 0.02 * np.ptp(x) * bool(panel.overlays)
+        margin = 0.02 * np.ptp(x) * bool(panel.overlays and not panel.x_log)
         axes.set_xlim(x.min() - margin, x.max() + margin)
     shown = [series.value for series in panel.series]
     shown += [o.value[(x.min() <= o.x) & (o.x <= x.max())] for o in panel.overlays]
@@ -163,6 +210,8 @@ def _set_scales(axes: "Axes", panel: Panel) -> None:
         bottom = max(min(map(_floor, moduli)), top / 10**_DECADES)
         axes.set_ylim(bottom / 2, top * 2)
         axes.set_yscale("log")
+    elif panel.linear_below:
+        _set_signed_log(axes, np.concatenate(shown), panel.linear_below)
     elif len(values := np.concatenate(shown)) and (span := np.ptp(values)):
         axes.set_ylim(values.min() - 0.06 * span, values.max() + 0.06 * span)
     if panel.x_range:
@@ -171,6 +220,21 @@ def _set_scales(axes: "Axes", panel: Panel) -> None:
         axes.set_ylim(*panel.y_range)
     if panel.categories:
         axes.set_xticks(range(len(panel.categories)), panel.categories)
+
+
+def _set_signed_log(axes: "Axes", values: Array, width: float) -> None:
+    """A scale of asinh, which has no kink, with ticks at zero and at powers of ten."""
+    from matplotlib.ticker import NullLocator
+
+    axes.set_yscale("asinh", linear_width=width / 2)
+    ends = np.arcsinh(np.array([min(values.min(), 0), max(values.max(), 0)]) * 2 / width)
+    low, high = np.sinh(ends + 0.04 * np.ptp(ends) * np.array([-1, 1])) * width / 2
+    step = int(np.ptp(ends) / np.log(10) / _MOST_TICKS) + 1
+    powers = width * 10.0 ** np.arange(step - 1, np.log10(max(-low, high) / width), step)
+    axes.set_yticks([tick for tick in (*-powers[::-1], 0, *powers) if low <= tick <= high])
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.set_ylim(low, high)
+    axes.axhline(0, color="0.6", linewidth=0.8, zorder=1)
 
 
 def _floor(moduli: Array) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from bsatlas.tables.errors import DomainError
 
 _UNEQUAL_POLES = {1: ("E1−s1M", "E2+s2M"), -1: ("E2−s2M", "E1+s1M")}
 _SEARCHED = 201
+_PRECISION = 1e-12
 _CLEARANCE = 0.025
 """The share of the axis, on either side of an infinity, that the vertical scale ignores."""
 
@@ -20,21 +22,30 @@ _CLEARANCE = 0.025
 def crossings(state: State, x: Array, p: Array, p0: Array, *, poles: bool, cut: bool) -> list[Mark]:
     """Where the path p(x), p0(x) meets a threshold, a singularity of the `cut`, or the `poles`."""
     places = cache(partial(_places, state, poles, cut))
-    steps = np.linspace(x[0], x[-1], _SEARCHED)
-    momenta, energies = (np.interp(steps, x, np.broadcast_to(y, x.shape)) for y in (p, p0))
+    momenta, energies = (np.broadcast_to(y, x.shape) for y in (p, p0))
+
+    def gaps(at: float) -> Array:
+        marks = places(np.interp(at, x, momenta))
+        return np.interp(at, x, energies) - np.array([mark.x for mark in marks])
+
+    def crossing(index: int, low: float, high: float) -> float:
+        """By bisection, so that no point of a line is taken for one on the other side."""
+        below = gaps(low)[index] < 0
+        while low < (middle := (low + high) / 2) < high and high - low > _PRECISION * np.ptp(x):
+            low, high = (middle, high) if (gaps(middle)[index] < 0) == below else (low, middle)
+        return float(middle)
+
     try:
         known = places(momenta[0])
     except DomainError:
         # Dressed constituents have none on the real axis.
         return []
-    paths = np.array([[mark.x for mark in places(size)] for size in momenta]).T
-    found = []
-    for mark, path in zip(known, paths, strict=True):
-        gap = energies - path
-        for i in np.flatnonzero((gap[:-1] < 0) != (gap[1:] < 0)):
-            share = gap[i] / (gap[i] - gap[i + 1])
-            found.append(replace(mark, x=float(steps[i] + share * (steps[i + 1] - steps[i]))))
-    return found
+    steps = np.linspace(x[0], x[-1], _SEARCHED)
+    changes = np.diff([gaps(step) < 0 for step in steps], axis=0).T
+    return [
+        replace(known[index], x=crossing(index, steps[i], steps[i + 1]))
+        for index, i in np.argwhere(changes)
+    ]
 
 
 def marked(panel: Panel, marks: Sequence[Mark]) -> Panel:
@@ -43,7 +54,8 @@ def marked(panel: Panel, marks: Sequence[Mark]) -> Panel:
     if not infinite.size:
         return replace(panel, marks=marks)
     series = [_broken(each, infinite) for each in panel.series]
-    y_range = None if panel.log else _calm_range(panel.series, infinite)
+    poles = np.sort([mark.x for mark in marks if mark.kind == "pole"])
+    y_range = None if panel.log else _calm_range(panel.series, infinite, poles)
     return replace(panel, series=series, marks=marks, y_range=y_range)
 
 
@@ -77,9 +89,17 @@ def _broken(series: Series, at: Array) -> Series:
     return replace(series, x=np.insert(series.x, before, at), value=value, error=error)
 
 
-def _calm_range(series: Sequence[Series], infinite: Array) -> tuple[float, float] | None:
+def _calm_range(
+    series: Sequence[Series], infinite: Array, poles: Array
+) -> tuple[float, float] | None:
+    """It also holds the middle of each branch between two poles, however close they are.
+
+    A line that starts at zero starts in the middle of a branch.
+    """
     x = series[0].x
     calm = np.abs(x[:, None] - infinite).min(axis=1) > _CLEARANCE * np.ptp(x)
+    for low, high in pairwise([-pole for pole in poles[:1] if x[0] == 0] + list(poles)):
+        calm |= np.abs(x - (low + high) / 2) < (high - low) / 4
     values = np.array([each.value for each in series])
     known = np.isfinite(values)
     if not (known & calm).any() or not (span := np.ptp(kept := values[known & calm])):

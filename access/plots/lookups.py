@@ -4,29 +4,28 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from inspect import signature
-from itertools import cycle, product
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import numbers
 from bsatlas.overlay import Axes, ColumnKey, Overlay, curve_axes, read_overlay
 from bsatlas.plots import minkowski
-from bsatlas.plots.landmarks import crossings, marked
-from bsatlas.plots.model import Panel, Picture, Series, Style, short_name, with_unit
+from bsatlas.plots.components import Frame, across, left_out, resolved
+from bsatlas.plots.landmarks import crossings
+from bsatlas.plots.model import Panel, Picture, Series, short_name, with_unit
+from bsatlas.plots.notation import notation_of
+from bsatlas.plots.paths import path_of
 from bsatlas.plots.phases import phases
-from bsatlas.plots.series import POINTS, abscissa, chosen, limit_series, parts
+from bsatlas.plots.scales import scaled
+from bsatlas.plots.series import POINTS, abscissa, chosen, limit_series
+from bsatlas.plots.tabulated import curve_lines, curves_title
 from bsatlas.scattering import Scattering
 from bsatlas.state import State
-from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.reading.text import FilePath
 
-_STYLES: tuple[Style, ...] = ("solid", "dashed", "dashdot", "dotted")
 _SPELT = {"orders": "j", "components": "component", "variants": "variant", "tables": "table"}
-_USUAL_RANGE = {"p": 1.5, "r": 15.0}
-"""A wave function is tabulated much further than anyone wants to see it by default."""
 
 
 @dataclass(frozen=True)
@@ -104,57 +103,35 @@ def field(
     basis: str | None = None,
     components: Sequence[str] = (),
     tables: Tables = NO_TABLES,
-    log: bool = False,
+    log: bool | None = None,
     cut: str | None = None,
+    along: str | None = None,
 ) -> Picture:
     """The vertex or the amplitude along p at one energy, or along the energy at one p.
 
     Points outside the domain leave a gap. An imaginary part is dashed. At real p0 the thresholds
-    and poles are marked. With `cut` and no energy, the picture runs along p0 across them.
+    and poles are marked. With `cut` and no energy, the picture runs along p0 across them. `along`
+    chooses the axis, and with it a range. Named components share a panel. Otherwise those that
+    vanish are left out, and the rest get a panel each if they would hide one another.
     """
-    if cut is not None and p4 is None and p0 is None:
-        p = minkowski.USUAL_P * state.mass_unit if p is None else p
-        p0 = _across_thresholds(state, p)
-    if p4 is not None and p0 is not None:
-        raise InputError("give one of p4 (Euclidean) and p0 (Minkowski), not both")
-    kind, energy = ("p4", 0.0 if p4 is None else p4) if p0 is None else ("p0", p0)
-    points = {kind: numbers(kind, energy, complex_too=kind == "p0").ravel()}
-    end = (0.5 if amplitude else 2) * state.mass_unit
-    usual = np.linspace(0, end, POINTS) if points[kind].size == 1 else 0.0
-    points["p"] = numbers("p", usual if p is None else p).ravel()
-    if (points["p"].size > 1) == (points[kind].size > 1):
-        raise InputError(f"give a range for one of p and {kind}, and one value for the other")
-    along, fixed = ("p", kind) if points["p"].size > 1 else (kind, "p")
-    x = points[along] = abscissa(along, points[along])
-    lookup = partial(state.amplitude if amplitude else state.vertex, basis=basis, cut=cut)
-    where = points["p"], points.get("p4")
-    found = lookup(*where, p0=points.get("p0"), outside="nan")
-    if all(np.isnan(estimate.value).all() for estimate in found.values()):
-        lookup(*where, p0=points.get("p0"))
-    names = chosen(components, list(found))
-    series = [
-        part
-        for colour, name in enumerate(names)
-        for part in parts(name, x, found[name].value, found[name].error, colour)
-    ]
-    if len(names) == 1:
-        series = [replace(part, colour=colour) for colour, part in enumerate(series)]
-    what, unit = "amplitude" if amplitude else "vertex", found[names[0]].unit
-    overlays = tables.read(Axes(names[0], unit, along, "GeV"))
-    at = f"{fixed} = {points[fixed][0]:g} GeV" + (f", {basis} basis" if basis else "")
-    panel = Panel(f"{along} [GeV]", with_unit(what, unit), series, overlays, log)
-    if kind == "p0" and not points["p0"].imag.any():
-        path = x, points["p"], points["p0"].real
-        panel = marked(panel, crossings(state, *path, poles=amplitude, cut=cut is not None))
-    return Picture(f"{short_name(state.record.spec)}; {at}", [panel])
-
-
-def _across_thresholds(state: State, p: ArrayLike) -> Array:
-    """Real p0 to somewhat past the first threshold of both constituents."""
-    if (size := numbers("p", p).ravel()).size != 1:
-        raise InputError("with cut and a range of p, give one value of p0")
-    end = 1.25 * (state.thresholds(size[0])[0] + state.observables["mass"].value)
-    return np.linspace(-end, end, 4 * POINTS)
+    path = path_of(state, amplitude, {"p": p, "p4": p4, "p0": p0}, along, cut)
+    found = path.of(partial(state.amplitude if amplitude else state.vertex, basis=basis, cut=cut))
+    found = {name: found[name] for name in chosen(components, list(found))}
+    first = next(iter(found))
+    overlays = tables.read(Axes(first, found[first].unit, path.along, "GeV"))
+    wanted = {*(found if components else resolved(found) or found), *[first] * bool(overlays)}
+    kept = {name: each for name, each in found.items() if name in wanted}
+    marks = []
+    if path.is_real_p0:
+        where = path.x, path.points["p"], path.points["p0"].real
+        marks = crossings(state, *where, poles=amplitude, cut=cut is not None)
+    frame = Frame(notation_of(state.system), path.along, path.x, marks, log)
+    what = "amplitude" if amplitude else "vertex"
+    shared = components or frame.can_share(kept)
+    panels = [frame.panel(what, kept, overlays)] if shared else frame.panels(kept, overlays)
+    title = f"{short_name(state.record.spec)}; {what} at {path}"
+    note = left_out(frame.notation, found, kept, "on this line")
+    return Picture(title + (f", {basis} basis" if basis else ""), panels, across(panels), note)
 
 
 def harmonics(
@@ -184,18 +161,21 @@ def harmonics(
         found, fitted = state.harmonic(component, fit.j, radius), fit(radius**2).real
         peak = fit.peak or 1.0
         power = 0 if log else round(np.log10((fits[0].peak or peak) / peak) - 0.2)
-        label, factor = f"j = {fit.j}" + (f", × {10.0**power:g}" if power else ""), 10.0**power
+        order, factor = f"j = {fit.j}", 10.0**power
+        label = order + f", × {factor:g}" * bool(power)
+        symbol = f"${order}$" + f", × $10^{{{power}}}$" * bool(power)
         value, error = factor * found.value[dotted], factor * found.error[dotted]
         upper += [
-            Series(label, radius[dotted], value, error, "points", colour),
+            Series(label, radius[dotted], value, error, "points", colour, symbol),
             Series("", radius, factor * fitted, None, "solid", colour),
         ]
         off = (fitted - found.value) / peak
-        lower.append(Series(f"j = {fit.j}", radius, off, found.error / peak, "solid", colour))
-    unit, x_label = state.table.unit, "four-dimensional radius p [GeV]"
+        lower.append(Series(order, radius, off, found.error / peak, "solid", colour, f"${order}$"))
+    unit, x_label = state.table.unit, "four-dimensional radius $p$ [GeV]"
     overlays = tables.read(Axes(component, unit, "p", "GeV"))
+    y_label = with_unit(f"harmonics of {notation_of(state.system).symbol(component)}", unit)
     panels = [
-        Panel(x_label, with_unit(f"harmonics of {component}", unit), upper, overlays, log),
+        Panel(x_label, y_label, upper, overlays, log),
         Panel(x_label, "(fit − harmonic) / peak", lower),
     ]
     kind = "precise" if precise else "four-term"
@@ -217,32 +197,23 @@ def curves(
 ) -> Picture:
     """Curves that share their argument and unit, in each variant. A table goes with the first.
 
-    Cross sections get a logarithmic scale unless `log` says otherwise.
+    The scale suits the curves unless `log` says otherwise. `wave` sets a potential model or a file
+    beside a wave function, and is otherwise the wave function of the variants that take one.
     """
-    picked: list[str | None] = [*variants] if variants else [None]
-    wanted = list(product(names, picked))
-    limit_series(len(wanted))
-    given: dict[str, Any] = {"wave": wave, "pp_dpi": pp_dpi}
-    tabulated = [state.tabulated(name, variant=variant, **given) for name, variant in wanted]
-    if len({(curve.argument, curve.unit) for curve in tabulated}) != 1:
+    limit_series(len(names) * max(len(variants), 1))
+    notation, given = notation_of(state.system), {"wave": wave, "pp_dpi": pp_dpi}
+    if len({replace(curve_axes(state, name), name="") for name in names}) != 1:
         raise InputError(f"{' and '.join(names)} differ in argument or unit; draw them apart")
-    axes = curve_axes(state, names[0])
-    low, high = tabulated[0].domain
-    usual = np.linspace(low, min(high, _USUAL_RANGE.get(axes.argument, high)), POINTS)
-    x = abscissa(axes.argument, usual if at is None else at, axes.argument_unit)
-    series = []
-    styles = cycle(_STYLES[: len(variants) or 1])
-    for colour, ((name, variant), style) in enumerate(zip(wanted, styles, strict=False)):
-        found = state.curve(name, x, outside="nan", variant=variant, **given)
-        if np.isnan(found.value).all():
-            state.curve(name, x, variant=variant, **given)
-        label = f"{name}, {variant}" if variant else name
-        series.append(Series(label, x, found.value, found.error, style, colour))
+    axes, looks = curve_axes(state, names[0]), [notation.look(name) for name in names]
+    x = None if at is None else abscissa(axes.argument, at, axes.argument_unit)
+    series, points = curve_lines(state, names, variants, given, x)
     panel = Panel(
-        with_unit(axes.argument, axes.argument_unit),
-        with_unit(", ".join(names), axes.unit),
+        with_unit(notation.symbol(axes.argument), axes.argument_unit),
+        with_unit(", ".join(map(notation.symbol, names)), axes.unit),
         series,
-        tables.read(axes),
-        axes.unit.endswith("/sr") if log is None else log,
+        [*tables.read(axes), *points],
+        x_log=all(look.x_log for look in looks) and at is None,
     )
-    return Picture(short_name(state.record.spec), [panel])
+    if log is None and (axes.unit.endswith("/sr") or all(look.log for look in looks)):
+        log = True
+    return Picture(curves_title(state, names, wave), [scaled(panel, log)])

@@ -1,21 +1,23 @@
 """Pictures of the amplitude's residues, the light-front wave function and the Nakanishi sum."""
 
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.arguments import moduli
-from bsatlas.plots.landmarks import crossings, marked
+from bsatlas.plots.components import Frame, across, left_out, resolved
+from bsatlas.plots.landmarks import crossings
 from bsatlas.plots.model import Panel, Picture, Series, short_name, with_unit
-from bsatlas.plots.series import POINTS, abscissa, chosen, limit_series, parts
+from bsatlas.plots.notation import notation_of
+from bsatlas.plots.paths import USUAL_P
+from bsatlas.plots.series import POINTS, abscissa, chosen, limit_series
 from bsatlas.reports import residues_at
 from bsatlas.state import State
 from bsatlas.tables.errors import InputError
-
-USUAL_P = 0.2
-"""In GeV. At p = 0 every component with l > 0 would vanish."""
 
 
 def residues(
@@ -24,26 +26,28 @@ def residues(
     p: ArrayLike | None = None,
     basis: str | None = None,
     components: Sequence[str] = (),
-    log: bool = False,
+    log: bool | None = None,
 ) -> Picture:
-    """The amplitude's residues along p, at the near pole and at the far one."""
+    """The amplitude's residues along p, at the near pole and at the far one, as in `field`."""
     x = abscissa("p", np.linspace(0, 2 * state.mass_unit, POINTS) if p is None else p)
     poles, found = residues_at(state, x, basis, "nan")
     if all(np.isnan(estimate.value).all() for estimate in found.values()):
         state.residues(x, basis=basis)
-    names = chosen(components, list(found))
-    panels = []
-    for n, pole in enumerate(("E − M/2", "E + M/2")):
-        series = [
-            part
-            for colour, name in enumerate(names)
-            for part in parts(name, x, found[name].value[:, n], found[name].error[:, n], colour)
-        ]
-        y_label = with_unit(f"residue at p0 = {pole}", found[names[0]].unit)
+    found = {name: found[name] for name in chosen(components, list(found))}
+    notation, sides, notes = notation_of(state.system), [], []
+    for n, pole in enumerate(("E-M/2", "E+M/2")):
+        here = {k: replace(r, value=r.value[:, n], error=r.error[:, n]) for k, r in found.items()}
+        kept = here if components or not resolved(found) else resolved(here)
         marks = crossings(state, x, x, poles["p0"][:, n], poles=False, cut=True)
-        panels.append(marked(Panel("p [GeV]", y_label, series, log=log), marks))
+        sides += [(Frame(notation, "p", x, marks, log, f" at $p_0={pole}$"), kept)] * bool(kept)
+        notes.append(left_out(notation, here, kept, f"at ${pole}$"))
+    if components or all(frame.can_share(kept) for frame, kept in sides):
+        panels = [frame.panel("residue", kept) for frame, kept in sides]
+    else:
+        panels = [panel for frame, kept in sides for panel in frame.panels(kept)]
     title = f"{short_name(state.record.spec)}; residues of the amplitude"
-    return Picture(title + (f", {basis} basis" if basis else ""), panels)
+    title += f", {basis} basis" if basis else ""
+    return Picture(title, panels, across(panels), "\n".join(filter(None, notes)))
 
 
 def light_front(
@@ -64,14 +68,14 @@ def light_front(
     found = state.light_front(fractions, momenta[:, None], outside="nan")
     if np.isnan(found[names[0]].value).all():
         state.light_front(fractions, momenta[:, None])
-    panels = []
+    panels, symbol = [], notation_of(state.system).symbol
     for name in names:
         psi = found[name]
         series = [
             Series(f"k = {size:g} GeV", fractions, psi.value[n], psi.error[n], "solid", n)
             for n, size in enumerate(momenta)
         ]
-        panels.append(Panel("x", with_unit(name, psi.unit), series, log=log))
+        panels.append(Panel("$x$", with_unit(symbol(name), psi.unit), series, log=log))
     return Picture(f"{short_name(state.record.spec)}; light-front wave function", panels)
 
 
@@ -100,16 +104,21 @@ def nakanishi(
         # Each is either real or imaginary.
         value, fitted = (y.real + y.imag for y in (values[index], summed))
         error = errors[index]
+        shown = re.sub(r"p([04])", r"$p_\1$", label)
         upper += [
-            Series(label, x[::step], value[::step], error[::step], "points", colour),
+            Series(label, x[::step], value[::step], error[::step], "points", colour, shown),
             Series("", x, fitted, None, "solid", colour),
         ]
-        lower.append(Series(label, x, (fitted - value) / peak, error / peak, "solid", colour))
-    for label, bound in (("± max_error", fit.max_error), ("", -fit.max_error)):
-        lower.append(Series(label, p4, np.full(POINTS, bound), None, "dotted", 7))
-    x_label = "p4 or p0 [GeV]"
+        off = (fitted - value) / peak
+        lower.append(Series(label, x, off, error / peak, "solid", colour, shown))
+    bound = np.full(POINTS, fit.max_error)
+    lower += [
+        Series("± max_error", p4, bound, None, "dotted", 7, "stated bound"),
+        Series("", p4, -bound, None, "dotted", 7),
+    ]
+    x_label, symbol = "$p_4$ or $p_0$ [GeV]", notation_of(state.system).symbol(fit.component)
     panels = [
-        Panel(x_label, with_unit(fit.component, state.table.unit), upper, log=log),
+        Panel(x_label, with_unit(symbol, state.table.unit), upper, log=log),
         Panel(x_label, "(sum − vertex) / peak", lower),
     ]
     what = f"vertex (points) and {fit.terms}-term Nakanishi sum (lines) at p = {size[0]:g} GeV"

@@ -14,7 +14,7 @@ from bsatlas.tables.systems import system_named, title_of
 Style = Literal["solid", "dashed", "dotted", "dashdot", "points", "dots"]
 MarkKind = Literal["threshold", "pole", "singularity"]
 
-LONGEST_TITLE = 90
+LONGEST_TITLE = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,8 @@ class Series:
     style: Style = "solid"
     colour: int = 0
     """A place in the palette."""
+    symbol: str | None = None
+    """What the legend shows in place of the label. Unlike that, it may hold a $formula$."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ class Panel:
     marks: Sequence[Mark] = ()
     categories: Sequence[str] = ()
     """Names for x = 0, 1, …, in place of numbers."""
+    linear_below: float | None = None
+    """If given, the scale is logarithmic in both signs, and linear within this of zero."""
+    x_log: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +65,9 @@ class Picture:
     title: str
     panels: Sequence[Panel]
     across: int | None = None
-    """The most panels in one row."""
+    """The most panels in one row. 1 also makes the picture narrow."""
+    note: str = ""
+    """It stands below the panels, and may hold a $formula$."""
 
     @property
     def readings(self) -> list[str]:

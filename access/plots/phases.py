@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.plots.model import Panel, Picture, Series, Style, short_name, with_unit
+from bsatlas.plots.notation import notation_of
 from bsatlas.plots.series import POINTS, abscissa, limit_series
 from bsatlas.scattering import Scattering
 from bsatlas.tables.errors import InputError
@@ -37,6 +38,8 @@ def phases(
         found.curve(names[0], x)
     overlays = [found.overlays(table) for table in tables]
     titles = [short_name(each.record.spec) for each in records]
+    symbol = notation_of(found.system).symbol
+    x_label = with_unit(symbol(first.argument), first.argument_unit)
     panels, named = list[Panel](), set[int]()
     for name in names:
         series = []
@@ -48,6 +51,5 @@ def phases(
         held = {n: table[name] for n, table in enumerate(overlays) if name in table}
         points = [replace(o, label="") if n in named else o for n, o in held.items()]
         named.update(held)
-        labels = with_unit(first.argument, first.argument_unit), with_unit(name, first.unit)
-        panels.append(Panel(*labels, series, points))
+        panels.append(Panel(x_label, with_unit(symbol(name), first.unit), series, points))
     return Picture(f"{' and '.join(titles)}; phase shifts", panels, _ACROSS)

@@ -27,8 +27,11 @@ def test_the_default_picture_crosses_the_thresholds_of_both_constituents(state):
     marks = {"T1": e - 0.75, "−T1": 0.75 - e, "T1+M": e + 0.75, "−T1−M": -e - 0.75}
     assert {mark.label: mark.x for mark in panel.marks} == pytest.approx(marks)
     [axes] = plots.render(picture).axes
-    assert {label.get_text() for label in axes.child_axes[0].get_xticklabels()} == set(marks)
-    assert [text.get_text() for text in axes.get_legend().texts] == ["Re g", "Im g", "threshold"]
+    assert {label.get_text() for label in axes.child_axes[0].get_xticklabels()} == {
+        label.replace("1", "₁") for label in marks
+    }
+    legend = [text.get_text() for text in axes.get_legend().texts]
+    assert legend == ["Re $g$", "Im $g$", "threshold"]
 
 
 def test_along_p_a_mark_stands_where_the_threshold_meets_p0(state):
@@ -46,11 +49,27 @@ def test_a_pole_breaks_the_line_and_does_not_set_the_scale(state):
     assert panel.y_range[0] < real.value[0] < panel.y_range[1]
 
 
+def test_along_p_no_point_is_joined_to_one_beyond_the_pole():
+    state = bsatlas.open().state("deuteron")
+    pole = np.sqrt((0.002 + state.observables["mass"].value / 2) ** 2 - 0.939**2)
+    p = [0, *pole * (1 + np.array([-1e-6, 1e-6])), 2]
+    [panel] = plots.picture(state, "amplitude", p=p, p0=0.002, components=["t0"]).panels
+    assert np.sign(panel.series[0].value[1:4]) == pytest.approx([-1, np.nan, 1], nan_ok=True)
+
+
+def test_the_branch_between_two_close_poles_is_in_the_frame():
+    state = bsatlas.open().state("scalar:mu=0.5,binding=0.1")
+    [panel] = plots.picture(state, "amplitude", cut="feynman").panels
+    middle = state.amplitude(0.2, p0=0)["g"].value.real
+    assert panel.y_range is None or panel.y_range[1] > middle
+    assert panel.linear_below < middle / 100
+
+
 def test_a_singularity_between_two_points_breaks_the_line():
     state = bsatlas.open().state(SINGLET)
     place, width = state.singularities(0.2)[0]
     p0 = place + width * np.array([-3, -2, 2, 3])
-    [panel] = plots.picture(state, p=0.2, p0=p0, cut="feynman").panels
+    panel = plots.picture(state, p=0.2, p0=p0, cut="feynman").panels[0]
     assert [m.x for m in panel.marks if m.kind == "singularity"] == pytest.approx([place])
     assert np.isnan(panel.series[0].value).tolist() == [False, False, True, False, False]
 
@@ -81,6 +100,7 @@ def test_a_sum_stays_within_its_drawn_bound(name, component):
     [
         ("vertex", {"cut": "feynman", "p": [0, 1]}, InputError, "one value of p0"),
         ("vertex", {"cut": "feynman", "p": 5}, DomainError, "past the table"),
+        ("vertex", {"along": "p0", "p": 50}, DomainError, "no real p0"),
         ("residues", {"p": [5, 6]}, DomainError, "past the table"),
         ("residues", {"cut": "feynman"}, InputError, "does not apply"),
         ("light_front", {"x": [2, 3]}, DomainError, "0 <= x <= 1"),

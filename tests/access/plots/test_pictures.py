@@ -33,7 +33,7 @@ def test_the_drawn_line_and_band_are_the_lookup_and_its_error(atlas):
     np.testing.assert_array_equal(axes.lines[0].get_xydata().T, [p4, expected.value])
     band = set(axes.collections[0].get_paths()[0].vertices[:, 1])
     assert band == {*(expected.value - expected.error), *(expected.value + expected.error)}
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("p4 [GeV]", "amplitude [GeV$^{-2}$]")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("$p_{4}$ [GeV]", "amplitude [GeV$^{-2}$]")
 
 
 def test_a_complex_vertex_has_two_lines_and_the_cut_leaves_a_gap(atlas):
@@ -110,6 +110,12 @@ def test_the_command_writes_every_figure_and_each_format(tmp_path):
         ("deuteron u --j 2", "j does not apply"),
         ("deuteron u --at 0.1", "2 to 100,000 values"),
         ("deuteron --p 0:1:9 --p4 0:1:9", "a range for one"),
+        ("deuteron --along p4 --p0 0.1", "not both"),
+        ("deuteron --along p --p 0.1", "a range for one"),
+        ("deuteron --along q", "unknown along"),
+        ("deuteron u --wave nijmegen", "neither a file nor a potential"),
+        ("deuteron v_s --wave paris", "takes no wave"),
+        ("deuteron pd_t20 --variant full --variant boost --wave paris", "takes no wave"),
         ("deuteron --component zz", "unknown component"),
         ("deuteron --to picture.doc", ".png, .pdf, .svg"),
         ("deuteron --column 2", "need --table"),
