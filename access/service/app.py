@@ -12,10 +12,11 @@ from bsatlas.service.guards import Limits, refusal
 from bsatlas.service.routes import Shelf, router
 from bsatlas.tables.errors import AtlasError, DomainError, InputError
 
+_SCRIPTS = ("page", "common", "list", "family", "picture", "fits")
 _PAGE = {
     "/": ("index.html", "text/html"),
-    "/page.js": ("page.js", "text/javascript"),
     "/page.css": ("page.css", "text/css"),
+    **{f"/{script}.js": (f"{script}.js", "text/javascript") for script in _SCRIPTS},
 }
 
 

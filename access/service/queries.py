@@ -53,6 +53,10 @@ class OfState(Strict):
     state: str = Field(description="SYSTEM:key=value,… or a short name.", examples=["deuteron"])
 
 
+class Ranges(Strict):
+    state: str | None = Field(None, description="Only the families of this state, at its masses.")
+
+
 class Coupling(Strict):
     state: str = Field(description="A system's keys, with g2.", examples=["scalar:mu=0.3,g2=400"])
 
@@ -166,10 +170,12 @@ class Plot(OfState):
     x: str | None = Field(None, description="The range of the light front's fraction.")
     k: str | None = Field(None, description="Its transverse momenta in GeV, as 0,0.5,1.")
     terms: Terms = None
+    along: str | None = Field(None, description="p, p4 or p0: the axis, over a usual range.")
+    across: int | None = Field(None, ge=1, le=4, description="Panels in a row. 1 suits a phone.")
 
     def options(self) -> dict[str, Any]:
         """Those that were given, as `plots.picture` takes them."""
-        given = self.model_dump(exclude={"state", "what"}, exclude_defaults=True)
+        given = self.model_dump(exclude={"state", "what", "across"}, exclude_defaults=True)
         for name in given.keys() & {"p", "p4", "p0", "at", "x", "k"}:
             given[name] = values(name, given[name])
         if "wave" in given:

@@ -6,6 +6,7 @@ import tempfile
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -16,9 +17,11 @@ from fastapi.responses import JSONResponse
 from bsatlas import plots, reports
 from bsatlas.atlas import Atlas
 from bsatlas.export import export as write_export
+from bsatlas.plots.notation import notation_of
 from bsatlas.result import Result
 from bsatlas.scattering import Scattering
 from bsatlas.service import queries
+from bsatlas.service.families import family_rows
 from bsatlas.service.guards import built_in_wave, without_files
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array
@@ -33,6 +36,7 @@ T = TypeVar("T")
 
 CACHED_STATES = 64
 PAGE_DPI = 110
+NARROW_DPI = 170
 
 
 class Shelf:
@@ -141,6 +145,13 @@ def families(shelf: Served) -> Response:
     return _json([str(spec) for spec in shelf.atlas.families()])
 
 
+@router.get("/ranges")
+def ranges(shelf: Served, query: Annotated[queries.Ranges, Query()]) -> Response:
+    """Each family's `keys`, and the ends of the `mu` and the `binding` to add to them."""
+    spec = None if query.state is None else shelf.state(query.state).record.spec
+    return _json(family_rows(shelf.atlas, spec))
+
+
 @router.get("/spectrum")
 def spectrum(shelf: Served, query: Annotated[queries.Coupling, Query()]) -> Response:
     """Every tabulated level that is bound at a coupling, as `bsatlas spectrum` prints them."""
@@ -158,8 +169,11 @@ def show(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
 def contents(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
     """The `bases`, `components` and `curves` that lookups take, and what else the state `has`."""
     state = shelf.state(query.state)
-    variants = system_named(state.system).variants
-    curves = [{**row, "variants": variants(row["curve"])} for row in reports.curve_rows(state)]
+    variants, models = system_named(state.system).variants, notation_of(state.system).models
+    curves = [
+        {**row, "variants": variants(row["curve"]), "models": models(row["curve"])}
+        for row in reports.curve_rows(state)
+    ]
     has = reports.lookups_of(state)
     found = {"bases": state.bases, "components": state.components, "curves": curves}
     return _json({"title": plots.short_name(state.record.spec), **found, "has": has})
@@ -259,7 +273,9 @@ def plot(shelf: Served, query: Annotated[queries.Plot, Query()]) -> Response:
     """A picture, as `bsatlas plot` draws it."""
     find = shelf.scattering if query.what.strip().lower() == "scattering" else shelf.state
     picture = plots.picture(find(query.state), query.what, **query.options())
-    return Response(plots.encode(picture, "png", PAGE_DPI), media_type="image/png")
+    picture = replace(picture, across=query.across or picture.across)
+    content = plots.encode(picture, "png", NARROW_DPI if query.across == 1 else PAGE_DPI)
+    return Response(content, media_type="image/png")
 
 
 @router.get("/export", **_binary("application/zip"))

@@ -117,6 +117,20 @@ def test_the_cut_is_posted_drawn_and_listed(client, atlas):
         assert client.get(f"api/contents?state={name}").json()["has"] == expected
 
 
+def test_ranges_name_the_states_of_a_family_at_any_mass(client):
+    listed = client.get("api/ranges").json()
+    assert len(listed) == len(client.get("api/families").json())
+    [own] = client.get("api/ranges?state=scalar:mu=0.5,g2=400").json()
+    assert own in listed
+    assert (own["keys"], own["mu"]) == ("scalar:l=0,level=0", [0.05, 1])
+
+    [light] = client.get("api/ranges?state=1s0:m1=0.3,mu=0.15,binding=0.03").json()
+    assert (light["mu"], light["binding"]) == ([0.03, 0.3], [0.003, 0.3])
+    names = [f"{light['keys']},mu={mu},binding=0.003" for mu in (0.03, 0.3, 0.301)]
+    assert [client.get(f"api/show?state={name}").status_code for name in names] == [200, 200, 404]
+    assert client.get("api/ranges?state=deuteron").json() == []
+
+
 @pytest.mark.parametrize(
     ("request_", "status", "cause"),
     [
@@ -242,7 +256,7 @@ def test_no_path_in_a_request_is_opened(atlas, tmp_path, monkeypatch):
         name = f"Deuteron:{key}={path}"
         answers += [
             client.get(f"/api/{route}", params={"state": name})
-            for route in ("show", "contents", "fit", "plot", "export", "spectrum")
+            for route in ("show", "contents", "ranges", "fit", "plot", "export", "spectrum")
         ]
         answers += [
             client.get("/api/states", params={"system": name}),
