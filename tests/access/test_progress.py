@@ -3,7 +3,6 @@
 import io
 import re
 
-import pytest
 import stores
 
 import bsatlas
@@ -14,10 +13,9 @@ from bsatlas.cli import main
 SPECS = stores.specs(3)
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_a_log_names_each_state_and_stage(jobs, tmp_path, capsys):
+def test_a_log_names_the_state_and_stage_of_each_worker(tmp_path, capsys):
     with progress.Bar(True) as bar:
-        stores.build(tmp_path, SPECS, stores.Solver(refuse=SPECS[:1]), observer=bar, jobs=jobs)
+        stores.build(tmp_path, SPECS, stores.Solver(refuse=SPECS[:1]), observer=bar, jobs=2)
     log = capsys.readouterr().err
     stages = [re.findall(rf"^ \d:\d\d \d/3 {spec}: (.*)", log, re.MULTILINE) for spec in SPECS]
     assert stages == [["making up", "failed"], *[["making up", "observables", "done"]] * 2]

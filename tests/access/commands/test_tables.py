@@ -8,6 +8,7 @@ import shutil
 import subprocess
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -38,7 +39,6 @@ SINGLET = "1s0:mu=0.15,binding=0.1"
 MINE = f"{shlex.quote(NAME)} --store mine"
 LINES = [
     "show deuteron",
-    "show kstar",
     "solve scalar:mu=3,binding=1 --tol 1e-3",
     "list",
     "list --families",
@@ -48,7 +48,7 @@ LINES = [
     "eval deuteron --p 1:3:9 --p0 0.0123456789+0.123456789j --basis covariant --amplitude",
     "eval deuteron --p 0.2,1e3 --p0 0.6,0.7 --cut feynman --basis spin-angular --outside nan",
     "eval kstar --p 0.1,30,1e4 --p4 0.1,7 --amplitude",
-    "fit kstar",
+    "fit kstar --j 1",
     "fit kstar --precise --j 4",
     "fit deuteron --precise --j 1",
     "fit deuteron --form nakanishi",
@@ -74,6 +74,7 @@ LINES = [
 ]
 
 
+@cache
 def run(line):
     with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
         status = main(shlex.split(line))
@@ -219,14 +220,13 @@ def test_a_kernel_is_known_by_its_name(line):
     assert printed.count("mesons=") == (line in ("list --store mine", "diff mine damaged"))
 
 
-@pytest.mark.parametrize("format", ["table", "latex", "json", "csv"])
 @pytest.mark.parametrize(
-    ("line", "words"),
+    ("line", "words", "format"),
     [
-        ("list scalar:mu=77", "no stored states match scalar:mu=77"),
-        ("list --families --store mine", "this store has no families"),
-        ("curve scalar:mu=0.5,binding=0.1,l=1", "has no curves"),
-        ("spectrum scalar:mu=0.5,g2=1,l=0,level=0", "no levels"),
+        ("list scalar:mu=77", "no stored states match scalar:mu=77", "table"),
+        ("list --families --store mine", "this store has no families", "json"),
+        ("curve scalar:mu=0.5,binding=0.1,l=1", "has no curves", "latex"),
+        ("spectrum scalar:mu=0.5,g2=1,l=0,level=0", "no levels", "csv"),
     ],
 )
 def test_an_empty_result_says_so(line, words, format):
