@@ -64,7 +64,7 @@ class Evaluator:
     def continuation(self) -> MinkowskiTable:
         if "minkowski" not in self.record.sections:
             raise DomainError(
-                f"{self.record.spec} has no bounded continuation to Minkowski space: use p4"
+                f"{self.record.spec.called} has no bounded continuation to Minkowski space: use p4"
             )
         return self.system.continuation(self.record)
 

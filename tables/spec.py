@@ -48,6 +48,11 @@ class Spec:
         pairs = ",".join(f"{key}={spell(value)}" for key, value in self.parameters.items())
         return f"{self.system}:{pairs}"
 
+    @property
+    def called(self) -> str:
+        """For a message: by its user's short name, if it has one."""
+        return self.short.name if self.short else str(self)
+
     def __hash__(self) -> int:
         return hash((self.system, frozenset(self.parameters.items()), self.kind))
 

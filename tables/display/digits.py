@@ -18,9 +18,9 @@ class Numeral(str):
 def concise(value: complex, error: float | None) -> Numeral:
     """A value with its error in units of the last digit, as 17.3252456(3) or 1.25(12)e-09.
 
-    The error is a bound. So it is rounded up, and includes the rounding of the value. It has two
-    digits if it starts with 1 or 2. An exact value has no brackets, and an unknown error is (?).
-    Both parts of a complex value carry the bound on the modulus; one that rounds to 0 is left out.
+    The error is a bound. So it is rounded up, while the value is rounded to the nearest. It has
+    two digits if it starts with 1 or 2. An exact value has no brackets, and an unknown error is
+    (?). Both parts of a complex value carry the same bound; one that rounds to 0 is left out.
     """
     if not cmath.isfinite(value):
         return plain(value.real if math.isnan(value.real) else value)
@@ -31,13 +31,8 @@ def concise(value: complex, error: float | None) -> Numeral:
     bound, parts = _decimal(error), [_decimal(value.real), _decimal(value.imag)]
     place = bound.adjusted() - (bound.as_tuple().digits[0] < 3)
     place = max([place, *(part.adjusted() + 1 - _MOST_DIGITS for part in parts if part)])
-    exact = [part.scaleb(-place, _WIDE) for part in parts]
-    real, imaginary = map(round, exact)
-    miss = _WIDE.subtract(exact[0], real).copy_abs()
-    if parts[1]:
-        other = _WIDE.subtract(exact[1], imaginary)
-        miss = _WIDE.sqrt(_WIDE.fma(miss, miss, _WIDE.multiply(other, other)))
-    units = math.ceil(_WIDE.add(bound.scaleb(-place, _WIDE), miss))
+    real, imaginary = (round(part.scaleb(-place, _WIDE)) for part in parts)
+    units = math.ceil(bound.scaleb(-place, _WIDE))
     first, second = (
         _bracketed(real, units, place),
         imaginary and _bracketed(imaginary, units, place),

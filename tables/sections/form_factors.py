@@ -28,8 +28,8 @@ def has_form_factor(spec: Spec) -> bool:
 def stored_form_factors(record: Record) -> Section:
     if SECTION not in record.sections:
         raise DomainError(
-            f"{record.spec} has no form factors: its record is from an earlier release; build it "
-            "again, or solve it"
+            f"{record.spec.called} has no form factors: its record is from an earlier release; "
+            "build it again, or solve it"
         )
     return record.sections[SECTION]
 

@@ -223,7 +223,7 @@ def section_of(record: Record) -> Section:
         cause = section["refusal"].meta["description"]
     else:
         return section
-    raise DomainError(f"{record.spec} has no light-front wave function: {cause}")
+    raise DomainError(f"{record.spec.called} has no light-front wave function: {cause}")
 
 
 def light_front_of(record: Record) -> LightFrontTable:

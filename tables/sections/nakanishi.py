@@ -53,7 +53,7 @@ def nakanishi_of(
 
 def why_no_sums(record: Record) -> str | None:
     if "minkowski" not in record.sections:
-        return f"{record.spec} has no Minkowski table to fit a Nakanishi sum to"
+        return f"{record.spec.called} has no Minkowski table to fit a Nakanishi sum to"
     if record.sections["minkowski"]["series"].meta["layout"]["cut"].get("other"):
         return "a Nakanishi sum is symmetric in p0, and is not fitted for unequal free masses"
     return None

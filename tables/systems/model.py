@@ -107,7 +107,7 @@ class ModelSystem(System):
 
     def reduced(self, spec: Spec) -> tuple[Spec, float]:
         unit = threshold(spec.parameters) / 2
-        if tidy(unit) == CONSTITUENT_MASS:
+        if tidy(unit, 12) == CONSTITUENT_MASS:
             return spec, 1.0
         values = {
             name: tidy(float(value) / unit**power)

@@ -29,14 +29,14 @@ def read(text):
     ("value", "error", "text"),
     [
         (0.27443378, 5.7e-7, "0.2744338(6)"),
-        (0.27443375805669745, 5.9e-7, "0.2744338(7)"),
+        (0.27443375805669745, 5.9e-7, "0.2744338(6)"),
         (0.2859, 3e-4, "0.2859(3)"),
-        (12.34, 1.4, "12.3(15)"),
+        (12.34, 1.4, "12.3(14)"),
         (0.99999, 9.9e-4, "1.0000(10)"),
-        (-2.186e-5, 6e-7, "-2.19(7)e-05"),
-        (1234.0, 500, "1.2(6)e+03"),
+        (-2.186e-5, 6e-7, "-2.19(6)e-05"),
+        (1234.0, 500, "1.2(5)e+03"),
         (6.02e300, 4e298, "6.02(4)e+300"),
-        (-1e-3, 5, "0(6)"),
+        (-1e-3, 5, "0(5)"),
         (0.0, 2e-9, "0.0(20)e-09"),
         (1.0, 1e-30, "1.0000000000000000(1)"),
         (0.1 + 0.2, 0, "0.3"),
@@ -49,7 +49,7 @@ def read(text):
         (-math.inf, 0, "-inf"),
         (1.5 - 0.25j, 4e-3, "1.500(4)-0.250(4)j"),
         (0.25j, 4e-3, "0.250(4)j"),
-        (1.5 + 1e-9j, 4e-3, "1.500(5)"),
+        (1.5 + 1e-9j, 4e-3, "1.500(4)"),
         (0.1 + 0.2j, 0, "0.1+0.2j"),
     ],
 )
@@ -65,8 +65,9 @@ def test_the_printed_error_covers_the_true_one_and_little_more(real, imaginary, 
     *printed, wide = read(concise(complex(real, imaginary), error))
     exact, stated = [Fraction(repr(x)) for x in (real, imaginary)], Fraction(repr(error))
     assert wide >= stated
-    assert sum((a - b) ** 2 for a, b in zip(printed, exact, strict=True)) <= (wide - stated) ** 2
-    assert wide <= max(Fraction(8, 5) * stated, Fraction(size) / 10**15)
+    rounding = max(stated / 6, Fraction(size) / 10**16)
+    assert all(abs(a - b) <= rounding for a, b in zip(printed, exact, strict=True))
+    assert wide <= max(Fraction(4, 3) * stated, Fraction(size) / 10**15)
 
 
 @given(POSITIVE, st.lists(FINITE | st.integers(-9999, 9999).map(lambda n: n / 100), min_size=1))
