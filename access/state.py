@@ -20,9 +20,10 @@ from bsatlas.tables.numerics.rational import Fit, fit_rows, fit_table
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
-from bsatlas.tables.sections.minkowski import Cut, MinkowskiTable
+from bsatlas.tables.sections.minkowski import MinkowskiTable
 from bsatlas.tables.sections.nakanishi import nakanishi_of
 from bsatlas.tables.sections.scaling import scaled_fit, scaled_sum
+from bsatlas.tables.sections.thresholds import Cut
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems import in_own_units, system_named, wing_of
 

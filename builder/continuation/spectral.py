@@ -15,7 +15,8 @@ from bsatlas.builder.engine.bound import BoundState
 from bsatlas.tables.algebra.propagators import FreePair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels
-from bsatlas.tables.sections.minkowski import SIGMA_MIN, Cut, MinkowskiTable
+from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.thresholds import SIGMA_MIN, Cut
 
 TIMELIKE_NOISE = 1e-6
 LEAST_SPLITTING = 1e-5

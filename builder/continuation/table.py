@@ -17,7 +17,8 @@ from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.numerics.panels import Panels
-from bsatlas.tables.sections.minkowski import Cut, MinkowskiLayout, MinkowskiTable
+from bsatlas.tables.sections.minkowski import MinkowskiLayout, MinkowskiTable
+from bsatlas.tables.sections.thresholds import Cut
 
 SAFETY = 2.5
 LEAST_ERROR = 2e-6

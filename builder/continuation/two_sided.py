@@ -12,7 +12,8 @@ import numpy as np
 from bsatlas.builder.continuation.spectral import VertexFit, growth_of, regularised_inverse
 from bsatlas.tables.algebra.propagators import UnequalPair
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.sections.minkowski import SIGMA_MIN, Cut, MinkowskiLayout
+from bsatlas.tables.sections.minkowski import MinkowskiLayout
+from bsatlas.tables.sections.thresholds import SIGMA_MIN, Cut
 
 
 @dataclass(frozen=True, eq=False)

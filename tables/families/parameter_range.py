@@ -11,7 +11,7 @@ import numpy as np
 
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.numerics.panels import Panels
-from bsatlas.tables.sections.minkowski import Cut
+from bsatlas.tables.sections.thresholds import Cut
 from bsatlas.tables.spec import Spec, Value
 from bsatlas.tables.systems import system_named
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M

@@ -22,7 +22,8 @@ from bsatlas.tables.algebra.dirac import doubled
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.expansion import Expansion
-from bsatlas.tables.sections.minkowski import P_MAX, Cut, MinkowskiLayout, MinkowskiTable
+from bsatlas.tables.sections.minkowski import P_MAX, MinkowskiLayout, MinkowskiTable
+from bsatlas.tables.sections.thresholds import Cut
 
 HEIGHT = 0.9
 """The part of the way to a quark's pole at which the lines lie."""
