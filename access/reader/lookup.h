@@ -6,12 +6,7 @@
 #define LARGEST_MOMENTUM 1e12
 #define SLACK 1e-12 /* a rounding error past a limit is the limit */
 
-enum { MINKOWSKI = 1, AMPLITUDE = 2, FEYNMAN = 4, RESIDUE = 8, AT_FAR_POLE = 16 };
-
-/* Where the components at one point go. */
-typedef struct {
-    double *re, *im, *error;
-} Field;
+enum { MINKOWSKI = 1, AMPLITUDE = 2, FEYNMAN = 4, RESIDUE = 8, AT_FAR_POLE = 16, NO_ERRORS = 64 };
 
 typedef double Components[BSATLAS_MAX_COMPONENTS];
 
@@ -48,23 +43,6 @@ typedef struct {
 static inline void put(double *result, double value)
 {
     if (result) *result = value;
-}
-
-static inline void fill(const bsatlas_state *state, Field field, double value)
-{
-    int a;
-    for (a = 0; a < state->components; a++) field.re[a] = field.im[a] = field.error[a] = value;
-}
-
-static void take(const bsatlas_state *state, const Values *values, int i, Field field)
-{
-    int a;
-    (void)i;
-    for (a = 0; a < state->components; a++) {
-        field.re[a] = LANE(values->re[a]);
-        field.im[a] = LANE(values->im[a]);
-        field.error[a] = LANE(values->error[a]);
-    }
 }
 
 static Complex p0_of(Complex p4) { return pair_of(p4.im, -p4.re); }

@@ -1,189 +1,203 @@
 /* From the vertex's Dirac components to the amplitude, and to another basis. */
 #include "lookup.h"
+#include "quarks.c"
 
 #define SMALLEST_DIVISOR 1e-100 /* below this p, a basis that divides by it is not defined */
 
-typedef Complex Entries[BSATLAS_MAX_COMPONENTS * BSATLAS_MAX_COMPONENTS];
+/* A complex number in each lane. */
+typedef struct {
+    Lanes re, im;
+} Pairs;
+
+typedef Pairs Entries[BSATLAS_MAX_COMPONENTS * BSATLAS_MAX_COMPONENTS];
+
+static inline Pairs pairs_of(Lanes re, Lanes im)
+{
+    Pairs z = {re, im};
+    return z;
+}
+
+static inline Pairs times(Pairs a, Pairs b)
+{
+    return pairs_of(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re);
+}
+
+static inline void accumulate(Pairs *sum, Pairs a) { sum->re += a.re, sum->im += a.im; }
+
+/* Only a basis that divides by p gives numbers whose squares overflow. */
+static inline Lanes moduli(const bsatlas_state *state, Lanes re, Lanes im)
+{
+    int i;
+    if (!state->basis) return root_of(re * re + im * im);
+    EACH_LANE LANE(re) = modulus(pair_of(LANE(re), LANE(im)));
+    return re;
+}
+
+/* 1, z and z^2. */
+static void powers_of(Lanes re, Lanes im, Pairs powers[3])
+{
+    powers[0] = pairs_of(ZERO + 1, ZERO);
+    powers[1] = pairs_of(re, im);
+    powers[2] = times(powers[1], powers[1]);
+}
 
 /* A matrix from the three lists of its terms' factors. The last one goes on with i times itself. */
-static void evaluated(const Matrix *matrix, int n, const Complex *first, const Complex second[3],
-                      const Complex third[3], Entries entries)
+static void evaluated(const Matrix *matrix, int n, const Pairs *first, const Pairs second[3],
+                      const Pairs third[3], Entries entries)
 {
-    Complex last[6];
+    Pairs last[6];
     const Term *term, *end = matrix->term + matrix->terms;
     int c;
-    for (c = 0; c < 3; c++) last[c] = third[c], last[c + 3] = times_i(third[c]);
+    for (c = 0; c < 3; c++) last[c] = third[c], last[c + 3] = pairs_of(-third[c].im, third[c].re);
     memset(entries, 0, (size_t)(n * n) * sizeof entries[0]);
     for (term = matrix->term; term < end;) {
         const int *place = term->place;
-        const Complex value = product(product(first[place[0]], second[place[1]]), last[place[2]]);
-        do entries[term->entry] = plus(entries[term->entry], scaled(value, term->factor));
+        const Pairs z = times(times(first[place[0]], second[place[1]]), last[place[2]]);
+        do accumulate(&entries[term->entry], pairs_of(z.re * term->factor, z.im * term->factor));
         while (++term < end && term->repeats);
     }
 }
 
-static void free_pair(const Propagators *pair, int n, double mass, double p, Complex p4,
-                      Entries entries)
+static void free_pair(const bsatlas_state *state, double mass, const Pairs of_p[3],
+                      const Pairs of_p4[3], Entries entries)
 {
+    const Propagators *pair = &state->propagators;
     const double total = pair->constituent[0].mass + pair->constituent[1].mass;
-    const double first = pair->share, second = 1 - first, gap = (total - mass) * (total + mass);
-    const Complex of_p[3] = {{1, 0}, {p, 0}, {p * p, 0}}, of_p4[3] = {{1, 0}, p4, product(p4, p4)};
+    const double a = pair->share, b = 1 - a, gap = (total - mass) * (total + mass);
     /* Each constituent's k^2 + m^2, in a form that keeps its digits at weak binding. */
-    const Complex square = shifted(of_p4[2], p * p), cross = scaled(times_i(p4), 2 * mass);
-    const Complex left = plus(shifted(square, first * first * gap), scaled(cross, first));
-    const Complex right = minus(shifted(square, second * second * gap), scaled(cross, second));
-    const Complex inverse = quotient(of_p[0], product(left, right));
-    const Complex of_mass[3] = {inverse, scaled(inverse, mass), scaled(inverse, mass * mass)};
-    evaluated(&pair->numerator, n, of_p, of_p4, of_mass, entries);
-}
-
-/* S = sigma_s - i sigma_v gamma.k, as its factors of 1, -i gamma4 and -i gamma.n. */
-typedef struct {
-    Complex factor[3];
-    double size, error; /* the sums of their moduli, and of their errors */
-} Leg;
-
-/* sigma_v and sigma_s, summed in several parts at once. */
-static void sum_poles(const Strip *strip, Complex square, Complex sigma[2])
-{
-    const int count = strip->poles;
-    double sums[4][POLE_GROUP] = {{0}};
-    int i, j;
-    for (j = 0; j < count; j += POLE_GROUP)
-        for (i = 0; i < POLE_GROUP; i++) {
-            const double *at = strip->table + j + i;
-            double re = square.re - at[0], im = at[count] - square.im;
-            double size = 1 / (re * re + im * im);
-            re *= size, im *= size;
-            sums[0][i] += re * at[2 * count] - im * at[3 * count];
-            sums[1][i] += re * at[3 * count] + im * at[2 * count];
-            sums[2][i] += re * at[4 * count] - im * at[5 * count];
-            sums[3][i] += re * at[5 * count] + im * at[4 * count];
-        }
-    for (j = 0; j < 4; j++)
-        for (i = 1; i < POLE_GROUP; i++) sums[j][0] += sums[j][i];
-    sigma[0] = pair_of(sums[0][0], sums[1][0]);
-    sigma[1] = pair_of(sums[2][0], sums[3][0]);
-}
-
-/* It is NaN beyond the highest strip. */
-static Leg dressed(const Constituent *quark, double p, Complex energy)
-{
-    const Complex square = shifted(product(energy, energy), p * p);
-    const double height = fabs(root(square).im);
-    const Strip *strip = quark->strip;
-    Complex sigma[2];
-    double vector, scalar, length = modulus(energy) + p;
-    Leg leg;
-    while (strip->height < height && strip < quark->strip + quark->strips - 1) strip++;
-    sum_poles(strip, strip->height < height ? pair_of((double)NAN, 0) : square, sigma);
-    vector = modulus(sigma[0]), scalar = modulus(sigma[1]);
-    leg.factor[0] = sigma[1];
-    leg.factor[1] = product(sigma[0], energy);
-    leg.factor[2] = scaled(sigma[0], p);
-    leg.size = scalar + vector * length;
-    leg.error = strip->error * modulus(pair_of(vector, scalar / quark->mass));
-    leg.error *= quark->mass + length;
-    return leg;
+    const Pairs square = {of_p[2].re + of_p4[2].re, of_p4[2].im};
+    const Pairs cross = {-2 * mass * of_p4[1].im, 2 * mass * of_p4[1].re};
+    const Pairs first = {square.re + a * (a * gap + cross.re), square.im + a * cross.im};
+    const Pairs second = {square.re + b * (b * gap - cross.re), square.im - b * cross.im};
+    const Pairs below = times(first, second);
+    const Lanes size = 1 / (below.re * below.re + below.im * below.im);
+    const Lanes re = below.re * size, im = -below.im * size;
+    const Pairs of_mass[3] = {{re, im}, {re * mass, im * mass},
+                              {re * mass * mass, im * mass * mass}};
+    evaluated(&pair->numerator, state->components, of_p, of_p4, of_mass, entries);
 }
 
 /* It returns a bound on the error of each entry. */
-static double dressed_pair(const bsatlas_state *state, double mass, double p, Complex p4,
-                           Entries entries)
+static Lanes dressed_pair(const bsatlas_state *state, double mass, const Points *at,
+                          Entries entries)
 {
     const Propagators *pair = &state->propagators;
-    const Complex ones[3] = {{1, 0}, {1, 0}, {1, 0}};
-    const Complex behind = pair_of(p4.re, p4.im - (1 - pair->share) * mass);
-    Leg left = dressed(&pair->constituent[0], p, pair_of(p4.re, p4.im + pair->share * mass));
-    Leg right = left;
-    int i;
-    /* In Euclidean space, like quarks are each other's mirror images. */
-    if (state->is_complex || p4.im != 0) right = dressed(&pair->constituent[1], p, behind);
-    else for (i = 0; i < 3; i++) right.factor[i] = conjugate(left.factor[i]);
-    evaluated(&pair->numerator, state->components, left.factor, right.factor, ones, entries);
-    return left.size * right.error + left.error * right.size;
+    const Pairs one = {ZERO + 1, ZERO};
+    Pairs ones[3] = {one, one, one}, lefts[3] = {one, one, one}, rights[3] = {one, one, one};
+    Lanes spread = ZERO;
+    int i, c;
+    EACH_LANE {
+        const Complex p4 = at->p4[i], ahead = {p4.re, p4.im + pair->share * mass};
+        const Complex behind = {p4.re, p4.im - (1 - pair->share) * mass};
+        /* In Euclidean space, like quarks are each other's mirror images. */
+        const int mirrored = !state->is_complex && p4.im == 0;
+        const Leg left = dressed(&pair->constituent[0], at->p[i], ahead);
+        const Leg right = mirrored ? left : dressed(&pair->constituent[1], at->p[i], behind);
+        for (c = 0; c < 3; c++) {
+            LANE(lefts[c].re) = left.factor[c].re, LANE(lefts[c].im) = left.factor[c].im;
+            LANE(rights[c].re) = right.factor[c].re;
+            LANE(rights[c].im) = mirrored ? -right.factor[c].im : right.factor[c].im;
+        }
+        LANE(spread) = left.size * right.error + left.error * right.size;
+    }
+    evaluated(&pair->numerator, state->components, lefts, rights, ones, entries);
+    return spread;
 }
 
-static void basis_map(const bsatlas_state *state, int kind, double p, Complex p4, Entries entries)
+/* `of_p` has room for the two negative powers before it. */
+static void basis_map(const bsatlas_state *state, int kind, Pairs *of_p, const Pairs of_p4[3],
+                      Entries entries)
 {
-    const double over = p < SMALLEST_DIVISOR ? (double)NAN : 1 / p;
     const double m = state->propagators.constituent[0].mass;
-    const Complex of_p[5] = {{over * over, 0}, {over, 0}, {1, 0}, {p, 0}, {p * p, 0}};
-    const Complex of_p4[3] = {{1, 0}, p4, product(p4, p4)};
-    const Complex of_energy[3] = {{1, 0}, {1 / sqrt(p * p + m * m), 0}, {0, 0}};
+    const Pairs of_energy[3] = {of_p[0], {1 / root_of(of_p[2].re + m * m), ZERO}, {ZERO, ZERO}};
     const Matrix *matrix = kind & AMPLITUDE ? &state->basis->amplitude : &state->basis->vertex;
-    evaluated(matrix, state->components, of_p + 2, of_p4, of_energy, entries);
+    Lanes over = of_p[1].re;
+    int i;
+    EACH_LANE LANE(over) = LANE(over) < SMALLEST_DIVISOR ? (double)NAN : 1 / LANE(over);
+    of_p[-1] = pairs_of(over, ZERO);
+    of_p[-2] = pairs_of(over * over, ZERO);
+    evaluated(matrix, state->components, of_p, of_p4, of_energy, entries);
 }
 
 /* right becomes left times right. */
 static void multiply(int n, const Entries left, Entries right)
 {
-    Complex column[BSATLAS_MAX_COMPONENTS];
+    Pairs column[BSATLAS_MAX_COMPONENTS];
     int a, b, c;
     for (b = 0; b < n; b++) {
-        for (c = 0; c < n; c++) column[c] = right[c * n + b], right[c * n + b] = pair_of(0, 0);
-        for (a = 0; a < n; a++)
-            for (c = 0; c < n; c++)
-                right[a * n + b] = plus(right[a * n + b], product(left[a * n + c], column[c]));
+        for (c = 0; c < n; c++) column[c] = right[c * n + b];
+        for (a = 0; a < n; a++) {
+            Pairs sum = {ZERO, ZERO};
+            for (c = 0; c < n; c++) accumulate(&sum, times(left[a * n + c], column[c]));
+            right[a * n + b] = sum;
+        }
     }
 }
 
-/* The vertex or the amplitude in the basis in use, for a state of the given mass. It takes its
- * error from `source` and the propagators, if `image.error` is not NULL. */
-static void present(const bsatlas_state *state, int kind, double mass, double p, Complex p4,
-                    Field source, Field image)
+/* The vertex or the amplitude in the basis in use, for a state of the given mass. Unless `kind` has
+ * NO_ERRORS, it takes its errors from `source` and the propagators. */
+static void present(const bsatlas_state *state, int kind, double mass, const Points *at,
+                    const Values *source, Values *image)
 {
-    const Propagators *pair = &state->propagators;
     const int n = state->components, real = !(state->is_complex || kind & MINKOWSKI);
     Entries entries, turn;
-    Components errors;
-    double spread = 0, total = 0;
-    int a, b;
-    if (state->basis) basis_map(state, kind, p, p4, kind & AMPLITUDE ? turn : entries);
+    Pairs of_p[5], of_p4[3], p4 = {ZERO, ZERO};
+    Lanes errors[BSATLAS_MAX_COMPONENTS], p = ZERO, spread = ZERO, total = ZERO;
+    int a, b, i;
+    EACH_LANE LANE(p) = at->p[i], LANE(p4.re) = at->p4[i].re, LANE(p4.im) = at->p4[i].im;
+    powers_of(p, ZERO, of_p + 2);
+    powers_of(p4.re, p4.im, of_p4);
+    if (state->basis) basis_map(state, kind, of_p + 2, of_p4, kind & AMPLITUDE ? turn : entries);
     if (kind & AMPLITUDE) {
-        if (pair->constituent[0].strips) spread = dressed_pair(state, mass, p, p4, entries);
-        else free_pair(pair, n, mass, p, p4, entries);
+        if (is_dressed(state)) spread = dressed_pair(state, mass, at, entries);
+        else free_pair(state, mass, of_p + 2, of_p4, entries);
         if (state->basis) multiply(n, turn, entries);
     }
-    for (b = 0; image.error && b < n; b++) {
-        double size = modulus(pair_of(source.re[b], source.im[b]));
-        errors[b] = source.error[b] + 1e-14 * size;
+    for (a = 0; a < n; a++) {
+        Pairs sum = {ZERO, ZERO};
+        for (b = 0; b < n; b++)
+            accumulate(&sum, times(entries[a * n + b], pairs_of(source->re[b], source->im[b])));
+        image->re[a] = sum.re;
+        image->im[a] = real ? ZERO : sum.im;
+    }
+    if (kind & NO_ERRORS) return;
+    for (b = 0; b < n; b++) {
+        const Lanes size = moduli(state, source->re[b], source->im[b]);
+        errors[b] = source->error[b] + 1e-14 * size;
         total += size;
     }
     for (a = 0; a < n; a++) {
-        const Complex *row = entries + a * n;
-        Complex sum = {0, 0};
-        for (b = 0; b < n; b++)
-            sum = plus(sum, product(row[b], pair_of(source.re[b], source.im[b])));
-        image.re[a] = sum.re;
-        image.im[a] = real ? 0 : sum.im;
-        if (!image.error) continue;
-        image.error[a] = spread * total;
-        for (b = 0; b < n; b++)
-            image.error[a] += (real ? fabs(row[b].re) : modulus(row[b])) * errors[b];
+        const Pairs *row = entries + a * n;
+        image->error[a] = spread * total;
+        for (b = 0; b < n; b++) image->error[a] += moduli(state, row[b].re, row[b].im) * errors[b];
     }
 }
 
-/* A point is on a pole if the mass's error, or rounding, moves the amplitude by a tenth. */
-static int presented(const bsatlas_state *state, double p, Complex p4, int kind, Field source,
-                     Field field)
+/* The same in place. A point is on a pole if the mass's error, or rounding, moves the amplitude by
+ * a tenth. */
+static void presented(const bsatlas_state *state, int kind, const Points *at, Values *values)
 {
     const Propagators *pair = &state->propagators;
-    Components room[2];
-    const Field moved = {room[0], room[1], NULL};
-    double largest = 0, largest_change = 0;
-    double heavier = pair->mass + pair->mass_error + 2e-15 * pair->mass_unit;
-    int a, uncertain = kind & AMPLITUDE && (kind & MINKOWSKI || pair->mass_error > 0);
-    present(state, kind, pair->mass, p, p4, source, field);
-    if (uncertain) present(state, kind, heavier, p, p4, source, moved);
+    const double heavier = pair->mass + pair->mass_error + 2e-15 * pair->mass_unit;
+    const int uncertain = kind & AMPLITUDE && (kind & MINKOWSKI || pair->mass_error > 0);
+    Values image, moved;
+    Lanes largest = ZERO, largest_change = ZERO, all = ZERO;
+    int a, i;
+    present(state, kind, pair->mass, at, values, &image);
+    if (uncertain) present(state, kind | NO_ERRORS, heavier, at, values, &moved);
     for (a = 0; a < state->components; a++) {
-        Complex value = pair_of(field.re[a], field.im[a]);
-        double size = modulus(value);
-        double change = uncertain ? modulus(minus(pair_of(moved.re[a], moved.im[a]), value)) : 0;
-        field.error[a] += 1.2 * change;
-        if (!isfinite(size + field.error[a])) return BSATLAS_OUTSIDE;
-        if (size > largest) largest = size;
-        if (change > largest_change) largest_change = change;
+        const Lanes re = values->re[a] = image.re[a], im = values->im[a] = image.im[a];
+        const Lanes size = moduli(state, re, im);
+        const Lanes change = uncertain ? moduli(state, moved.re[a] - re, moved.im[a] - im) : ZERO;
+        values->error[a] = image.error[a] + 1.2 * change;
+        all += size + values->error[a];
+        EACH_LANE {
+            if (LANE(size) > LANE(largest)) LANE(largest) = LANE(size);
+            if (LANE(change) > LANE(largest_change)) LANE(largest_change) = LANE(change);
+        }
     }
-    return largest_change > 0.1 * largest ? BSATLAS_OUTSIDE : BSATLAS_OK;
+    EACH_LANE {
+        const int lost = !isfinite(LANE(all)) || LANE(largest_change) > 0.1 * LANE(largest);
+        if (lost && !values->status[i]) values->status[i] = BSATLAS_OUTSIDE;
+    }
 }

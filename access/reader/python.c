@@ -50,6 +50,7 @@ static PyObject *load(PyObject *module, PyObject *arguments)
     read_tables(&in, in.state, FORMAT, "");
     require(&in, in.state->euclidean.panels.count + 2 <= MOST_PANELS);
     require(&in, in.state->minkowski.panels.count + in.state->cut.panels.count <= MOST_PANELS);
+    require(&in, !(lookup->kind & AMPLITUDE) || in.state->propagators.numerator.terms);
     if (!require(&in, in.at == in.end)) {
         Py_DecRef(capsule);
         return PyErr_Format(PyExc_ValueError, "the reader does not take these tables");
