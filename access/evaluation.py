@@ -242,7 +242,7 @@ class Evaluator:
         if not (mass.error or np.iscomplexobj(vertex.p4)):
             return 0.0
         moved = replace(mass, value=mass.value + (mass.error or 0) + 2e-15 * self.mass_unit)
-        record = replace(self.record, observables={**self.record.observables, "mass": moved})
+        record = self.record.with_observables({"mass": moved})
         change = np.abs(self.system.present(record, vertex, basis, True).values - amplitude.values)
         on_pole = change.max(axis=0) > 0.1 * np.abs(amplitude.values).max(axis=0)
         return np.where(on_pole, np.inf, 1.2 * change)

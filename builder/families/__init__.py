@@ -51,8 +51,9 @@ def _vertex_sections(spec: Spec, solve: Solver) -> tuple[dict[str, Section], dic
             break
     else:
         raise SolverError(
-            f"no convergence: {spec} is not smooth enough to interpolate (the vertex errs by "
-            f"{errors[1]:.0e}), as happens where levels cross; declare it in smaller pieces"
+            f"no convergence: {spec} is not smooth enough to interpolate (the coupling errs by "
+            f"{errors[0]:.0e} and the vertex by {errors[1]:.0e}), as happens where levels cross; "
+            "declare it in smaller pieces"
         )
     sections = {"coupling": coupling, "vertex": vertex, "timelike": timelike(lattice, checks)}
     # The continuation is dear, and is not asked to be as exact, so it gets fewer nodes.
