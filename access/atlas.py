@@ -178,7 +178,7 @@ class Atlas(Shown):
         for spec in spectrum.among(spec for spec in known if spec.kind != "scattering"):
             with suppress(DomainError):
                 states.append(self.state(str(spec)))
-            own, _ = spectrum.system.reduced(spec)
+            own, _ = system_named(spec.system).reduced(spec)
             covered |= any(family.covers_mu(own) for family in self._families.values())
         if not states and not covered:
             self._derived(spectrum.lowest)
