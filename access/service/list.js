@@ -27,12 +27,13 @@ async function listed(route) {
   return found;
 }
 
-function stored(kind, { title, name, alias, system }) {
+function stored(kind, { title, name, alias, system, mass }) {
   const named = alias || !title.startsWith(`${system}:`);
   const heading = kind === "scattering" ? 2 : named ? 0 : 3;
-  // A name by itself comes before a name with keys.
+  // A name by itself comes before a name with keys. Among like names the lightest is first.
   const rank = 3 * heading + (title === system ? 0 : title.includes(":") ? 2 : 1);
-  return { kind, title, name, system, heading, rank, choices: { [kind]: alias ?? name } };
+  const choices = { [kind]: alias ?? name };
+  return { kind, title, name, system, heading, rank, mass: heading ? 0 : mass, choices };
 }
 
 function ranged(family) {
@@ -43,18 +44,19 @@ function ranged(family) {
   });
   const { title, system, keys } = family;
   const choices = { state: within(family, mu, binding) };
-  return { kind: "family", title, name: keys, system, heading: 1, rank: 3, choices };
+  return { kind: "family", title, name: keys, system, heading: 1, rank: 3, mass: 0, choices };
 }
 
 export async function load() {
   const asked = [listed("states"), askJson("ranges"), listed("scatterings")];
   const [states, families, scatterings] = await Promise.all(asked);
   const order = [...new Set([...Object.keys(SYSTEMS), ...states.map(({ system }) => system)])];
+  const place = ({ system }) => order.indexOf(system);
   items = [
     ...states.map((entry) => stored("state", entry)),
     ...families.map(ranged),
     ...scatterings.map((entry) => stored("scattering", entry)),
-  ].sort((a, b) => order.indexOf(a.system) - order.indexOf(b.system) || a.rank - b.rank);
+  ].sort((a, b) => place(a) - place(b) || a.rank - b.rank || a.mass - b.mass);
 }
 
 // The deuteron, or else the best that the store has.
