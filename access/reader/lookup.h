@@ -45,10 +45,10 @@ static inline void put(double *result, double value)
     if (result) *result = value;
 }
 
-static Complex p0_of(Complex p4) { return pair_of(p4.im, -p4.re); }
+static inline Complex p0_of(Complex p4) { return pair_of(p4.im, -p4.re); }
 
 /* The interval of x among count + 1 edges. An edge belongs to the interval below it. */
-static size_t interval(const double *edges, int count, double x)
+static inline size_t interval(const double *edges, int count, double x)
 {
     size_t below = 0, left = (size_t)count;
     for (; left > 1; left -= left / 2) below += edges[below + left / 2] < x ? left / 2 : 0;
@@ -56,7 +56,7 @@ static size_t interval(const double *edges, int count, double x)
 }
 
 /* The errors of the functions in the cell of a place. */
-static const double *errors_at(const Cells *cells, const double place[3], int functions)
+static inline const double *errors_at(const Cells *cells, const double place[3], int functions)
 {
     size_t cell = 0;
     int i;

@@ -7,7 +7,7 @@
 #include "load.c"
 
 #include "batch.h"
-#include "evaluate.c"
+#include "lookup.h"
 
 static int run(const bsatlas_state *state, int kind, const Batch *batch)
 {
@@ -85,23 +85,22 @@ static PyObject *many(PyObject *module, PyObject *arguments)
     return result;
 }
 
+/* A batch of one, so that a point has the same digits alone as among others. */
 static PyObject *one(PyObject *module, PyObject *arguments)
 {
-    double p;
-    Complex energy;
-    Components re, im, error;
+    double p, energy[2], values[2 * BSATLAS_MAX_COMPONENTS], errors[BSATLAS_MAX_COMPONENTS];
+    const Batch batch = {1, 2, 2, &p, energy, values, errors};
     PyObject *capsule, *list;
     const Lookup *lookup;
     int a;
     (void)module;
-    if (!PyArg_ParseTuple(arguments, "Oddd", &capsule, &p, &energy.re, &energy.im)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "Oddd", &capsule, &p, energy, energy + 1)) return NULL;
     lookup = (const Lookup *)PyCapsule_GetPointer(capsule, NULL);
     if (!lookup) return NULL;
-    if (lookup->kind & MINKOWSKI) energy = times_i(energy);
-    if (evaluate(lookup->state, p, energy, lookup->kind, re, im, error)) Py_RETURN_NONE;
+    if (run(lookup->state, lookup->kind, &batch) != 1 << BSATLAS_OK) Py_RETURN_NONE;
     list = PyList_New(lookup->state->components);
     for (a = 0; list && a < lookup->state->components; a++) {
-        PyObject *item = Py_BuildValue("ddd", re[a], im[a], error[a]);
+        PyObject *item = Py_BuildValue("ddd", values[2 * a], values[2 * a + 1], errors[a]);
         if (!item) return Py_DecRef(list), NULL;
         PyList_SetItem(list, a, item);
     }

@@ -65,6 +65,13 @@ def test_both_give_the_same_numbers_types_and_gaps(name, basis, quantity):
     assert all(state._evaluator._lookups.values())
 
 
+@pytest.mark.parametrize("energy", [{"p4": 0.1}, {"p0": 0.1}, {"p0": 0.9, "cut": "feynman"}])
+def test_a_point_has_the_same_digits_alone_as_among_others(energy):
+    state, p = ATLAS.state("deuteron"), np.linspace(0, 0.4, 9)
+    together = state.amplitude(p, **energy)["t0"].value
+    assert [state.amplitude(x, **energy)["t0"].value for x in p.tolist()] == together.tolist()
+
+
 @pytest.mark.parametrize("p", [0.2, [0.1, 0.2]])
 def test_a_refusal_has_its_cause(p):
     state = ATLAS.state("scalar:mu=0.37,binding=0.23")
