@@ -152,8 +152,8 @@ def test_it_is_made_once_and_only_when_asked_for(monkeypatch):
     state.amplitude(0.1, 0.2)
     assert not calls
     observables = pickle.loads(pickle.dumps(state.record.observables))
-    assert list(observables) == ["g2", "mass", "binding", "alpha", "valence_probability"]
-    assert state.curves == ["valence_x"]
+    assert list(observables) == ["g2", "mass", "binding", "alpha", "valence_probability", "radius"]
+    assert state.curves == ["valence_x", "form_factor"]
     assert len(calls) == 1
 
 
@@ -167,12 +167,12 @@ def test_a_state_without_one_says_why(monkeypatch):
     for state, cause in [
         (failed, "its error is"),
         (state_of(earlier), "earlier release; build it again"),
-        (bsatlas.open().state("scalar:mu=0.15,binding=0.1,l=1"), "only the ground states"),
+        (bsatlas.open().state("scalar:mu=0.15,binding=0.1,l=1"), "only ground states"),
     ]:
         assert not state.curves
         with pytest.raises(bsatlas.DomainError, match=cause):
             light_front_of(state.record)
         with pytest.raises(bsatlas.DomainError, match=cause):
             state.curve("valence_x", 0.3)
-    with pytest.raises(bsatlas.DomainError, match="only the ground states of scalar and 1s0"):
+    with pytest.raises(bsatlas.DomainError, match="only ground states of scalar and 1s0"):
         light_front_of(bsatlas.open().state("deuteron").record)

@@ -33,7 +33,7 @@ def assert_wanted(table):
 
 
 def test_the_names_are_the_solvers():
-    assert PHASES == scattering.PHASES
+    assert sorted(PHASES) == sorted(name for wave in scattering.ANGLES.values() for name in wave)
 
 
 @pytest.mark.parametrize(
