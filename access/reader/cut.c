@@ -6,9 +6,9 @@ typedef struct {
     Lanes re[2][MAX_NODES], im[2][MAX_NODES];
 } Weights;
 
-/* A patch at one p: its energies are edge + side u^2, with u = middle + half t for |t| <= 1. */
+/* A patch at one p: u = middle + half t, for |t| <= 1. */
 typedef struct {
-    double edge, side, middle, half;
+    double middle, half;
     int singular;
 } Span;
 
@@ -43,50 +43,49 @@ static void lagrange(const Cut *cut, size_t panel, Lanes p, Lanes *basis)
 /* Weights for the integral of f(t)/(t - pole) from -1 to 1, exact for a pole that is near. */
 static void cauchy(const Cut *cut, Complex pole, Complex weights[MAX_NODES])
 {
+    const int nodes = cut->nodes;
     const Complex less = shifted(pole, -1), more = shifted(pole, 1);
     Complex moment;
     int n, power;
-    if (!(modulus(pole) < cut->near_within)) {
-        for (n = 0; n < cut->nodes; n++)
-            weights[n] = quotient(pair_of(-cut->weights[n], 0), shifted(pole, -cut->lobatto[n]));
+    if (!(squared_modulus(pole) < cut->near_within * cut->near_within)) {
+        for (n = 0; n < nodes; n++) {
+            const Complex gap = {cut->lobatto[n] - pole.re, pole.im};
+            weights[n] = scaled(gap, cut->weights[n] / squared_modulus(gap));
+        }
         return;
     }
     moment.re = log(squared_modulus(less) / squared_modulus(more)) / 2;
     moment.im = atan2(2 * pole.im, less.re * more.re + pole.im * pole.im);
-    for (n = 0; n < cut->nodes; n++) weights[n] = scaled(moment, cut->to_powers[n]);
-    for (power = 1; power < cut->nodes; power++) {
+    for (n = 0; n < nodes; n++) weights[n] = scaled(moment, cut->to_powers[n]);
+    for (power = 1; power < nodes; power++) {
         moment = shifted(product(pole, moment), 2.0 * (power % 2) / power);
-        for (n = 0; n < cut->nodes; n++)
-            weights[n] = plus(weights[n], scaled(moment, cut->to_powers[power * cut->nodes + n]));
+        for (n = 0; n < nodes; n++)
+            weights[n] = plus(weights[n], scaled(moment, cut->to_powers[power * nodes + n]));
     }
 }
 
-/* The u at which a patch has the energy z. */
-static Complex u_at(const Span *span, Complex z)
-{
-    return root(scaled(shifted(z, -span->edge), span->side));
-}
-
 /* Weights for the integral of rho/(energy - z), which has its poles at u = w and u = -w. */
-static void exactly(const Cut *cut, const Span *span, Complex z, Complex weights[MAX_NODES])
+static void exactly(const Cut *cut, const Span *span, Complex w, Complex weights[MAX_NODES])
 {
-    const Complex w = u_at(span, z);
+    const Complex inverse = scaled(conjugate(w), 1 / squared_modulus(w));
     Complex mirrored[MAX_NODES];
     int n;
     cauchy(cut, scaled(shifted(w, -span->middle), 1 / span->half), weights);
     cauchy(cut, scaled(shifted(w, span->middle), -1 / span->half), mirrored);
     for (n = 0; n < cut->nodes; n++)
-        weights[n] = span->singular ? quotient(minus(weights[n], mirrored[n]), w)
+        weights[n] = span->singular ? product(minus(weights[n], mirrored[n]), inverse)
                                     : plus(weights[n], mirrored[n]);
 }
 
-static void weigh_near(const Cut *cut, const Span *span, Complex z, Weights *weights, int i)
+/* The patch has the energy z at u = w, and -z at u = w_behind. */
+static void weigh_near(const Cut *cut, const Span *span, Complex w, Complex w_behind,
+                       Weights *weights, int i)
 {
     Complex ahead[MAX_NODES], behind[MAX_NODES];
     int n;
     (void)i;
-    exactly(cut, span, z, ahead);
-    exactly(cut, span, scaled(z, -1), behind);
+    exactly(cut, span, w, ahead);
+    exactly(cut, span, w_behind, behind);
     for (n = 0; n < cut->nodes; n++) {
         const Complex even = plus(ahead[n], behind[n]), odd = minus(ahead[n], behind[n]);
         LANE(weights->re[0][n]) = even.re, LANE(weights->im[0][n]) = even.im;
@@ -98,10 +97,8 @@ static void weigh_near(const Cut *cut, const Span *span, Complex z, Weights *wei
 static void weigh_far(const Cut *cut, const Patch *patch, Lanes edge, Lanes middle, Lanes half,
                       Lanes x, Lanes y, Weights *weights)
 {
-    const Lanes square = x * x - y * y, cross = 2 * x * y;
-    Lanes width = 4 * half;
-    int i, n;
-    EACH_LANE LANE(width) = fabs(LANE(width));
+    const Lanes square = x * x - y * y, cross = 2 * x * y, width = 4 * patch->side * half;
+    int n;
     for (n = 0; n < cut->nodes; n++) {
         const Lanes u = middle + half * cut->lobatto[n], energy = edge + patch->side * u * u;
         const Lanes measure = cut->weights[n] * (patch->singular ? width : width * u);
@@ -112,47 +109,55 @@ static void weigh_far(const Cut *cut, const Patch *patch, Lanes edge, Lanes midd
     }
 }
 
+static inline Lanes along_p(const Lanes *basis, int order, const double *values, int stride)
+{
+    Lanes sum = basis[0] * values[0];
+    int k;
+    for (k = 1; k < order; k++) sum += basis[k] * values[k * stride];
+    return sum;
+}
+
 /* Add the dispersion integral of each function to re + i im, at z = x + iy above the real axis. */
 static void disperse(const bsatlas_state *state, size_t panel, const Lanes *basis, Lanes p, Lanes x,
                      Lanes y, Lanes *re, Lanes *im)
 {
     const Cut *cut = &state->cut;
-    const int order = cut->panels.order, functions = state->functions;
+    const int order = cut->panels.order, nodes = cut->nodes, functions = state->functions;
     const size_t size = (size_t)(order * functions);
     const double *density = cut->density + panel * (size_t)cut->rows * size;
     const double *limits = cut->limits + panel * (size_t)(cut->patches * order * 2);
     const Patch *patch;
-    Lanes rho[BSATLAS_MAX_COMPONENTS], edge = ZERO, w_re = ZERO, w_im = ZERO;
+    Lanes edge = ZERO, w_re = ZERO, w_im = ZERO;
+    Complex w[WIDTH], w_behind[WIDTH];
     Weights weights;
-    int i, n, f, last_row = -1;
-    for (f = 0; f < functions; f++) rho[f] = ZERO;
+    int i, n, f;
     for (patch = cut->patch; patch < cut->patch + cut->patches; patch++, limits += 2 * order) {
-        Lanes ends[2], middle, half, beyond;
+        const Lanes lower = along_p(basis, order, limits, 2);
+        const Lanes upper = along_p(basis, order, limits + 1, 2);
+        const Lanes middle = (upper + lower) / 2, half = (upper - lower) / 2;
+        Lanes beyond;
         if (starts_edge(cut, patch) || patch->side != patch[-1].side) EACH_LANE {
             const double start = energy_at(LANE(p), patch->heavy, patch->shift);
-            const Span span = {start, patch->side, 0, 0, 0};
-            const Complex w = u_at(&span, pair_of(LANE(x), LANE(y)));
-            LANE(edge) = span.edge, LANE(w_re) = w.re, LANE(w_im) = w.im;
+            w[i] = root(scaled(pair_of(LANE(x) - start, LANE(y)), patch->side));
+            w_behind[i] = root(scaled(pair_of(LANE(x) + start, LANE(y)), -patch->side));
+            LANE(edge) = start, LANE(w_re) = w[i].re, LANE(w_im) = w[i].im;
         }
-        contract(basis, order, limits, 2, 2, ends);
-        middle = (ends[1] + ends[0]) / 2;
-        half = (ends[1] - ends[0]) / 2;
         weigh_far(cut, patch, edge, middle, half, x, y, &weights);
         beyond = (w_re - middle) * (w_re - middle) + w_im * w_im;
         beyond -= cut->near_within * half * (cut->near_within * half);
         EACH_LANE if (LANE(beyond) < 0) {
-            const Span span = {LANE(edge), patch->side, LANE(middle), LANE(half), patch->singular};
-            weigh_near(cut, &span, pair_of(LANE(x), LANE(y)), &weights, i);
+            const Span span = {LANE(middle), LANE(half), patch->singular};
+            weigh_near(cut, &span, w[i], w_behind[i], &weights, i);
         }
-        for (n = 0; n < cut->nodes; n++) {
-            int row = patch->first_row + n;
-            if (row != last_row)
-                contract(basis, order, density + (size_t)row * size, functions, functions, rho);
-            last_row = row;
-            for (f = 0; f < functions; f++) {
-                re[f] += weights.re[state->function[f].odd][n] * rho[f];
-                im[f] += weights.im[state->function[f].odd][n] * rho[f];
+        for (f = 0; f < functions; f++) {
+            const double *row = density + (size_t)patch->first_row * size + f;
+            const int odd = state->function[f].odd;
+            Lanes sum_re = re[f], sum_im = im[f];
+            for (n = 0; n < nodes; n++, row += size) {
+                const Lanes rho = along_p(basis, order, row, functions);
+                sum_re += weights.re[odd][n] * rho, sum_im += weights.im[odd][n] * rho;
             }
+            re[f] = sum_re, im[f] = sum_im;
         }
     }
 }
