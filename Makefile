@@ -7,16 +7,20 @@ JOBS ?= 2
 BIN := .venv/bin
 # One BLAS thread to a process: the matrices are small, and the processes run side by side.
 SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+PYTEST := $(SERIAL) $(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder
 # Installing compiles the C reader.
 INSTALLED := pyproject.toml setup.py $(wildcard access/reader/*.[ch])
 
-.PHONY: tables test lint bench edition
+.PHONY: tables test test-slow lint bench edition
 
 tables: .venv/base
 	$(BIN)/bsatlas build $(RECIPE) --store $(STORE) --jobs $(JOBS)
 
 test: .venv/test
-	$(SERIAL) $(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
+	$(PYTEST) -m "not slow" $(PYTEST_ARGS)
+
+test-slow: .venv/test
+	$(PYTEST) -m slow $(PYTEST_ARGS)
 
 # mypy and the import rules need the four folders laid out as the one package that they install as.
 lint: .venv/lint

@@ -13,6 +13,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"access": "", "builder": "builder/", "tables": "tables/", "migrations": "migrations/"}
 EXTENSION = "bsatlas/reader/_c.abi3.so"

@@ -71,6 +71,7 @@ def test_the_readers_keep_their_entry_points(release):
         assert set(before) <= set(now[language]), language
 
 
+@pytest.mark.slow
 def test_each_import_path_works_as_the_first_of_a_process(release):
     """In a fork, since an import can depend on what was loaded before it."""
     script = """

@@ -191,6 +191,7 @@ def damaged(content):
 
 
 @pytest.mark.parametrize("checker", ["sanitizers", "valgrind"])
+@pytest.mark.slow
 def test_damaged_files_get_a_status_and_do_no_harm(checker, exported, tmp_path):
     _, folder = exported("massless")
     refused, harmless = damaged((folder / "state.txt").read_bytes())

@@ -90,6 +90,7 @@ def test_variants_of_a_cross_section_share_a_logarithmic_panel(atlas):
     assert plots.render(picture).axes[0].get_yscale() == "log"
 
 
+@pytest.mark.slow
 def test_the_command_writes_every_figure_and_each_format(tmp_path):
     assert main(["plot", "--figure", "all", "--to", str(tmp_path / "all")]) == 0
     drawn = {path.stem: path.read_bytes()[:4] for path in (tmp_path / "all").iterdir()}

@@ -301,6 +301,7 @@ def test_the_description_is_complete_and_nothing_else_is_served(client):
     assert client.delete("api/show?state=deuteron").status_code == 405
 
 
+@pytest.mark.slow
 def test_32_clients_at_once_each_get_their_own_answers(url, atlas):
     names = [str(entry.spec) for entry in atlas.entries("scalar")][:32]
     together = Barrier(32)

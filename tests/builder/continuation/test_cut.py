@@ -113,6 +113,7 @@ def test_less_than_one_real_point_in_a_hundred_is_refused(name):
 
 
 @pytest.mark.parametrize("name", ["scalar:mu=0.15,binding=0.1", "1s0:mu=0.5,binding=0.5"])
+@pytest.mark.slow
 def test_the_errors_of_a_rough_table_cover_its_distance_from_the_shipped_one(name):
     rough = spectral_table(records.solution(parse(name), Settings()).converged, factor=2)
     rng = np.random.default_rng(0)

@@ -86,6 +86,7 @@ def test_plain_iteration_finds_the_same_level(name):
     assert_same_vertex(grid, solved(name))
 
 
+@pytest.mark.slow
 def test_deuteron_agrees_with_the_default_method():
     grid = bsatlas.solve("deuteron", method="grid")
     for key in ("eigenvalue", "sigma_coupling"):

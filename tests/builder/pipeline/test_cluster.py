@@ -14,6 +14,7 @@ from bsatlas.tables.errors import AtlasError
 from bsatlas.tables.store import open_store
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

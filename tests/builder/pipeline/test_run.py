@@ -114,6 +114,7 @@ def test_pruning_keeps_the_recipe_and_other_files(location):
     assert sorted(path.suffix for path in root.glob("*/*")) == [".parquet", ".parquet", ".txt"]
 
 
+@pytest.mark.slow
 def test_local_workers_have_one_thread_and_one_may_die(tmp_path, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
@@ -134,6 +135,7 @@ def test_a_build_in_this_process_gives_the_threads_back(tmp_path):
     assert open_store(tmp_path).find(SIX[0]).provenance["threads"] == "1"
 
 
+@pytest.mark.slow
 def test_kill_9_loses_nothing_and_leaves_no_worker(tmp_path):
     store, stalled = tmp_path / "store", tmp_path / "stalled"
     build(store, [])

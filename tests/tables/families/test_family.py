@@ -177,6 +177,7 @@ def test_beyond_a_family(atlas, name, cause):
         atlas.state(name)
 
 
+@pytest.mark.slow
 def test_a_family_of_ones_own(tmp_path):
     recipe = tmp_path / "mine.toml"
     recipe.write_text('[[family]]\nsystem = "scalar"\nmu = [2, 2.2]\nbinding = [1, 1.2]\n')

@@ -170,6 +170,7 @@ def test_a_deep_state_leaves_out_what_it_cannot_have():
     assert any("a_s and eta are left out" in note for note in state.notes())
 
 
+@pytest.mark.slow
 def test_the_fitted_kernel_meets_the_measurements():
     fitted, default = bsatlas.solve("deuteron-fitted", tol=1e-5), solved("deuteron")
     found = fitted.observables

@@ -14,6 +14,7 @@ from bsatlas.tables.store.rows import pack, unpack
 from bsatlas.tables.systems.meson.channels import CHANNELS
 
 
+@pytest.mark.slow
 def test_charm_and_light_make_another_branch():
     with pytest.warns(bsatlas.AtlasWarning, match="does not continue from the ground state"):
         state = bsatlas.solve("meson:m1=charm,m2=light", tol=1e-3)
