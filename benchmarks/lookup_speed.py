@@ -38,9 +38,14 @@ def below_the_cut(state: bsatlas.State, p: Array, p4: Array) -> Array:
     return state.reach(p) * p4 / EXTENT
 
 
+def on_the_cut(state: bsatlas.State, p: Array, p4: Array) -> Array:
+    return state.reach(p) / 0.95 + 2 * np.abs(p4)
+
+
 def singly(name: str) -> None:
     state, (p, p4) = bsatlas.open().state(name), scattered(SINGLE_POINTS)
     points = list(zip(p.tolist(), p4.tolist(), below_the_cut(state, p, p4).tolist(), strict=True))
+    above = list(zip(p.tolist(), on_the_cut(state, p, p4).tolist(), strict=True))
     spline = spline_of(state, state.components[0])
     baseline = cost(lambda: sum(spline.ev(x, y) is None for x, y, _ in points))
 
@@ -52,8 +57,12 @@ def singly(name: str) -> None:
         for x, _, y in points:
             lookup(x, p0=y, outside="nan")
 
+    def cut(lookup: Callable[..., object]) -> None:
+        for x, y in above:
+            lookup(x, p0=y, outside="nan", cut="feynman")
+
     for lookup in state.vertex, state.amplitude:
-        for space in euclidean, minkowski:
+        for space in (euclidean, minkowski) if name in MESONS else (euclidean, minkowski, cut):
             work = f"{SINGLE_POINTS} single {space.__name__} points of the {lookup.__name__}"
             ours = per_component(state, partial(space, lookup))
             report(f"{name}: {work}", ours, baseline, 1 / (2 if len(state.components) > 1 else 5))
@@ -70,7 +79,7 @@ def in_bulk(name: str) -> None:
     report(f"{name}: 1e6 Euclidean points", ours, baseline, 1 / 0.25, true_errors(state))
     ours = per_component(state, lambda: state.vertex(p, p0=p0))
     report(f"{name}: 1e6 Minkowski points", ours, baseline, 1 / 0.7)
-    few, above = p[:CUT_POINTS], (state.reach(p) / 0.95 + 2 * np.abs(p4))[:CUT_POINTS]
+    few, above = p[:CUT_POINTS], on_the_cut(state, p, p4)[:CUT_POINTS]
     on_cut = partial(state.vertex, few, p0=above, cut="feynman", outside="nan")
     ours = per_component(state, on_cut, POINTS / CUT_POINTS)
     report(f"{name}: 1e6 points on the cut", ours, baseline, 1)

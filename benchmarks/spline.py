@@ -21,7 +21,7 @@ def scattered(count: int = POINTS) -> tuple[Array, Array]:
 
 def spline_of(state: bsatlas.State, component: str) -> RectBivariateSpline:
     p, p4 = np.linspace(0, EXTENT, NODES), np.linspace(-EXTENT, EXTENT, NODES)
-    return RectBivariateSpline(p, p4, state.vertex(p[:, None], p4)[component].value)
+    return RectBivariateSpline(p, p4, state.vertex(p[:, None], p4)[component].value.real)
 
 
 def spline_cost(state: bsatlas.State, p: Array, p4: Array) -> Cost:
