@@ -50,17 +50,13 @@ class _Node:
         return self.front.fine.reduced(self.layout.logits.nodes, self.layout.momenta.nodes)
 
     @property
-    def logarithms(self) -> Array:
-        return np.log([np.sqrt(np.mean(self.values**2)), self.front.probability.value])
-
-    @property
-    def shape(self) -> Array:
-        return (self.values * emphasis(self.layout)).ravel() / math.exp(self.logarithms[0])
-
-    @property
-    def density(self) -> Array:
-        height = valence_height(self.layout, self.front.probability.value)
-        return self.front.density(self.layout)[0] / height
+    def parts(self) -> tuple[Array, Array, Array]:
+        """What the surfaces interpolate: ln size and ln probability, the shape, and the density."""
+        probability = self.front.probability.value
+        logarithms = np.log([np.sqrt(np.mean(self.values**2)), probability])
+        shape = (self.values * emphasis(self.layout)).ravel() / math.exp(logarithms[0])
+        density = self.front.density(self.layout)[0] / valence_height(self.layout, probability)
+        return logarithms, shape, density
 
     def errors(
         self, sizes: Surface, shapes: Surface, densities: Surface
@@ -113,12 +109,14 @@ def _interpolated(
     def node(sample: Sample) -> _Node:
         return _Node(sample, layout_at(region, sample.point.mu, sample.point.binding, mesh))
 
-    lattice, checks = [list(map(node, row)) for row in samples], list(map(node, others))
-    resolution = TOLERANCE[checks[0].layout.fermions] / 70
-    sizes = Surface.through(np.array([[n.logarithms for n in row] for row in lattice]), 1e-9)
-    shapes = Surface.through(np.array([[n.shape for n in row] for row in lattice]), resolution)
-    densities = Surface.through(np.array([[n.density for n in row] for row in lattice]), resolution)
-    measured = zip(*(check.errors(sizes, shapes, densities) for check in checks), strict=True)
+    # A node's wave functions take some 10 MB, so each is dropped before the next is made.
+    lattice = [[node(sample).parts for sample in row] for row in samples]
+    resolution = TOLERANCE[node(others[0]).layout.fermions] / 70
+    sizes, shapes, densities = (
+        Surface.through(np.array([[parts[i] for parts in row] for row in lattice]), limit)
+        for i, limit in enumerate((1e-9, resolution, resolution))
+    )
+    measured = zip(*(node(s).errors(sizes, shapes, densities) for s in others), strict=True)
     of_sizes, of_shapes, of_densities = map(np.array, measured)
     places = dict(zip("xy", check_places(counts), strict=True))
     cells = "Errors over the size at each check point: [x, y, component, cell in x, panel in k]."
