@@ -53,8 +53,8 @@ class Lookup:
         values = [x for _, x in (*entries, *keyed_bases(bases)) if not isinstance(x, str)]
         functions = [[each[key] for key in _FUNCTION] for each in tables.functions]
         self.names: tuple[str, ...] = bases[0]["components"] if bases else tables.components
-        parts = len(self.names), len(functions), functions, *values
-        numbers = np.concatenate([np.ravel(part) for part in parts], dtype=float)
+        parts: list[Any] = [len(self.names), len(functions), functions, *values]
+        numbers = np.concatenate([np.ravel(part) for part in parts], dtype=_REAL)
         self._handle, width = EXTENSION.load(numbers, kind)
         self._one, self._many = EXTENSION.one, EXTENSION.many
         self._complex, self._minkowski, self.unit = width > 1, bool(kind & MINKOWSKI), unit
