@@ -185,7 +185,7 @@ def _terms(matrices: Mapping[Any, Array]) -> Terms:
 def _quark(grid: Grid) -> Document:
     heights, strips = grid.columns["height"], []
     names = [f"{name}_{part}" for name in ("pole", "v", "s") for part in ("real", "imag")]
-    for height, error in zip(np.unique(heights).tolist(), grid.meta["errors"], strict=True):
+    for height, error in zip(sorted(set(heights.tolist())), grid.meta["errors"], strict=True):
         table = np.array([grid.columns[name][heights == height] for name in names])
         # The last group is filled up with copies of the first pole that have no residue.
         spare = table[:, :1] * (np.arange(6) < 2)[:, None]

@@ -116,7 +116,7 @@ class Panels:
         panel, local = self.locate(x)
         coefficients = self.coefficients(values)
         out = np.empty((*values.shape[:-1], len(x)), dtype=coefficients.dtype)
-        for index in np.unique(panel):
+        for index in np.flatnonzero(np.bincount(panel)):  # np.unique would import numpy.ma
             here = panel == index
             out[..., here] = coefficients[..., index, :] @ chebyshev_terms(local[here], self.order)
         return out

@@ -109,7 +109,7 @@ class Quark:
             [columns[f"{name}_real"] + 1j * columns[f"{name}_imag"] for name in ("pole", "v", "s")]
         )
         strips = []
-        for height, error in zip(np.unique(columns["height"]), meta["errors"], strict=True):
+        for height, error in zip(sorted(set(columns["height"])), meta["errors"], strict=True):
             rows = terms[columns["height"] == height]
             strips.append(Strip(float(height), rows[:, 0], rows[:, 1:], meta["mass"], error))
         return cls(tuple(strips), complex(*meta["pole"]), meta["pole_error"], meta["z2"])
