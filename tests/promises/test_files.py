@@ -22,13 +22,25 @@ SINGLE = "1s0:mu=0.5,binding=0.5"
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
-def stated(release):
-    return json.loads((release / "numbers.json").read_text())
+def stated(release, part="numbers"):
+    """Release 0.1.0 had no scattering."""
+    path = release / f"{part}.json"
+    return json.loads(path.read_text()) if part == "numbers" or path.exists() else {}
+
+
+def unpickled(release, name):
+    return pickle.loads(lzma.decompress((release / f"{name}.pickle.xz").read_bytes()))
+
+
+def assert_same_phases(scattering, before):
+    now = offers.phases(scattering)
+    for name, values in before.items():
+        assert now[name] == pytest.approx(values, rel=1e-9), name
 
 
 def assert_same_numbers(state, before):
     curves = [name.removeprefix("curve ") for name in before if name.startswith("curve ")]
-    now = offers.numbers(state, curves)
+    now = offers.numbers(state, curves) | offers.later_numbers(state)
     for name, values in before.items():
         assert now[name] == pytest.approx(values, rel=1e-9, abs=1e-13), name
 
@@ -39,6 +51,8 @@ def test_its_store_opens_whole(release, tmp_path):
         assert bsatlas.verify(store).problems == []
         for name, before in stated(release).items():
             assert_same_numbers(bsatlas.open(store).state(name), before)
+        for name, before in stated(release, "scattering").items():
+            assert_same_phases(bsatlas.open(store).scattering(name), before)
         bsatlas.migrate(store)
 
 
@@ -46,7 +60,9 @@ def test_a_build_adds_what_its_records_lack_and_keeps_their_numbers(release, tmp
     store = shutil.copytree(release / "store", tmp_path / "store")
     bsatlas.migrate(store)
     (tmp_path / "recipe.toml").write_text(f'states = "{SINGLE}"')
-    assert [bsatlas.build(tmp_path / "recipe.toml", store).solved for _ in range(2)] == [1, 0]
+    lacking = "light front psi0" not in stated(release)[SINGLE]
+    solved = [bsatlas.build(tmp_path / "recipe.toml", store).solved for _ in range(2)]
+    assert solved == [lacking, 0]
     state = bsatlas.open(store).state(SINGLE)
     assert_same_numbers(state, stated(release)[SINGLE])
     assert "light_front" in state.record.sections
@@ -55,9 +71,11 @@ def test_a_build_adds_what_its_records_lack_and_keeps_their_numbers(release, tmp
 
 
 def test_its_pickled_state_loads(release):
-    state = pickle.loads(lzma.decompress((release / "state.pickle.xz").read_bytes()))
+    state = unpickled(release, "state")
     assert_same_numbers(state, stated(release)[SINGLE])
     assert_same_numbers(pickle.loads(pickle.dumps(state)), stated(release)[SINGLE])
+    for before in stated(release, "scattering").values():
+        assert_same_phases(unpickled(release, "scattering"), before)
 
 
 def test_its_export_is_read_by_the_present_reader(release, tmp_path):
@@ -73,6 +91,10 @@ def test_its_export_is_read_by_the_present_reader(release, tmp_path):
             for index, row in enumerate(np.hstack([values.real, values.imag, errors])):
                 wanted = before[f"{quantity} {kind} {state.text('component', index)}"]
                 assert row == pytest.approx(wanted, rel=1e-9, abs=1e-12)
+    if "cut g1" in before:
+        _, values, errors = state.look_up("vertex", offers.P, p0=np.full(2, 0.83), cut="feynman")
+        row = np.hstack([values.real, values.imag, errors])[0]
+        assert row == pytest.approx(before["cut g1"], rel=1e-9, abs=1e-12)
     assert np.ravel(state.call("observable", b"g2", results=2)[1:]).tolist() == before["g2"]
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import inspect
-import pkgutil
 import re
 from importlib import import_module
 
@@ -51,13 +50,10 @@ def public(page):
     return [f"{module}:{name}" for module, cell in rows for name in re.findall(r"`(\w+)`", cell)]
 
 
-def modules():
-    """The functions and classes that each module defines."""
-    folders = [bsatlas, *(import_module(f"bsatlas.{x}") for x in ("builder", "tables"))]
-    names = {package.__name__ for package in folders} | {"bsatlas.migrations.runner"}
-    for package in folders:
-        names |= {m.name for m in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")}
-    return {name: _defined(import_module(name)) for name in sorted(names)}
+def modules(names):
+    """The functions and classes that the modules of some `module:name` define."""
+    homes = sorted({name.partition(":")[0] for name in names})
+    return {home: _defined(import_module(home)) for home in homes}
 
 
 def _defined(module):
@@ -128,3 +124,26 @@ def numbers(state, names=None):
         found[f"curve {name}"] = [x.value, x.error]
     fit = state.fit(j=2)
     return found | {"fit": [*fit.a, fit.b, fit.max_error]}
+
+
+def later_numbers(state):
+    """As `numbers`, from the parts that only some records have."""
+    sections, asked = state.record.sections, {}
+    if "cut" in sections:
+        asked["cut"] = state.vertex(P, p0=0.83, cut="feynman")
+        asked["residues"] = state.residues(P)
+    if "light_front" in sections:
+        asked["light front"] = state.light_front(0.4, P)
+    found = {
+        f"{part} {name}": [*x.value.real.flat, *x.value.imag.flat, *x.error.flat]
+        for part, components in asked.items()
+        for name, x in components.items()
+    }
+    for each in state.record.sums:
+        found[f"sum {each.component}"] = [*each.weights, *each.gamma, *each.z, each.max_error]
+    return found
+
+
+def phases(scattering):
+    found = {name: scattering.curve(name, 0.05) for name in scattering.curves}
+    return {name: [x.value, x.error] for name, x in (found | scattering.observables).items()}
