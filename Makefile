@@ -9,7 +9,7 @@ BIN := .venv/bin
 SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 PYTEST := $(SERIAL) $(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder
 # Installing compiles the C reader.
-INSTALLED := pyproject.toml setup.py $(wildcard access/reader/*.[ch])
+INSTALLED := pyproject.toml setup.py $(wildcard access/lookup/reader/*.[ch])
 
 .PHONY: tables test test-slow lint bench edition
 

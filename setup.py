@@ -14,9 +14,9 @@ FOLDERS = {
 
 # Without a compiler it is left out, and numpy answers the lookups.
 READER = Extension(
-    "bsatlas.reader._c",
-    [f"access/reader/{name}.c" for name in ("python", "batch", "batch_avx2")],
-    depends=sorted(glob("access/reader/*.[ch]")),
+    "bsatlas.lookup.reader._c",
+    [f"access/lookup/reader/{name}.c" for name in ("python", "batch", "batch_avx2")],
+    depends=sorted(glob("access/lookup/reader/*.[ch]")),
     extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0", "-fno-math-errno"],
     py_limited_api=True,
     optional=True,

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from bsatlas.names import with_short_name
-from bsatlas.reports import Row, entry_rows
+from bsatlas.report.data import Row, entry_rows
+from bsatlas.report.names import with_short_name
+from bsatlas.report.summaries import entry_table, family_rows, family_table
 from bsatlas.scattering import Scattering, scattering_of
 from bsatlas.spectrum import Spectrum
 from bsatlas.state import State, state_of
-from bsatlas.summaries import entry_table, family_rows, family_table
 from bsatlas.tables.display.shown import Listing, Shown, frame
 from bsatlas.tables.display.table import Table
 from bsatlas.tables.errors import DomainError, InputError, warn

@@ -23,7 +23,7 @@ class _Interrupted(Exception):
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from bsatlas.reader.compiled import EXTENSION
+        from bsatlas.lookup.reader.compiled import EXTENSION
 
         print(f"bsatlas {bsatlas.__version__} ({'compiled C' if EXTENSION else 'numpy'} evaluator)")
         raise typer.Exit

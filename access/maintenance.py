@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bsatlas.names import with_short_name
+from bsatlas.report.names import with_short_name
 from bsatlas.tables.display.shown import frame
 from bsatlas.tables.errors import InputError, SolverError, StoreError
 from bsatlas.tables.systems import label_of, parse, title_of
@@ -72,7 +72,7 @@ def build(
         raise StoreError("name the store to build with --store DIR or $BSATLAS_STORE")
     from bsatlas.builder.pipeline import run
     from bsatlas.builder.pipeline.recipe import load_recipe
-    from bsatlas.progress import Bar
+    from bsatlas.report.progress import Bar
     from bsatlas.tables.store.store_location import locate
 
     location, workers = locate(store, grids), run.Workers(jobs, scheduler)
@@ -85,7 +85,7 @@ def keep(name: str | Spec, store: Place, *, cut: bool = False, **settings: Any) 
     from bsatlas.builder.pipeline import run
     from bsatlas.builder.pipeline.recipe import Recipe
     from bsatlas.builder.settings import Settings
-    from bsatlas.progress import Bar
+    from bsatlas.report.progress import Bar
     from bsatlas.tables.store.store_location import locate
 
     spec = parse(name) if isinstance(name, str) else name
@@ -120,7 +120,7 @@ def verify(
     if resolve and sound:
         from bsatlas.builder.pipeline import resolve as again
         from bsatlas.builder.pipeline.run import Workers
-        from bsatlas.progress import Bar
+        from bsatlas.report.progress import Bar
 
         known = opened.short_names()
         specs = [with_short_name(spec, known) for spec in again.sample(sound, resolve, seed)]

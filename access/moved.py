@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 MOVED: dict[str, str | tuple[str, ...]] = {
+    "arguments": "lookup.arguments",
     "console": ("commands.options", "commands.printing", "ranges"),
     "deuteron": "systems.deuteron",
     "deuteron:STATE": "systems.deuteron:Deuteron",
@@ -20,6 +21,13 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "plots.paper:pd_breakup": "systems.deuteron.figures:pd_breakup",
     "plots.paper:spectrum": "systems.scalar.figures:spectrum",
     "plots.paper:waves": "systems.deuteron.figures:waves",
+    "progress": "report.progress",
+    "reports": "report.data",
+    "builder.continuation": "builder.sections.minkowski",
+    "builder.continuation.harmonics": "builder.sections.minkowski.timelike",
+    "builder.continuation.integral": "builder.sections.minkowski.integral",
+    "builder.continuation.spectral": "builder.sections.minkowski.spectral",
+    "builder.continuation.table": "builder.sections.minkowski.table",
     "builder.engine.refine": (
         "builder.methods",
         "builder.engine.convergence",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bsatlas.result import Result
+from bsatlas.lookup.result import Result
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, warn
 from bsatlas.tables.reading.blocks import COMPLETE

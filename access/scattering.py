@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bsatlas.result import Result
+from bsatlas.lookup.result import Result
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, Named, unknown
 from bsatlas.tables.reading.text import FilePath

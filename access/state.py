@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, flattened, gives_nan, moduli, numbers, relative_energy
-from bsatlas.evaluation import Evaluator, Question, shaped
-from bsatlas.names import caption_of
-from bsatlas.result import Outside, Result
+from bsatlas.lookup.arguments import choice, flattened, gives_nan, moduli, numbers, relative_energy
+from bsatlas.lookup.evaluation import Evaluator, Question, shaped
+from bsatlas.lookup.result import Outside, Result
+from bsatlas.report.names import caption_of
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.display.shown import Listing
 from bsatlas.tables.errors import DomainError, InputError, Named

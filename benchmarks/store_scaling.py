@@ -18,7 +18,7 @@ from bsatlas.builder import records
 from bsatlas.builder.pipeline import run
 from bsatlas.builder.pipeline.recipe import load_recipe
 from bsatlas.builder.settings import Settings
-from bsatlas.progress import Bar
+from bsatlas.report.progress import Bar
 from bsatlas.tables.record import Grid, Record
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store.store_location import locate

@@ -11,11 +11,11 @@ from itertools import count
 from types import ModuleType
 from typing import TypeVar
 
-from bsatlas.builder.continuation.cut.table import DIPOLE, spectral_table, why_no_cut
-from bsatlas.builder.continuation.harmonics import timelike_harmonics
-from bsatlas.builder.continuation.table import minkowski_table
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.families import family_sections
+from bsatlas.builder.sections.cut.table import DIPOLE, spectral_table, why_no_cut
+from bsatlas.builder.sections.minkowski.table import minkowski_table
+from bsatlas.builder.sections.minkowski.timelike import timelike_harmonics
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.stages import stage

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"access": "", "builder": "builder/", "tables": "tables/", "migrations": "migrations/"}
-EXTENSION = "bsatlas/reader/_c.abi3.so"
+EXTENSION = "bsatlas/lookup/reader/_c.abi3.so"
 
 
 def run(*command, **options):

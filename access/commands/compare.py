@@ -22,9 +22,9 @@ from bsatlas.commands.options import (
 )
 from bsatlas.commands.printing import emit, emit_columns, explain, with_errors
 from bsatlas.commands.scatter import stored_or_solved
-from bsatlas.names import short_of
 from bsatlas.overlay import Overlay, compare, curve_axes, read_overlay
 from bsatlas.ranges import read_values
+from bsatlas.report.names import short_of
 from bsatlas.systems.deuteron import Deuteron
 from bsatlas.systems.deuteron.overlay import potential_overlay
 from bsatlas.tables.arrays import Array

@@ -5,7 +5,6 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import (
     BlockOption,
     ColumnsOption,
@@ -19,9 +18,10 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import emit, emit_columns
-from bsatlas.names import short_of
+from bsatlas.lookup.arguments import gives_nan
 from bsatlas.ranges import read_values
-from bsatlas.reports import curve_rows
+from bsatlas.report.data import curve_rows
+from bsatlas.report.names import short_of
 from bsatlas.state import Outside
 from bsatlas.tables.display.digits import inward
 from bsatlas.tables.display.table import Table

@@ -7,9 +7,9 @@ import typer
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit
-from bsatlas.names import short_of
 from bsatlas.ranges import read_values
-from bsatlas.reports import domain_rows
+from bsatlas.report.data import domain_rows
+from bsatlas.report.names import short_of
 from bsatlas.tables.display.table import Table
 from bsatlas.tables.display.words import titled
 

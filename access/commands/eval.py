@@ -6,7 +6,6 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import (
     BlockOption,
     ColumnsOption,
@@ -22,9 +21,10 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import emit_columns
-from bsatlas.names import short_of
+from bsatlas.lookup.arguments import gives_nan
 from bsatlas.ranges import Values, read_mesh
-from bsatlas.reports import chosen, point_columns
+from bsatlas.report.data import chosen, point_columns
+from bsatlas.report.names import short_of
 from bsatlas.state import Outside
 from bsatlas.tables.display.words import in_unit, titled
 

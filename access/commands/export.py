@@ -6,7 +6,6 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import (
     BlockOption,
     ColumnsOption,
@@ -19,8 +18,9 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import remark
-from bsatlas.names import short_of
+from bsatlas.lookup.arguments import gives_nan
 from bsatlas.ranges import Values, read_mesh
+from bsatlas.report.names import short_of
 from bsatlas.state import Outside
 
 

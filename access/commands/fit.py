@@ -8,8 +8,8 @@ import typer
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit, explain
-from bsatlas.names import caption_of
-from bsatlas.reports import Row, fit_report, nakanishi_report, nakanishi_rows
+from bsatlas.report.data import Row, fit_report, nakanishi_report, nakanishi_rows
+from bsatlas.report.names import caption_of
 from bsatlas.tables.display.table import Table
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.numerics.nakanishi import sum_table

@@ -5,7 +5,6 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import (
     ComponentOption,
     Format,
@@ -15,9 +14,10 @@ from bsatlas.commands.options import (
     StoreOption,
 )
 from bsatlas.commands.printing import emit_columns
-from bsatlas.names import short_of
+from bsatlas.lookup.arguments import gives_nan
 from bsatlas.ranges import grid, read_values
-from bsatlas.reports import chosen, point_columns
+from bsatlas.report.data import chosen, point_columns
+from bsatlas.report.names import short_of
 from bsatlas.state import Outside
 from bsatlas.tables.display.words import in_unit, titled
 

@@ -7,8 +7,8 @@ import typer
 import bsatlas
 from bsatlas.commands.options import FOR_PEOPLE, Format, FormatOption, StoreOption
 from bsatlas.commands.printing import emit
-from bsatlas.reports import entry_rows
-from bsatlas.summaries import entry_table, family_rows, family_table
+from bsatlas.report.data import entry_rows
+from bsatlas.report.summaries import entry_table, family_rows, family_table
 from bsatlas.tables.display.words import titled
 
 

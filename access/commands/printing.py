@@ -14,7 +14,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from bsatlas.commands.options import Format
-from bsatlas.reports import Row, jsonable
+from bsatlas.report.data import Row, jsonable
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.display.digits import concise
 from bsatlas.tables.display.table import Rows, Table

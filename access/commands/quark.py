@@ -5,12 +5,12 @@ from typing import Annotated, cast
 import typer
 
 import bsatlas
-from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit, emit_columns
-from bsatlas.names import short_of
+from bsatlas.lookup.arguments import gives_nan
 from bsatlas.ranges import read_values
-from bsatlas.reports import point_columns
+from bsatlas.report.data import point_columns
+from bsatlas.report.names import short_of
 from bsatlas.state import Outside
 from bsatlas.tables.display.digits import concise
 from bsatlas.tables.display.table import Table

@@ -14,7 +14,7 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import emit
-from bsatlas.reports import Row
+from bsatlas.report.data import Row
 from bsatlas.tables.display.digits import concise, plain
 from bsatlas.tables.display.table import Table
 from bsatlas.tables.display.words import titled

@@ -7,16 +7,16 @@ import numpy as np
 import typer
 
 import bsatlas
-from bsatlas.arguments import gives_nan
 from bsatlas.commands.options import Format, FormatOption, OutsideOption
 from bsatlas.commands.printing import emit_columns, emit_json, remark
 from bsatlas.commands.show import print_state
 from bsatlas.commands.solve import names_in
+from bsatlas.lookup.arguments import gives_nan
+from bsatlas.lookup.result import Outside
 from bsatlas.maintenance import keep
-from bsatlas.names import short_of
 from bsatlas.ranges import read_values
-from bsatlas.reports import phases_at, point_columns, scattering_report
-from bsatlas.result import Outside
+from bsatlas.report.data import phases_at, point_columns, scattering_report
+from bsatlas.report.names import short_of
 from bsatlas.tables.display.words import in_unit, titled, with_unit
 from bsatlas.tables.systems import label_of, scattering_spec, split_name
 

@@ -3,10 +3,10 @@
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit, emit_json, explain
-from bsatlas.names import caption_of
-from bsatlas.reports import observable_rows, state_report
-from bsatlas.result import Result
-from bsatlas.summaries import observable_cells
+from bsatlas.lookup.result import Result
+from bsatlas.report.data import observable_rows, state_report
+from bsatlas.report.names import caption_of
+from bsatlas.report.summaries import observable_cells
 from bsatlas.tables.display.table import Table
 from bsatlas.tables.display.words import Tex, phrase
 

@@ -7,9 +7,9 @@ import typer
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StoreOption
 from bsatlas.commands.printing import emit, remark
-from bsatlas.reports import entry_rows
+from bsatlas.report.data import entry_rows
+from bsatlas.report.summaries import entry_table
 from bsatlas.spectrum import Spectrum
-from bsatlas.summaries import entry_table
 from bsatlas.tables.systems import split_name
 
 

@@ -1,8 +1,8 @@
 """All that an export holds of a state, as plain data. Both file formats are written from it."""
 
 from bsatlas.export.notes import SECTIONS, conventions
-from bsatlas.reader.entries import Document, Tables
-from bsatlas.reports import fit_report, nakanishi_report, state_report
+from bsatlas.lookup.reader.entries import Document, Tables
+from bsatlas.report.data import fit_report, nakanishi_report, state_report
 from bsatlas.state import State
 from bsatlas.tables.record import Deferred
 from bsatlas.tables.sections.nakanishi import why_no_sums

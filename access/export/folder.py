@@ -8,12 +8,12 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, flattened, gives_nan, moduli, numbers
 from bsatlas.export import formats
 from bsatlas.export.document import FORMAT, Document, document, heading
 from bsatlas.export.notes import conventions
 from bsatlas.export.sources import CMAKE_LISTS, cmake_lists, readers, was_released
-from bsatlas.reports import point_columns
+from bsatlas.lookup.arguments import choice, flattened, gives_nan, moduli, numbers
+from bsatlas.report.data import point_columns
 from bsatlas.state import CUTS, Outside, State
 from bsatlas.tables.errors import InputError, warn
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from bsatlas.export.document import Document
-from bsatlas.reader.entries import SECTIONS, keyed, keyed_bases
-from bsatlas.reports import jsonable
+from bsatlas.lookup.reader.entries import SECTIONS, keyed, keyed_bases
+from bsatlas.report.data import jsonable
 from bsatlas.tables.arrays import Array
 
 WIDTH = 100

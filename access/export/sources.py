@@ -22,7 +22,7 @@ def readers() -> dict[str, str]:
     seen: set[str] = set()
     joined = "\n".join(_joined(part, seen) for part in C_PARTS)
     return {
-        "bsatlas.h": _source("reader", "bsatlas.h"),
+        "bsatlas.h": _source("lookup.reader", "bsatlas.h"),
         "bsatlas.c": _C_HEAD + re.sub("\n{3,}", "\n\n", joined),
         "bsatlas_module.f90": _source("export", "bsatlas_module.f90"),
     }
@@ -40,7 +40,7 @@ def _joined(name: str, seen: set[str]) -> str:
         return "" if line[1] in seen or not line[1] else f"\n{_joined(line[1], seen)}\n"
 
     lines = r'^(?:#include "(?!bsatlas)(.*)"|#pragma once)\n'
-    return re.sub(lines, included, _source("reader", name), flags=re.MULTILINE)
+    return re.sub(lines, included, _source("lookup.reader", name), flags=re.MULTILINE)
 
 
 def was_released(source: str) -> bool:

@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import moduli
+from bsatlas.lookup.arguments import moduli
 from bsatlas.plots.components import Frame, across, left_out, resolved
 from bsatlas.plots.landmarks import crossings
 from bsatlas.plots.model import Panel, Picture, Series, short_name, with_unit
 from bsatlas.plots.notation import notation_of
 from bsatlas.plots.paths import USUAL_P
 from bsatlas.plots.series import POINTS, abscissa, chosen, limit_series
-from bsatlas.reports import residues_at
+from bsatlas.report.data import residues_at
 from bsatlas.state import State
 from bsatlas.tables.errors import InputError
 

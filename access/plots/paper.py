@@ -2,8 +2,8 @@
 
 from pkgutil import resolve_name
 
-from bsatlas.arguments import choice
 from bsatlas.atlas import Atlas
+from bsatlas.lookup.arguments import choice
 from bsatlas.plots.lookups import NO_TABLES, Tables
 from bsatlas.plots.model import Picture
 from bsatlas.tables.errors import InputError

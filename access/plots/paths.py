@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, numbers
+from bsatlas.lookup.arguments import choice, numbers
 from bsatlas.plots.series import POINTS, abscissa
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import numbers
+from bsatlas.lookup.arguments import numbers
 from bsatlas.plots.model import Series
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from bsatlas.atlas import Atlas
 from bsatlas.plots import short_name
-from bsatlas.reports import Row
+from bsatlas.report.data import Row
 from bsatlas.tables.families.parameter_range import RANGED, Region
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems import system_named

@@ -14,11 +14,12 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse
 
-from bsatlas import plots, reports
+from bsatlas import plots
 from bsatlas.atlas import Atlas
 from bsatlas.export import export as write_export
+from bsatlas.lookup.result import Result
 from bsatlas.plots.notation import notation_of
-from bsatlas.result import Result
+from bsatlas.report import data as reports
 from bsatlas.scattering import Scattering
 from bsatlas.service import queries
 from bsatlas.service.families import family_rows

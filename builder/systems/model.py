@@ -11,8 +11,8 @@ from bsatlas.builder.engine.bound import Level, OwnLevel, TuneMass
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.hyperspherical import rough
 from bsatlas.builder.engine.ladder import Ladder, Scales, free_scales
-from bsatlas.builder.light_front.lazy import LazyLightFront
 from bsatlas.builder.methods import converge
+from bsatlas.builder.sections.light_front.lazy import LazyLightFront
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.tables.errors import SolverError, Unbound

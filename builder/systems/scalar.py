@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from bsatlas.builder.engine.exchanges import Yukawa, scalar
 from bsatlas.builder.engine.ladder import Exchange, Ladder
-from bsatlas.builder.form_factors import scalar as form_factor
+from bsatlas.builder.sections.form_factors import scalar as form_factor
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.model import THRESHOLD, scales_of, solve_model

@@ -8,7 +8,7 @@ import pytest
 from states import solved
 
 import bsatlas
-from bsatlas.builder.continuation.cut import table
+from bsatlas.builder.sections.cut import table
 from bsatlas.cli import main
 
 ATLAS = bsatlas.open()

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bsatlas.evaluation import Evaluator
+from bsatlas.lookup.evaluation import Evaluator
 
 DRIVERS = Path(__file__).parents[1] / "fixtures" / "readers"
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, gives_nan, moduli, numbers, relative_energy
+from bsatlas.lookup.arguments import choice, gives_nan, moduli, numbers, relative_energy
 from bsatlas.state import Outside, State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, warn

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import moduli
+from bsatlas.lookup.arguments import moduli
 from bsatlas.overlay import Axes, Overlay, column_name
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.systems.deuteron.potentials import potential_named

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.arguments import choice, gives_nan, numbers
+from bsatlas.lookup.arguments import choice, gives_nan, numbers
 from bsatlas.state import Outside, State
 from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.record import Estimate

@@ -8,7 +8,7 @@ from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.image import image
 from bsatlas.builder.engine.ladder import Potential
 from bsatlas.builder.engine.mesh import angular_rule
-from bsatlas.builder.form_factors.triangle import kappa as kappa
+from bsatlas.builder.sections.form_factors.triangle import kappa as kappa
 from bsatlas.tables.algebra.propagators import FermionPair
 from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.arrays import Array

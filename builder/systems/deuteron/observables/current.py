@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bsatlas.builder.form_factors.triangle import Triangle, Vertex
+from bsatlas.builder.sections.form_factors.triangle import Triangle, Vertex
 from bsatlas.tables.algebra.dirac import GAMMA4, ONE
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS, PROTON_MASS

@@ -4,9 +4,9 @@ from functools import partial
 
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.convergence import Converged
-from bsatlas.builder.form_factors.poles import Poles
-from bsatlas.builder.form_factors.sampling import Effort, along_transfers
-from bsatlas.builder.form_factors.triangle import kappa
+from bsatlas.builder.sections.form_factors.poles import Poles
+from bsatlas.builder.sections.form_factors.sampling import Effort, along_transfers
+from bsatlas.builder.sections.form_factors.triangle import kappa
 from bsatlas.builder.systems.deuteron.observables.current import boosted, multipoles
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels

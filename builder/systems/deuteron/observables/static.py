@@ -12,7 +12,7 @@ import numpy as np
 
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.convergence import NORM_ERROR, Converged
-from bsatlas.builder.form_factors.triangle import Triangle, harmonic_sum, kappa, plain
+from bsatlas.builder.sections.form_factors.triangle import Triangle, harmonic_sum, kappa, plain
 from bsatlas.builder.systems.deuteron.observables.current import (
     Moving,
     boosted,

@@ -8,9 +8,9 @@ import pytest
 
 import bsatlas
 from bsatlas.builder.engine.bound import BoundState
-from bsatlas.builder.form_factors.poles import Poles
-from bsatlas.builder.form_factors.sampling import Effort
-from bsatlas.builder.form_factors.triangle import harmonic_sum, kappa, plain, threaded
+from bsatlas.builder.sections.form_factors.poles import Poles
+from bsatlas.builder.sections.form_factors.sampling import Effort
+from bsatlas.builder.sections.form_factors.triangle import harmonic_sum, kappa, plain, threaded
 from bsatlas.builder.systems.deuteron import ladder
 from bsatlas.builder.systems.deuteron.observables.current import boosted, current, multipoles
 from bsatlas.builder.systems.deuteron.observables.form_factors import body_form_factors

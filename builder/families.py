@@ -1,0 +1,69 @@
+"""Build a family: solve at Chebyshev nodes, interpolate, and measure the errors elsewhere."""
+
+from collections.abc import Mapping
+
+from bsatlas.builder.sections.form_factors.family import form_factor_sections
+from bsatlas.builder.sections.lattice import Sample, Solver, check_places, node_counts, survey
+from bsatlas.builder.sections.light_front.family import light_front_sections
+from bsatlas.builder.sections.minkowski.family import minkowski, timelike
+from bsatlas.builder.sections.vertex import coupling_and_vertex
+from bsatlas.tables.errors import SolverError
+from bsatlas.tables.families.parameter_range import Region
+from bsatlas.tables.record import Section
+from bsatlas.tables.sections.form_factors import SECTION, has_form_factor
+from bsatlas.tables.sections.light_front import has_light_front
+from bsatlas.tables.spec import Spec
+
+__all__ = ["Sample", "family_sections"]
+
+COUPLING_TOLERANCE = 1e-6
+VERTEX_TOLERANCE = 1e-5
+DENSITIES = (1.0, 1.35, 1.8)
+"""The lattices that are tried in turn, relative to the usual number of nodes on a side."""
+
+
+def family_sections(
+    spec: Spec, solve: Solver, kept: Mapping[str, Section] | None = None
+) -> tuple[dict[str, Section], dict[str, str]]:
+    """The sections of a family's record, and what its provenance should say of the new ones.
+
+    `kept` are the sections of an earlier record of this family. Only those that it lacks are made.
+    """
+    kept = kept or {}
+    parts = []
+    if not kept.keys() >= {"coupling", "vertex", "timelike", "minkowski", "minkowski_size"}:
+        parts.append(_vertex_sections(spec, solve))
+    if has_light_front(spec) and "light_front" not in kept:
+        parts.append(light_front_sections(Region.of(spec), solve))
+    if has_form_factor(spec) and SECTION not in kept:
+        parts.append(form_factor_sections(Region.of(spec), solve))
+    sections = {name: section for made, _ in parts for name, section in made.items()}
+    return {**sections, **kept}, {key: text for _, told in parts for key, text in told.items()}
+
+
+def _vertex_sections(spec: Spec, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
+    region = Region.of(spec)
+    for density in DENSITIES:
+        counts = node_counts(region, density)
+        lattice, checks = survey(region, counts, solve)
+        coupling, vertex, errors = coupling_and_vertex(lattice, checks)
+        if errors[0] <= COUPLING_TOLERANCE and errors[1] <= VERTEX_TOLERANCE:
+            break
+    else:
+        raise SolverError(
+            f"no convergence: {spec} is not smooth enough to interpolate (the coupling errs by "
+            f"{errors[0]:.0e} and the vertex by {errors[1]:.0e}), as happens where levels cross; "
+            "declare it in smaller pieces"
+        )
+    sections = {"coupling": coupling, "vertex": vertex, "timelike": timelike(lattice, checks)}
+    # The continuation is dear, and is not asked to be as exact, so it gets fewer nodes.
+    excitation = int(region.fixed.get("l", 0)) + int(region.fixed["level"])
+    sparse = node_counts(region.continued, min(0.7 + 0.05 * excitation, 1) * density)
+    sections |= minkowski(*survey(region.continued, sparse, solve), check_places(sparse))
+    return sections, {
+        "nodes": "{} x {}".format(*counts),
+        "check_points": str(len(checks)),
+        "eigenvalue_error": f"{errors[0]:.1e}",
+        "vertex_error": f"{errors[1]:.1e}",
+        "norm_sign": str(checks[0].found.fine.norm_sign),
+    }

@@ -1,0 +1,1 @@
+"""The makers of what a state serves, named as in `tables/sections`."""
