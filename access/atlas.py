@@ -22,6 +22,7 @@ from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems import (
     alias_of,
     by_scaling,
+    is_alias,
     is_built_in,
     parse,
     scattering_spec,
@@ -29,6 +30,7 @@ from bsatlas.tables.systems import (
     system_named,
     systems,
     title_of,
+    unambiguous,
 )
 from bsatlas.tables.systems.model import ModelSystem, masses
 from bsatlas.tables.systems.protocol import System
@@ -84,8 +86,13 @@ class Atlas(Shown):
         """The state `SYSTEM:key=value,…`, as stored or interpolated. It is never solved."""
         system, given = self.split(name, keys)
         spec = system.spec(given)
-        stored = filter(None, map(self.store.find, [spec, *system.former_specs(given)]))
-        return _served(self._known_by_name(next(stored, None) or self._derived(spec), spec))
+        record = self.store.find(spec) or self._formerly_named(system, given) or self._derived(spec)
+        return _served(self._known_by_name(record, spec))
+
+    def _formerly_named(self, system: System, given: Mapping[str, object]) -> Record | None:
+        """A record that had this name in the release that made it."""
+        stored = filter(None, map(self.store.find, system.former_specs(given)))
+        return next(filter(system.predates_renaming, stored), None)
 
     def scattering(self, name: str, /, **keys: object) -> Scattering:
         """The stored scattering of `scalar:mu=…,g2=…`, or of a deuteron's kernel. Never solved."""
@@ -109,7 +116,10 @@ class Atlas(Shown):
     def _known_by_name(self, record: Record, asked: Spec) -> Record:
         if not system_named(asked.system).file_keys:
             return record
-        known = [asked.short] if asked.short else self.store.short_names()
+        known = self.store.short_names()
+        # The store may know the name of a kernel file as that of another kernel.
+        if asked.short and asked.short in unambiguous([asked.short, *known]):
+            known = [asked.short]
         return replace(record, spec=with_short_name(record.spec, known))
 
     def _derived(self, spec: Spec) -> Record:
@@ -213,6 +223,9 @@ class Atlas(Shown):
                 raise InputError(f"no system has the keys {', '.join(keys)}")
             return [entry for name in having for entry in self._filtered(kind, name, keys)]
         chosen, given = self.split(system, keys)
+        if chosen.alias_is_one_state and is_alias(system):
+            spec = chosen.spec(given)
+            return [entry for entry in self.store.entries(chosen.name, kind) if entry.spec == spec]
         wanted = chosen.read(given)
         return [
             entry

@@ -33,6 +33,14 @@ class ShortName:
     def fits(self, spec: "Spec") -> bool:
         return spec.system == self.system and self.keys.items() <= spec.parameters.items()
 
+    def is_spelt_like(self, other: "ShortName") -> bool:
+        return folded(self.name) == folded(other.name)
+
+
+def folded(name: str) -> str:
+    """A name as lookups compare it: whatever its case, its spaces and its kind of dash."""
+    return " ".join(plain(name).lower().split())
+
 
 @dataclass(frozen=True)
 class Spec:
@@ -50,8 +58,8 @@ class Spec:
 
     @property
     def called(self) -> str:
-        """For a message: by its user's short name, if it has one."""
-        return self.short.name if self.short else str(self)
+        """For a message. A user's short name may stand for only some of the keys."""
+        return f"the {self.system} with the kernel {self.short.name!r}" if self.short else str(self)
 
     def __hash__(self) -> int:
         return hash((self.system, frozenset(self.parameters.items()), self.kind))

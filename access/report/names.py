@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.spec import ShortName, Spec
-from bsatlas.tables.systems import alias_of, system_named, title_of
+from bsatlas.tables.systems import alias_of, system_named, title_of, unambiguous
 
 SHORT_ENOUGH = 48
 
 
 def with_short_name(spec: Spec, known: Iterable[ShortName]) -> Spec:
     """Of several that fit, the one that says most."""
-    fitting = (short for short in known if short.fits(spec))
+    fitting = (short for short in unambiguous(known) if short.fits(spec))
     return replace(spec, short=max(fitting, key=lambda short: len(short.keys), default=None))
 
 

@@ -63,7 +63,7 @@ def name(store: Store, short: ShortName) -> None:
         return
     with store.database.write() as connection:
         for old in known:
-            if (old.system, old.keys) == (short.system, short.keys):
+            if (old.system, old.keys) == (short.system, short.keys) or old.is_spelt_like(short):
                 _forget(connection, old)
         label(connection, SHORT_NAME + short.name.lower(), json.dumps(asdict(short)))
 

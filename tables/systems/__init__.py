@@ -8,7 +8,7 @@ from functools import cache
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.reading.text import plain
 from bsatlas.tables.record import Record
-from bsatlas.tables.spec import Parameters, ShortName, Spec, spell
+from bsatlas.tables.spec import Parameters, ShortName, Spec, folded, spell
 from bsatlas.tables.systems import deuteron, fermions, meson, scalar
 from bsatlas.tables.systems.protocol import System
 
@@ -103,11 +103,23 @@ def aliases() -> Mapping[Spec, str]:
 
 def is_built_in(name: str) -> bool:
     """Whether a name begins with a system, or with one of the short names that every store has."""
-    return _folded(str(name).partition(":")[0]) in _short_names()
+    return folded(str(name).partition(":")[0]) in _short_names()
 
 
-def _folded(name: str) -> str:
-    return " ".join(plain(name).lower().split())
+def is_alias(name: str) -> bool:
+    """Whether a name begins with one of the short names that every store has."""
+    return is_built_in(name) and folded(name.partition(":")[0]) not in systems()
+
+
+def unambiguous(known: Iterable[ShortName]) -> list[ShortName]:
+    """Those of users' short names that a lookup cannot take for another one, or for ours."""
+    known = list(known)
+    return [
+        short
+        for short in known
+        if not is_built_in(short.name)
+        and all(other.keys == short.keys for other in known if other.is_spelt_like(short))
+    ]
 
 
 def alias_of(spec: Spec) -> str | None:
@@ -118,19 +130,29 @@ def alias_of(spec: Spec) -> str | None:
     for name, (system, keys) in _short_names().items() if _is_long(spec) else ():
         with suppress(InputError):
             shorts += [ShortName(name, system.name, dict(keys))] if keys else []
-    return next((_with_keys(short, spec) for short in shorts if short.fits(spec)), None)
+    names = (_with_keys(short, spec) for short in shorts if short.fits(spec))
+    return next(filter(None, names), None)
 
 
 def _is_long(spec: Spec) -> bool:
     return len(str(spec)) > LONGEST_TITLE
 
 
-def _with_keys(short: ShortName, spec: Spec) -> str:
+def _with_keys(short: ShortName, spec: Spec) -> str | None:
+    """The short name and the keys that it lacks, unless that would name another state.
+
+    It would where one default follows another key, as a meson's m2 follows its m1.
+    """
+    system = system_named(spec.system)
     implied = short.keys
     with suppress(InputError):
-        implied = system_named(spec.system).spec(short.keys).parameters
-    more = [f"{k}={spell(v)}" for k, v in spec.parameters.items() if implied.get(k) != v]
-    return f"{short.name}:{','.join(more)}" if more else short.name
+        implied = system.spec(short.keys).parameters
+    more = {key: value for key, value in spec.parameters.items() if implied.get(key) != value}
+    with suppress(InputError):
+        if system.spec({**short.keys, **more}).parameters != spec.parameters:
+            return None
+    pairs = ",".join(f"{key}={spell(value)}" for key, value in more.items())
+    return f"{short.name}:{pairs}" if more else short.name
 
 
 def title_of(spec: Spec) -> str:
@@ -154,11 +176,11 @@ def split_name(
         raise InputError(f"a state is named by text such as 'scalar:mu=0.5,binding=0.1': {name!r}")
     head, _, tail = (part.strip() for part in name.partition(":"))
     heads = _short_names()
-    if own := {_folded(short.name): (system_named(short.system), short.keys) for short in known}:
+    if own := {folded(x.name): (system_named(x.system), x.keys) for x in unambiguous(known)}:
         heads = {**own, **heads}
-    if _folded(head) not in heads:
+    if folded(head) not in heads:
         raise unknown("state or system", plain(head), heads)
-    system, fixed = heads[_folded(head)]
+    system, fixed = heads[folded(head)]
     pairs: list[tuple[str, object]] = []
     for item in filter(str.strip, tail.split(",")):
         key, equals, value = item.partition("=")

@@ -53,6 +53,8 @@ class System(ABC):
     keys: ClassVar[tuple[Key, ...]]
     aliases: ClassVar[Mapping[str, Parameters]] = {}
     """Short names, and the keys that they stand for."""
+    alias_is_one_state: ClassVar[bool] = False
+    """Whether an alias means the keys that it leaves out too, in a listing as in a lookup."""
     bases: ClassVar[tuple[str, ...]] = ("dirac",)
     """The first is the default, and the one in which the vertex is tabulated."""
     curve_sections: ClassVar[tuple[str, ...]] = ()
@@ -107,6 +109,10 @@ class System(ABC):
     def former_specs(self, given: Mapping[str, object]) -> list[Spec]:
         """What these keys meant in earlier releases, if not `spec`, for the stores of those."""
         return []
+
+    def predates_renaming(self, record: Record) -> bool:
+        """Whether the record is from a release in which the `former_specs` held."""
+        return False
 
     def later_sections(self, spec: Spec) -> list[str]:
         """Those that this state has, and that a record from an earlier release may lack."""

@@ -16,7 +16,9 @@ from bsatlas.tables.spec import Key, Parameters, Spec, Value
 from bsatlas.tables.systems.meson.cautions import (
     MIXED_SCHEME,
     doubtful_level,
+    former_level,
     has_mixed_scheme,
+    is_of_first_release,
     mixed,
 )
 from bsatlas.tables.systems.meson.channels import CHANNELS, NAMED, factors, legs
@@ -107,6 +109,7 @@ class Meson(System):
             for name, channel in _P_WAVES.items()
         },
     }
+    alias_is_one_state = True
     curve_sections = ("dressing",)
     shared_sections = ("quarks", "dressing")
 
@@ -117,6 +120,9 @@ class Meson(System):
     def former_specs(self, given: Mapping[str, object]) -> list[Spec]:
         former = self._spec(given, FORMER_CHARM)
         return [] if former == self.spec(given) or "z2_power" in former.parameters else [former]
+
+    def predates_renaming(self, record: Record) -> bool:
+        return is_of_first_release(record)
 
     def _spec(self, given: Mapping[str, object], charms: Mapping[str, float]) -> Spec:
         given = {name.lower(): raw for name, raw in given.items()}
@@ -156,7 +162,8 @@ class Meson(System):
         return plain if is_symmetric(spec) else doubled(plain)
 
     def cautions(self, record: Record) -> list[str]:
-        return [MIXED_SCHEME] * has_mixed_scheme(record) + doubtful_level(record) + mixed(record)
+        earlier = [MIXED_SCHEME] * has_mixed_scheme(record) + former_level(record)
+        return earlier + doubtful_level(record) + mixed(record)
 
     def conventions(self, spec: Spec) -> list[str]:
         legs = "k+ = k + share P and k- = k - (1 - share) P"

@@ -12,10 +12,24 @@ MIXED_SCHEME = (
 )
 
 
+def is_of_first_release(record: Record) -> bool:
+    """By the solver's revision. The `code` of a record that 0.2.0 shipped can be 0.1.0 too."""
+    return record.provenance.get("revision", "").endswith(".1")
+
+
 def has_mixed_scheme(record: Record) -> bool:
     """Whether it is of the meson solver's first revision, and of a model that has a Z2."""
-    first = record.provenance.get("revision", "").endswith(".1")
-    return first and record.spec.parameters["model"] != "gaussian"
+    return is_of_first_release(record) and record.spec.parameters["model"] != "gaussian"
+
+
+def former_level(record: Record) -> list[str]:
+    """Release 0.1.0 gave a level's number to states of negative norm too."""
+    if is_of_first_release(record) and record.provenance.get("norm_sign") == "-1":
+        return [
+            "This state has a negative norm. Release 0.1.0, which solved it, counted such states "
+            "as levels, and its name now stands for another state. Solve it anew."
+        ]
+    return []
 
 
 def mixture(record: Record) -> list[str]:
