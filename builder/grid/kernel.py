@@ -54,9 +54,9 @@ def couplings(ladder: Ladder) -> tuple[IntArray, Array, range]:
 
 
 def partial_fractions(ladder: Ladder) -> list[tuple[Pole, ...]]:
-    """The poles of each exchange."""
+    """Each exchange as a sum of poles."""
     potentials = [term.potential for term in ladder.exchanges]
-    poles = [potential.poles for potential in potentials if isinstance(potential, Yukawa)]
+    poles = [potential.terms for potential in potentials if isinstance(potential, Yukawa)]
     if len(poles) < len(potentials):
         raise InputError(
             "method='grid' needs a kernel of boson exchanges, as scalar, 1s0 and deuteron have; "

@@ -14,6 +14,8 @@ Map = Callable[[Array], Array]
 
 MOST_ITERATIONS = 20_000
 MOST_DEFLATIONS = 80
+SMALLEST_FOR_ARPACK = 1e-10
+"""Its tolerance is relative only to eigenvalues above 4e-11, so a weaker operator is scaled up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,9 @@ def arnoldi(apply: Map, dual: Map, start: Array, level: int, tol: float) -> Eige
             f"no convergence: Arnoldi iteration found no isolated eigenvalue for level {level}; "
             "the kernel may be too repulsive to bind it"
         ) from failure
+    if 0 < (least := np.abs(values).min()) < SMALLEST_FOR_ARPACK:
+        scaled = arnoldi(lambda x: apply(x) / least, dual, start, level, tol)
+        return Eigenpair(scaled.values * least, scaled.vectors)
     return _select(values, vectors, level)
 
 

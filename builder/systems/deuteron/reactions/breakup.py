@@ -58,7 +58,7 @@ def force(exchange: Yukawa, r: Array) -> Array:
             / (math.sqrt(math.pi) * math.gamma(pole.order))
             * (r / (2 * pole.mass)) ** (pole.order - 1.5)
             * kv(pole.order - 2.5, pole.mass * r)
-            for pole in exchange.poles
+            for pole in exchange.terms
         ],
         axis=0,
     )
