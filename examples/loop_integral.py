@@ -51,7 +51,7 @@ def closed_form(state: bsatlas.State, p: float) -> Result:
         raise ValueError("this formula is for simple poles, as in a scalar state with l = 0")
     value = 0.0
     for weight, gamma, z in zip(f.weights, f.gamma, f.z, strict=True):
-        roots = [near, far, -near, -far, *np.roots([1, z * f.mass, -gamma - p * p])]
+        roots = [near, far, -near, -far, *np.roots([1, z * f.mass, -gamma - p * p]).real]
         # The term with −z gives the same again.
         value += (
             2 * weight * sum(1 / np.prod([a - b for b in roots if b != a]) for a in roots if a > 0)

@@ -52,6 +52,6 @@ class Lobatto:
 
 @cache
 def lobatto(order: int) -> Lobatto:
-    inner = legendre.legroots(legendre.legder([0] * (order - 1) + [1]))
+    inner = legendre.legroots(legendre.legder([0] * (order - 1) + [1])).real
     nodes = np.concatenate([[-1.0], (inner - inner[::-1]) / 2, [1.0]])
     return Lobatto(nodes, np.linalg.inv(polynomial.polyvander(nodes, order - 1)))

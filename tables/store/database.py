@@ -133,7 +133,7 @@ def _engine(location: Location, mode: str) -> Engine:
         uri = f"{catalogue_file.uri(location.catalogue)}?{mode}"
         return create_engine(
             "sqlite://",
-            creator=lambda: sqlite3.connect(uri, PATIENCE, uri=True, isolation_level=None),
+            creator=lambda: sqlite3.connect(uri, timeout=PATIENCE, uri=True, isolation_level=None),
             poolclass=NullPool,
         )
     assert location.url is not None

@@ -1,5 +1,4 @@
 /* The lookups as a Python module, bsatlas.lookup.reader._c. compiled.py is its only caller. */
-#define Py_LIMITED_API 0x030B0000
 #include <Python.h>
 
 #include "numbers.h"
@@ -114,6 +113,15 @@ static PyMethodDef methods[] = {
     {NULL, NULL, 0, NULL},
 };
 
-static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_c", .m_methods = methods};
+/* The module has no state, and a lookup is only read once it is loaded, so no lock is needed. */
+static PyModuleDef_Slot slots[] = {
+#ifdef Py_GIL_DISABLED
+    {Py_mod_gil, Py_MOD_GIL_NOT_USED},
+#endif
+    {0, NULL},
+};
 
-PyMODINIT_FUNC PyInit__c(void) { return PyModule_Create(&definition); }
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_c", .m_methods = methods,
+                                 .m_slots = slots};
+
+PyMODINIT_FUNC PyInit__c(void) { return PyModuleDef_Init(&definition); }
