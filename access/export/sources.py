@@ -11,8 +11,9 @@ C_PARTS = ("file.c", "calls.c", "query.c", "nakanishi.c")
 _RELEASED = (
     *("28d62371d8eba550", "83d1fb29c9f9d4ac", "adf9be92258b9536"),
     *("43d4a58b4cbcb9d9", "a68e147876260180", "51a5892b03052b38"),
+    *("2ccca4bb7a0fe793", "d771ad8854074800", "5686b46ff7e03409"),
 )
-"""How the SHA-256 of each reader of formats 1 and 2 begins."""
+"""How the SHA-256 of each reader of an earlier release begins."""
 
 _C_HEAD = "/* bsatlas: the reader of an exported state. bsatlas.h describes it. MIT licence. */\n\n"
 

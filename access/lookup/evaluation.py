@@ -101,8 +101,8 @@ class Evaluator:
             return self._by_numpy(asked, shape, p, energy)
         real = asked.minkowski and not np.iscomplexobj(energy)
         return Named(
-            (name, shaped(_real_if_it_is(value) if real else value, error, lookup.unit, shape))
-            for name, value, error in zip(lookup.names, values, errors, strict=True)
+            (name, shaped(_real_if_it_is(x, error) if real else x, error, lookup.unit, shape))
+            for name, x, error in zip(lookup.names, values, errors, strict=True)
         )
 
     def at_one_point(
@@ -158,7 +158,7 @@ class Evaluator:
             values = np.concatenate([part.values[index] for part in parts])
             errors = np.concatenate([part.errors[index] for part in parts])
             if asked.minkowski and not np.iscomplexobj(energy):
-                values = _real_if_it_is(values)
+                values = _real_if_it_is(values, errors)
             found[name] = shaped(
                 _spread(values, known), _spread(errors, known), parts[0].unit, shape
             )
@@ -222,7 +222,7 @@ class Evaluator:
     def _presented(
         self, vertex: Field, basis: str, amplitude: bool, strict: bool, exact: bool = False
     ) -> Field:
-        """`exact` leaves out the error of the mass."""
+        """`exact` leaves out the error of the mass, and the rounding of a change of basis."""
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             found = self.system.present(self.record, vertex, basis, amplitude)
             if found is vertex:
@@ -230,6 +230,8 @@ class Evaluator:
             errors = found.errors
             if amplitude and not exact:
                 errors = errors + self._from_mass_error(vertex, basis, found)
+            if basis != self.system.bases[0] and not exact:
+                errors = errors + reader.BASIS_ROUNDING * np.abs(found.values).sum(axis=0)
         lost = ~(np.isfinite(found.values) & np.isfinite(errors)).all(axis=0)
         if strict and lost.any():
             raise DomainError(self._why_lost(vertex, int(lost.argmax()), basis))
@@ -271,9 +273,11 @@ def _spread(values: Array, known: Array) -> Array:
     return spread
 
 
-def _real_if_it_is(values: Array) -> Array:
-    imaginary = values.imag.any() and (abs(values.imag) > reader.ROUNDING * abs(values.real)).any()
-    return values if imaginary else values.real
+def _real_if_it_is(values: Array, errors: Array) -> Array:
+    if not values.imag.any():
+        return values.real
+    real = reader.is_rounding(values.imag, values.real, errors) | np.isnan(errors)
+    return values.real if real.all() else values
 
 
 def shaped(value: Array, error: Array, unit: str, shape: tuple[int, ...]) -> Estimate:

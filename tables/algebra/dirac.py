@@ -76,9 +76,20 @@ class Basis:
     @cached_property
     def _sandwiches(self) -> Array:
         factors = (ONE, -1j * GAMMA4, -1j * GAMMA[2])
-        return np.array(
+        found = np.array(
             [self.represent(lambda x, a=a, b=b: a @ x @ b) for a in factors for b in factors]  # type: ignore[misc]
         )
+        return _with_exact_zeros(found)
+
+    @cached_property
+    def free_pair_terms(self) -> Array:
+        """The `sandwich` of L, R = (m, p4 ± h, p), as the matrices of its eight monomials.
+
+        Those are m², m p4, m h, m p, p4² − h², p p4, p h and p².
+        """
+        s00, s01, s02, s10, s11, s12, s20, s21, s22 = self._sandwiches
+        terms = [s00, s10 + s01, s10 - s01, s02 + s20, s11, s12 + s21, s12 - s21, s22]
+        return _with_exact_zeros(np.array(terms))
 
     def sandwich(self, left: Array, right: Array) -> Array:
         """The matrices [..., α, β] of X → L X R, for L, R = c₀ − i c₁γ4 − i c₂γ·n.
@@ -87,6 +98,12 @@ class Basis:
         """
         products = left[..., :, None] * right[..., None, :]
         return np.tensordot(products.reshape(*products.shape[:-2], 9), self._sandwiches, axes=1)
+
+
+def _with_exact_zeros(matrices: Array) -> Array:
+    """A rounding error in place of 0 would mix a large component into one that vanishes."""
+    real, imaginary = (np.where(np.abs(x) > 1e-14, x, 0) for x in (matrices.real, matrices.imag))
+    return real + 1j * imaginary
 
 
 def _unit(n: Array, polarisation: Array) -> Array:

@@ -50,11 +50,10 @@ class FermionPair(FreePair):
     basis: Basis
 
     def numerator(self, mass: float, p: Array, p4: Array) -> Array:
-        left, right = (
-            np.stack(np.broadcast_arrays(self.m, p4 + sign * 0.5j * mass, p), axis=-1)
-            for sign in (1, -1)
-        )
-        matrices = self.basis.sandwich(left, right)
+        m, h = self.m, 0.5j * mass
+        monomials = m * m, m * p4, m * h, m * p, (p4 + h) * (p4 - h), p * p4, p * h, p * p
+        stacked = np.stack(np.broadcast_arrays(*monomials), axis=-1)
+        matrices = np.tensordot(stacked, self.basis.free_pair_terms, axes=1)
         return matrices if np.iscomplexobj(p4) or np.iscomplexobj(p) else matrices.real
 
 

@@ -16,8 +16,8 @@ MINKOWSKI, AMPLITUDE, FEYNMAN, CONTINUED = 1, 2, 4, 32
 """What is asked, as lookup.h has it, and whether that needs the Minkowski table."""
 OK, OUTSIDE, BAD_ARGUMENT = 1, 2, 4
 """The statuses of bsatlas.h, as bits."""
-ROUNDING = 1e-13
-"""At a real p0, an imaginary part below this share of the real one is none."""
+BASIS_ROUNDING = 1e-14
+"""What a change of basis may lose of the sum of the components. maps.c has it too."""
 
 _FUNCTION = ("component", "imaginary", "l", "odd")
 _REAL: Any = np.float64
@@ -34,6 +34,11 @@ def _extension() -> ModuleType | None:
 
 
 EXTENSION = _extension()
+
+
+def is_rounding(imaginary: Any, real: Any, error: Any) -> Any:
+    """Whether an imaginary part at a real p0 is none. Terms that cancel leave such a rest."""
+    return abs(imaginary) <= 1e-13 * abs(real) + 1e-7 * error
 
 
 class Lookup:
@@ -77,6 +82,6 @@ class Lookup:
         found: dict[str, Estimate] = Named()
         real = not isinstance(energy, complex) if self._minkowski else not self._complex
         for name, (re, im, error) in zip(self.names, parts, strict=True):
-            value = _REAL(re) if real and abs(im) <= ROUNDING * abs(re) else _COMPLEX(re, im)
+            value = _REAL(re) if real and is_rounding(im, re, error) else _COMPLEX(re, im)
             found[name] = Estimate(value, _REAL(error), self.unit)
         return found

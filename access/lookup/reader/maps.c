@@ -3,6 +3,7 @@
 #include "quarks.c"
 
 #define SMALLEST_DIVISOR 1e-100 /* below this p, a basis that divides by it is not defined */
+#define BASIS_ROUNDING 1e-14    /* what a change of basis may lose of the sum of the components */
 
 /* A complex number in each lane. */
 typedef struct {
@@ -181,7 +182,7 @@ static void presented(const bsatlas_state *state, int kind, const Points *at, Va
     const double heavier = pair->mass + pair->mass_error + 2e-15 * pair->mass_unit;
     const int uncertain = kind & AMPLITUDE && (kind & MINKOWSKI || pair->mass_error > 0);
     Values image, moved;
-    Lanes largest = ZERO, largest_change = ZERO, all = ZERO;
+    Lanes largest = ZERO, largest_change = ZERO, all = ZERO, total = ZERO;
     int a, i;
     present(state, kind, pair->mass, at, values, &image);
     if (uncertain) present(state, kind | NO_ERRORS, heavier, at, values, &moved);
@@ -191,11 +192,14 @@ static void presented(const bsatlas_state *state, int kind, const Points *at, Va
         const Lanes change = uncertain ? moduli(state, moved.re[a] - re, moved.im[a] - im) : ZERO;
         values->error[a] = image.error[a] + 1.2 * change;
         all += size + values->error[a];
+        total += size;
         EACH_LANE {
             if (LANE(size) > LANE(largest)) LANE(largest) = LANE(size);
             if (LANE(change) > LANE(largest_change)) LANE(largest_change) = LANE(change);
         }
     }
+    if (state->basis)
+        for (a = 0; a < state->components; a++) values->error[a] += BASIS_ROUNDING * total;
     EACH_LANE {
         const int lost = !isfinite(LANE(all)) || LANE(largest_change) > 0.1 * LANE(largest);
         if (lost && !values->status[i]) values->status[i] = BSATLAS_OUTSIDE;

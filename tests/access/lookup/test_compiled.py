@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -96,3 +97,45 @@ def test_the_version_names_the_evaluator(wanted, named):
     command, env = [sys.executable, "-m", "bsatlas", "--version"], {"BSATLAS_EVALUATOR": wanted}
     done = subprocess.run(command, env=os.environ | env, capture_output=True, text=True, check=True)
     assert f"({named} evaluator)" in done.stdout
+
+
+SPECIAL_ENERGIES = [
+    *({"p4": x} for x in (0.0, 1e-12, 0.1)),
+    *({"p0": x} for x in (0.0, 1e-12, 0.05, -0.05, 0j, 0.05j, 0.03 + 0.02j)),
+]
+
+
+@pytest.mark.parametrize("quantity", ["vertex", "amplitude"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *dict(CASES),
+        *("fermions:wave=3s1,mu=0.2,binding=0.05", "fermions:wave=3p0,mu=0.2,binding=0.05"),
+        *("pion", "a1", "b1", "chi_c2"),
+    ],
+)
+def test_where_components_vanish_the_errors_cover_the_rounding(name, quantity):
+    state = ATLAS.state(name)
+    twin = by_numpy(state)
+    for basis, p, energy in product(state.bases, (0.0, 1e-9, 0.2), SPECIAL_ENERGIES):
+        found, wanted = (
+            getattr(each, quantity)(p, basis=basis, outside="nan", **energy)
+            for each in (state, twin)
+        )
+        assert kinds(found) == kinds(wanted), (basis, p, energy)
+        (values, errors), (others, other_errors) = stacked(found), stacked(wanted)
+        assert np.array_equal(np.isnan(errors), np.isnan(other_errors))
+        assert not np.any(abs(values - others) > np.minimum(errors, other_errors)), (
+            basis,
+            p,
+            energy,
+        )
+
+
+@pytest.mark.parametrize("evaluated", [lambda state: state, by_numpy], ids=["C", "numpy"])
+@pytest.mark.parametrize("quantity", ["vertex", "amplitude"])
+def test_only_s_waves_are_left_at_the_origin(evaluated, quantity):
+    look_up = getattr(evaluated(ATLAS.state("deuteron")), quantity)
+    assert look_up(0.0, p0=0.05)["a2"].value == 0
+    for name, wave in look_up(0.0, p0=0.05, basis="spin-angular").items():
+        assert (abs(wave.value) <= wave.error) == ("S" not in name)
