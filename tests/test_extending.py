@@ -1,4 +1,4 @@
-"""The steps of docs/extending.md, followed in a copy of the package, give a working system."""
+"""The steps of docs/methods/extending.md, followed in a copy of the package, give a system."""
 
 import json
 import os
@@ -14,7 +14,7 @@ from readers import run
 from states import REFERENCE
 
 ROOT = Path(__file__).parents[1]
-PAGE = (ROOT / "docs" / "extending.md").read_text()
+PAGE = (ROOT / "docs" / "methods" / "extending.md").read_text()
 USE = """
 import json, sys
 from contextlib import redirect_stderr, redirect_stdout

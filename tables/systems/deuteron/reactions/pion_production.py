@@ -29,7 +29,9 @@ THRESHOLD = (DEUTERON + PION) ** 2 / (2 * PROTON) - 2 * PROTON
 
 FIT_RANGE = (0.34, 2.1)
 FIT_TERMS = (3.8977, -1.5644, -0.9050, 0.9480, 0.1706, -0.0021, 0.0228, -0.0901, -0.1351)
-"""ln dσ/dΩ as a Chebyshev series in ln T over that range. docs/reactions.md says how it was made.
+"""ln dσ/dΩ as a Chebyshev series in ln T over that range.
+
+docs/methods/reactions.md says how it was made.
 
 The data are SAID's solution (Arndt et al.), Yonnet et al. (Nucl. Phys. A 562, 352) and Akemoto et
 al. (Phys. Lett. B 149, 321).

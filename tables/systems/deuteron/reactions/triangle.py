@@ -1,7 +1,8 @@
 """The pion triangle of backward pd scattering (Craigie and Wilkin).
 
 The beam makes the final deuteron and a virtual pion on one nucleon. The other nucleon, on shell
-with a small momentum, absorbs the pion and leaves backwards. docs/reactions.md derives the factors.
+with a small momentum, absorbs the pion and leaves backwards.
+docs/methods/reactions.md derives the factors.
 """
 
 import math
