@@ -1,13 +1,14 @@
 """The effective gluon D(q²) of the rainbow-ladder models, and its hyperspherical waves."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import unknown
 from bsatlas.tables.numerics.panels import gauss
 
 ANOMALOUS_DIMENSION = 12 / 25
@@ -21,29 +22,31 @@ BLOCK = 1 << 15
 
 
 @dataclass(frozen=True)
-class Gluon:
-    """K[X] = −(4/3) D(q²) (δ_μν − q_μq_ν/q²) γ_μ X γ_ν."""
+class Model:
+    """The form of an effective gluon."""
 
-    model: str
-    omega: float
-    strength: float
-    z2_power: int = 0
-    """The kernel carries Z2 to this power: 0 or 2."""
+    shape: Callable[[Array, float, float], Array]
+    """D, from q², ω and the strength."""
+    renormalised: bool
+    """Whether it falls as 1/q², so that the loops need a regulator and the quark a Z2."""
 
-    @property
-    def renormalised(self) -> bool:
-        return self.model != "gaussian"
 
-    def __call__(self, q2: Array) -> Array:
-        x = q2 / self.omega**2
-        # The floor keeps clear of subnormal numbers, on which arithmetic is slow.
-        bell = 4 * math.pi**2 * self.strength * np.exp(-np.minimum(x, 300))
-        if not self.renormalised:
-            return bell * x
-        infrared = bell * (x if self.model == "maris-tandy" else 2) / self.omega**4
-        y = 1 / (1 + q2 / REGULATOR**2)
-        # This is 1 − 3(q/Λ)⁴ at small q, and 3(Λ/q)⁴ at large q.
-        return (infrared + _ultraviolet(q2)) * y * y * (3 - 2 * y)
+def _bell(x: Array, strength: float) -> Array:
+    # The floor keeps clear of subnormal numbers, on which arithmetic is slow.
+    return 4 * math.pi**2 * strength * np.exp(-np.minimum(x, 300))
+
+
+def _gaussian(q2: Array, omega: float, strength: float) -> Array:
+    x = q2 / omega**2
+    return _bell(x, strength) * x
+
+
+def _maris_tandy(q2: Array, omega: float, strength: float) -> Array:
+    return _gaussian(q2, omega, strength) / omega**4 + _ultraviolet(q2)
+
+
+def _qin_chang(q2: Array, omega: float, strength: float) -> Array:
+    return _bell(q2 / omega**2, strength) * 2 / omega**4 + _ultraviolet(q2)
 
 
 def _ultraviolet(q2: Array) -> Array:
@@ -51,6 +54,45 @@ def _ultraviolet(q2: Array) -> Array:
     onset = -np.expm1(-q2 / (4 * TRANSITION_MASS**2))
     logarithm = np.log(math.e**2 - 1 + (1 + q2 / LAMBDA_QCD**2) ** 2)
     return 8 * math.pi**2 * ANOMALOUS_DIMENSION * onset / (q2 * logarithm)
+
+
+MODELS = {
+    "maris-tandy": Model(_maris_tandy, renormalised=True),
+    "qin-chang": Model(_qin_chang, renormalised=True),
+    "gaussian": Model(_gaussian, renormalised=False),
+}
+
+
+@dataclass(frozen=True)
+class Gluon:
+    """K[X] = −(4/3) D(q²) (δ_μν − q_μq_ν/q²) γ_μ X γ_ν."""
+
+    model: str | Model
+    """One of `MODELS`, or a form of its own."""
+    omega: float
+    strength: float
+    z2_power: int = 0
+    """The kernel carries Z2 to this power: 0 or 2."""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.model, str) and self.model not in MODELS:
+            raise unknown("model", self.model, MODELS)
+
+    @property
+    def form(self) -> Model:
+        return MODELS[self.model] if isinstance(self.model, str) else self.model
+
+    @property
+    def renormalised(self) -> bool:
+        return self.form.renormalised
+
+    def __call__(self, q2: Array) -> Array:
+        values = self.form.shape(q2, self.omega, self.strength)
+        if not self.renormalised:
+            return values
+        y = 1 / (1 + q2 / REGULATOR**2)
+        # This is 1 − 3(q/Λ)⁴ at small q, and 3(Λ/q)⁴ at large q.
+        return values * y * y * (3 - 2 * y)
 
 
 @dataclass(frozen=True)

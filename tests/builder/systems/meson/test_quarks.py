@@ -11,7 +11,7 @@ from bsatlas.builder.systems.meson.gap import real_quark
 from bsatlas.builder.systems.meson.gluon import Gluon, GluonPotential
 from bsatlas.builder.systems.meson.poles import projection, relocated, with_conjugates
 from bsatlas.builder.systems.meson.strips import ORDER, Flavour
-from bsatlas.tables.errors import SolverError
+from bsatlas.tables.errors import InputError, SolverError
 from bsatlas.tables.systems.meson.quark import Quark
 
 OMEGA, STRENGTH, MASS = 0.5, 16.0, 0.005
@@ -70,6 +70,11 @@ def test_waves_are_the_angular_integrals(gluon, p, k):
 
         exact = integrate.quad(integrand, 0, np.pi, points=[0.01, 0.1], epsabs=1e-11)
         assert wave[0] == pytest.approx(exact[0], abs=1e-9 * waves[0][0])
+
+
+def test_an_unknown_model_is_refused():
+    with pytest.raises(InputError, match="unknown model 'munczek'"):
+        Gluon("munczek", 0.5, 1.0)
 
 
 def test_curves_cover_their_true_error(bessel):
