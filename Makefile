@@ -11,7 +11,7 @@ PYTEST := $(SERIAL) $(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-r
 # Installing compiles the C reader.
 INSTALLED := pyproject.toml setup.py $(wildcard access/lookup/reader/*.[ch])
 
-.PHONY: tables test test-slow lint bench edition
+.PHONY: tables test test-slow lint docs bench edition
 
 tables: .venv/base
 	$(BIN)/bsatlas build $(RECIPE) --store $(STORE) --jobs $(JOBS)
@@ -30,6 +30,10 @@ lint: .venv/lint
 	cp -Rp access build/lint/bsatlas && cp -Rp builder tables migrations build/lint/bsatlas
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p bsatlas
 	cd build/lint && ../../$(BIN)/lint-imports ../../pyproject.toml
+
+# The manual as a site, in build/manual. A broken link, anchor or formula is an error.
+docs: .venv/docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 bench: .venv/base
 	for script in benchmarks/*_speed.py benchmarks/*_scaling.py; do $(SERIAL) $(BIN)/python $$script || exit 1; done
@@ -53,4 +57,8 @@ $(BIN)/python:
 
 .venv/lint: $(INSTALLED) | $(BIN)/python
 	$(BIN)/pip install -q -e ".[test,lint]"
+	touch $@
+
+.venv/docs: $(INSTALLED) | $(BIN)/python
+	$(BIN)/pip install -q -e ".[docs]"
 	touch $@

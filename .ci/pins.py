@@ -5,7 +5,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-FOR_DEVELOPERS = {"test", "lint"}
+FOR_DEVELOPERS = {"test", "lint", "docs"}
 
 settings = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
 project = settings["project"]

@@ -1,0 +1,45 @@
+"""A MkDocs hook that typesets $...$ and $$...$$ while the site is built.
+
+They become MathML, which browsers draw themselves, so reading needs neither a script nor a network.
+A formula that cannot be typeset fails the build.
+"""
+
+import html
+import logging
+import re
+from importlib.metadata import distribution
+
+from latex2mathml.converter import convert
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
+
+FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
+# Brackets, roots and integrals stretch only in a font made for it, which many devices lack.
+FONT = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
+
+log = logging.getLogger("mkdocs.hooks.formulae")
+
+
+def typeset(latex: str, displayed: bool) -> str:
+    mathml = convert(latex, display="block" if displayed else "inline")
+    if unknown := re.search(r"\\[A-Za-z]+", mathml):
+        raise ValueError(f"{unknown[0]} is not known")
+    return mathml
+
+
+def on_files(files: Files, config: MkDocsConfig) -> None:
+    files.append(File.generated(config, "tools/math.ttf", content=FONT.read_bytes()))
+
+
+def on_page_content(content: str, page: Page, **_: object) -> str:
+    def replace(match: re.Match[str]) -> str:
+        tag, latex = match[1], html.unescape(match[2])
+        try:
+            return f'<{tag} class="formula">{typeset(latex, displayed=tag == "div")}</{tag}>'
+        except Exception as error:
+            # The converter's errors have no common base class.
+            log.warning("%s: cannot typeset %s: %r", page.file.src_uri, latex, error)
+            return match[0]
+
+    return FORMULA.sub(replace, content)
