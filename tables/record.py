@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.display import one_value
 from bsatlas.tables.display.digits import concise
 from bsatlas.tables.display.named import frame_of
 from bsatlas.tables.display.shown import Shown
@@ -31,7 +32,11 @@ _PADDING = re.compile(r"(.?[<>^])?([1-9]\d*)?")
 
 
 class _WithError(Shown):
-    """It has no arithmetic: errors are bounds, and those of one state are correlated."""
+    """To numpy, pandas, scipy and matplotlib it is its values.
+
+    It has no arithmetic: errors are bounds, and those of one state are correlated. Only a plain
+    number may be added, which leaves the error as it is: matplotlib draws an error bar that way.
+    """
 
     value: Any
     unit: str
@@ -53,6 +58,74 @@ class _WithError(Shown):
             raise TypeError(f"{np.size(self.value)} values are not one number; take .value")
         return complex(np.ravel(self.value)[0])
 
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(self.value, dtype=dtype, copy=copy)
+
+    def to_numpy(self) -> Array:
+        """The values. matplotlib asks for them by this name."""
+        return np.asarray(self.value)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.asarray(self.value).dtype
+
+    @property
+    def real(self) -> Any:
+        """The real part of the values, without the error."""
+        return np.real(self.value)
+
+    @property
+    def imag(self) -> Any:
+        """The imaginary part of the values, without the error."""
+        return np.imag(self.value)
+
+    def __abs__(self) -> Any:
+        return abs(self.value)
+
+    def __round__(self, digits: int | None = None) -> Any:
+        return round(float(self), digits)
+
+    def __int__(self) -> int:
+        return int(float(self))
+
+    def __lt__(self, other: Any) -> Any:
+        return self.value < self._comparable(other)
+
+    def __le__(self, other: Any) -> Any:
+        return self.value <= self._comparable(other)
+
+    def __gt__(self, other: Any) -> Any:
+        return self.value > self._comparable(other)
+
+    def __ge__(self, other: Any) -> Any:
+        return self.value >= self._comparable(other)
+
+    def _comparable(self, other: Any) -> Any:
+        if not isinstance(other, _WithError):
+            return other
+        if other.unit != self.unit:
+            raise TypeError(f"the units {self.unit!r} and {other.unit!r} differ; compare .value")
+        return other.value
+
+    def _no_arithmetic(self, other: object = 0) -> Any:
+        """numpy and pandas compute with the values. Plain numbers are told where to find them."""
+        if type(other) in (int, float, complex) or isinstance(other, _WithError):
+            raise TypeError("a value with an error has no arithmetic; compute with its .value")
+        return NotImplemented
+
+    __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _no_arithmetic
+    __pow__ = __rpow__ = __neg__ = _no_arithmetic
+
+    def __add__(self, shift: Any) -> Any:
+        if type(shift) not in (int, float):
+            return self._no_arithmetic(shift)
+        return replace(self, value=self.value + shift)  # type: ignore[type-var]
+
+    __radd__ = __add__
+
+    def __sub__(self, shift: Any) -> Any:
+        return self + -shift if type(shift) in (int, float) else self._no_arithmetic(shift)
+
     def _digits(self, spec: str) -> str:
         raise NotImplementedError
 
@@ -66,10 +139,12 @@ class Quantity(_WithError):
     unit: str = ""
 
     ndim: ClassVar[int] = 0
+    __array_priority__: ClassVar[int] = 1
+    """It keeps `array * quantity` from dropping the error and the unit without a word."""
 
     def __iter__(self) -> Iterator[float]:
         """So a dict of quantities is a DataFrame's row. By `ndim`, a list of them is its rows."""
-        yield self.value
+        return one_value.iterate(self.value)
 
     def _digits(self, spec: str) -> str:
         return format(self.value, spec) if spec else concise(self.value, self.error)
@@ -83,10 +158,6 @@ class Estimate(_WithError):
     error: Array
     unit: str = ""
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
-        """To numpy, an estimate is its values."""
-        return np.array(self.value, dtype=dtype, copy=copy)
-
     @property
     def shape(self) -> tuple[int, ...]:
         return np.shape(self.value)
@@ -95,7 +166,7 @@ class Estimate(_WithError):
         return True
 
     def __len__(self) -> int:
-        return len(np.atleast_1d(self.value))
+        return len(self.value) if self.shape else one_value.length()
 
     def __getitem__(self, index: Any) -> "Estimate":
         """The values that numpy would choose, with their errors."""
@@ -106,7 +177,9 @@ class Estimate(_WithError):
 
     def __iter__(self) -> Iterator[Any]:
         """Estimates along the first axis. A single point gives its value, as a quantity does."""
-        return map(self.__getitem__, range(len(self))) if self.shape else iter([self.value])
+        if not self.shape:
+            return one_value.iterate(self.value)
+        return map(self.__getitem__, range(len(self)))
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each point, with the columns `value` and `error`."""
