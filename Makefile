@@ -11,7 +11,7 @@ PYTEST := $(SERIAL) $(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-r
 # Installing compiles the C reader.
 INSTALLED := pyproject.toml setup.py $(wildcard access/lookup/reader/*.[ch])
 
-.PHONY: tables test test-slow lint docs bench edition
+.PHONY: tables test test-slow lint docs reference bench edition
 
 tables: .venv/base
 	$(BIN)/bsatlas build $(RECIPE) --store $(STORE) --jobs $(JOBS)
@@ -34,6 +34,10 @@ lint: .venv/lint
 # The manual as a site, in build/manual. A broken link, anchor or formula is an error.
 docs: .venv/docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
+# Write docs/reference again, after a change to the edition, a command, a route or a docstring.
+reference: .venv/test
+	$(SERIAL) $(BIN)/python docs/tools/generate.py $(DATA)
 
 bench: .venv/base
 	for script in benchmarks/*_speed.py benchmarks/*_scaling.py; do $(SERIAL) $(BIN)/python $$script || exit 1; done

@@ -50,6 +50,10 @@ nav:
   - plots.md
   - conventions.md
   - Reference:
+      - reference/results.md
+      - reference/api.md
+      - reference/commands.md
+      - reference/routes.md
       - api.md
       - upgrading.md
   - Methods:
