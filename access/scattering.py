@@ -16,7 +16,7 @@ from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.systems import wing_of
 
 if TYPE_CHECKING:
-    from bsatlas.overlay import Overlay
+    from bsatlas.files.overlay import Overlay
 
 
 class Scattering(Result):
@@ -55,7 +55,7 @@ class Scattering(Result):
         return Named(found)
 
     def _read(self, table: FilePath) -> dict[str, Overlay]:
-        from bsatlas.overlay import curve_axes, named_curves, read_overlay
+        from bsatlas.files.overlay import curve_axes, named_curves, read_overlay
 
         columns = named_curves(table, self.curves)
         return {name: read_overlay(table, curve_axes(self, name), key) for name, key in columns}

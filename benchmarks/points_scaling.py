@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from measure import Cost
 
 from bsatlas import cli
-from bsatlas.points import read_points
+from bsatlas.files.points import read_points
 
 SIZES = (100_000, 1_000_000)
 LINEAR = 1.3

@@ -22,8 +22,8 @@ from bsatlas.commands.options import (
 )
 from bsatlas.commands.printing import emit, emit_columns, explain, with_errors
 from bsatlas.commands.scatter import stored_or_solved
-from bsatlas.overlay import Overlay, compare, curve_axes, read_overlay
-from bsatlas.ranges import read_values
+from bsatlas.files.overlay import Overlay, compare, curve_axes, read_overlay
+from bsatlas.files.ranges import read_values
 from bsatlas.report.names import short_of
 from bsatlas.systems.deuteron import Deuteron
 from bsatlas.systems.deuteron.overlay import potential_overlay

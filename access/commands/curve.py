@@ -18,8 +18,8 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import emit, emit_columns
+from bsatlas.files.ranges import read_values
 from bsatlas.lookup.arguments import gives_nan
-from bsatlas.ranges import read_values
 from bsatlas.report.data import curve_rows
 from bsatlas.report.names import short_of
 from bsatlas.state import Outside

@@ -7,7 +7,7 @@ import typer
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit
-from bsatlas.ranges import read_values
+from bsatlas.files.ranges import read_values
 from bsatlas.report.data import domain_rows
 from bsatlas.report.names import short_of
 from bsatlas.tables.display.table import Table

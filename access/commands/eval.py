@@ -21,8 +21,8 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import emit_columns
+from bsatlas.files.ranges import Values, read_mesh
 from bsatlas.lookup.arguments import gives_nan
-from bsatlas.ranges import Values, read_mesh
 from bsatlas.report.data import chosen, point_columns
 from bsatlas.report.names import short_of
 from bsatlas.state import Outside

@@ -18,8 +18,8 @@ from bsatlas.commands.options import (
     UnitsOption,
 )
 from bsatlas.commands.printing import remark
+from bsatlas.files.ranges import Values, read_mesh
 from bsatlas.lookup.arguments import gives_nan
-from bsatlas.ranges import Values, read_mesh
 from bsatlas.report.names import short_of
 from bsatlas.state import Outside
 

@@ -14,8 +14,8 @@ from bsatlas.commands.options import (
     StoreOption,
 )
 from bsatlas.commands.printing import emit_columns
+from bsatlas.files.ranges import grid, read_values
 from bsatlas.lookup.arguments import gives_nan
-from bsatlas.ranges import grid, read_values
 from bsatlas.report.data import chosen, point_columns
 from bsatlas.report.names import short_of
 from bsatlas.state import Outside

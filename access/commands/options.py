@@ -7,8 +7,8 @@ from typing import Annotated, TypeVar
 
 import typer
 
+from bsatlas.files.table_file import TableFile
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.reading.table_file import TableFile
 from bsatlas.tables.reading.text import FilePath
 
 T = TypeVar("T", bound=FilePath | None)

@@ -19,8 +19,8 @@ from bsatlas.commands.options import (
 from bsatlas.commands.printing import remark
 from bsatlas.commands.scatter import stored_or_solved
 from bsatlas.extras import require
+from bsatlas.files.ranges import read_values
 from bsatlas.lookup.result import Result
-from bsatlas.ranges import read_values
 
 Text = str | None
 Texts = list[str] | None

@@ -7,8 +7,8 @@ import typer
 import bsatlas
 from bsatlas.commands.options import Format, FormatOption, OutsideOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit, emit_columns
+from bsatlas.files.ranges import read_values
 from bsatlas.lookup.arguments import gives_nan
-from bsatlas.ranges import read_values
 from bsatlas.report.data import point_columns
 from bsatlas.report.names import short_of
 from bsatlas.state import Outside

@@ -11,10 +11,10 @@ from bsatlas.commands.options import Format, FormatOption, OutsideOption
 from bsatlas.commands.printing import emit_columns, emit_json, remark
 from bsatlas.commands.show import print_state
 from bsatlas.commands.solve import names_in
+from bsatlas.files.ranges import read_values
 from bsatlas.lookup.arguments import gives_nan
 from bsatlas.lookup.result import Outside
 from bsatlas.maintenance import keep
-from bsatlas.ranges import read_values
 from bsatlas.report.data import phases_at, point_columns, scattering_report
 from bsatlas.report.names import short_of
 from bsatlas.tables.display.words import in_unit, titled, with_unit

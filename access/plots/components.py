@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsatlas.overlay import Overlay
+from bsatlas.files.overlay import Overlay
 from bsatlas.plots.landmarks import marked
 from bsatlas.plots.model import Mark, Panel, Series, with_unit
 from bsatlas.plots.notation import Notation

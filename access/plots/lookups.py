@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.overlay import Axes, ColumnKey, Overlay, curve_axes, read_overlay
+from bsatlas.files.overlay import Axes, ColumnKey, Overlay, curve_axes, read_overlay
 from bsatlas.plots import minkowski
 from bsatlas.plots.components import Frame, across, left_out, resolved
 from bsatlas.plots.landmarks import crossings

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
-from bsatlas.overlay import Overlay
+from bsatlas.files.overlay import Overlay
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.spec import Parameters, Spec, spell

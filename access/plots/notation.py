@@ -8,7 +8,7 @@ from functools import cache
 from pkgutil import resolve_name
 from typing import ClassVar
 
-from bsatlas.overlay import Overlay
+from bsatlas.files.overlay import Overlay
 from bsatlas.plots.model import Series
 from bsatlas.state import State
 from bsatlas.tables.arrays import Array

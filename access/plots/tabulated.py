@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bsatlas.overlay import Overlay
+from bsatlas.files.overlay import Overlay
 from bsatlas.plots.model import Series, Style, short_name
 from bsatlas.plots.notation import Notation, notation_of
 from bsatlas.plots.series import POINTS

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat
 
+from bsatlas.files.ranges import read_values
 from bsatlas.lookup.arguments import flattened
-from bsatlas.ranges import read_values
 from bsatlas.service.guards import MOST_POINTS, built_in_wave, refuse_too_many
 from bsatlas.state import Outside
 from bsatlas.tables.arrays import Array

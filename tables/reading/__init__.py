@@ -1,1 +1,1 @@
-"""Users' text, tables, units and TOML."""
+"""Text, TOML, numbers and units, as recipes, kernels and the keys of a state hold them."""

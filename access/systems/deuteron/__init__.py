@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from bsatlas.tables.numerics.edges import snapped
 from bsatlas.tables.numerics.expansion import BLOCK
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import Estimate, Quantity
+from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.systems.deuteron import kernel_in_use, moving_vertex
 from bsatlas.tables.systems.deuteron.constants import MEASURED, NUCLEON_MASS
 from bsatlas.tables.systems.deuteron.kernel import Kernel, kernel_text
@@ -24,7 +25,6 @@ from bsatlas.tables.systems.deuteron.potentials import (
     UNITS,
     WaveTable,
     find_potential,
-    read_waves,
 )
 
 if TYPE_CHECKING:
@@ -51,6 +51,13 @@ class Deuteron(State):
     def kernel_file(self) -> str:
         """That kernel as the text of a TOML file, for `kernel=`."""
         return kernel_text(self.kernel, {"longitudinal": self.parameters["longitudinal"]})
+
+    def tabulated(self, name: str, **options: Any) -> Curve:
+        if options.get("wave") is not None or options.get("pp_dpi") is not None:
+            from bsatlas.systems.deuteron.file_options import with_readers
+
+            options = with_readers(**options)
+        return super().tabulated(name, **options)
 
     def measured(self) -> Mapping[str, Quantity]:
         return {name: value for name, value in MEASURED.items() if name in self.record.observables}
@@ -189,6 +196,8 @@ def _other_waves(other: FilePath, at: ArrayLike | None, space: str | None) -> Wa
         return WaveTable(space, points, {"u": u, "w": w})
     if not os.path.exists(os.path.expanduser(other)):
         raise InputError(f"{other} is neither a file nor a potential ({', '.join(POTENTIALS)})")
+    from bsatlas.systems.deuteron.wave_table import read_waves
+
     table = read_waves(other, space)
     if at is not None:
         raise InputError("a table is compared at its own points; leave out `at`")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsatlas.overlay import curve_axes
+from bsatlas.files.overlay import curve_axes
 from bsatlas.plots.lookups import NO_TABLES, Tables
 from bsatlas.plots.model import Panel, Picture, Series, Style, short_name, with_unit
 from bsatlas.plots.series import POINTS

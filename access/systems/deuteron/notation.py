@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from bsatlas.overlay import Overlay, column_name, curve_axes
+from bsatlas.files.overlay import Overlay, column_name, curve_axes
 from bsatlas.plots.model import Series
 from bsatlas.plots.notation import Look, Notation
 from bsatlas.state import State

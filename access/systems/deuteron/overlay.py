@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bsatlas.files.overlay import Axes, Overlay, column_name
 from bsatlas.lookup.arguments import moduli
-from bsatlas.overlay import Axes, Overlay, column_name
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.systems.deuteron.potentials import potential_named
 

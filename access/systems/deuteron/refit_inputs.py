@@ -9,13 +9,14 @@ import numpy as np
 
 from bsatlas.builder.systems.deuteron.refit import PROPERTIES, Datum, Freedom
 from bsatlas.builder.systems.deuteron.scattering import highest_energy
+from bsatlas.systems.deuteron.phase_table import PhaseTable, phase_name
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.reading.text import FilePath, plain
 from bsatlas.tables.spec import Spec, read_number
 from bsatlas.tables.systems import is_built_in, parse
 from bsatlas.tables.systems.deuteron import SYSTEM, listed_kernel
 from bsatlas.tables.systems.deuteron.kernel import read_kernel_file
-from bsatlas.tables.systems.deuteron.phases import PHASES, PhaseTable, phase_name
+from bsatlas.tables.systems.deuteron.phases import PHASES
 
 Pairs = str | Sequence[str] | Mapping[str, Sequence[object]]
 """Items NAME=A:B, or a mapping from NAME to (A, B)."""

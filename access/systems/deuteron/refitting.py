@@ -14,16 +14,16 @@ from typing import TYPE_CHECKING, Any
 import bsatlas
 from bsatlas.builder.systems.deuteron import refit as minimiser
 from bsatlas.builder.systems.deuteron.refit import Datum, Freedom
+from bsatlas.files.table_file import TableFile
 from bsatlas.systems.deuteron import refit_inputs as inputs
+from bsatlas.systems.deuteron.phase_table import read_phases
 from bsatlas.systems.deuteron.refit_files import Outputs, comments, write
 from bsatlas.systems.deuteron.refit_inputs import Pairs
 from bsatlas.tables.errors import warn
-from bsatlas.tables.reading.table_file import TableFile
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.spec import Key, Spec, spell
 from bsatlas.tables.systems.deuteron import listed_kernel
 from bsatlas.tables.systems.deuteron.kernel import FILE_KEYS, Kernel, checked_name, kernel_text
-from bsatlas.tables.systems.deuteron.phases import read_phases
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from bsatlas.overlay import Overlay
+from bsatlas.files.overlay import Overlay
 from bsatlas.scattering import Scattering
+from bsatlas.systems.deuteron.phase_table import read_phases
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.systems.deuteron import kernel_in_use
 from bsatlas.tables.systems.deuteron.kernel import Kernel
-from bsatlas.tables.systems.deuteron.phases import MEASURED, read_phases
+from bsatlas.tables.systems.deuteron.phases import MEASURED
 
 
 class NucleonScattering(Scattering):

@@ -5,20 +5,15 @@ As for the Bethe-Salpeter ones, u and w are positive at small p and at large r, 
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import unknown
-from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.reading.units import HBAR_C
-
-if TYPE_CHECKING:
-    from bsatlas.tables.reading.table_layout import Heading
 
 SERIES_BELOW = 0.15
 """In fm. Closer in, the terms of w(r) cancel to all digits."""
@@ -110,12 +105,6 @@ def potential_named(name: str) -> PotentialModel:
     return model
 
 
-_HEADINGS = {
-    wave: {name + of for name in (wave, wave.replace("_", "")) for of in ("", "_r")}
-    | {f"{name}({x})" for name in (wave, wave.replace("_", "")) for x in "pkqr"}
-    for wave in ("u", "w", "v_s", "v_t")
-}
-_ARGUMENTS = {"p": ("p", "k", "q"), "r": ("r",)}
 UNITS = {"p": ("GeV", "GeV^-3/2"), "r": ("fm", "fm^-1/2")}
 """Of the argument and of the waves."""
 
@@ -128,52 +117,3 @@ class WaveTable:
     """Rising."""
     waves: Mapping[str, Array]
     """Those of u, w, v_s and v_t that the table has."""
-
-
-def read_waves(path: FilePath, space: str | None = None) -> WaveTable:
-    """A table headed like `p[MeV] u[GeV^-3/2] w[GeV^-3/2]` or `r u w`, converted to `UNITS`.
-
-    `space`, p or r, decides in a file that has both.
-    """
-    from bsatlas.tables.reading.columns import read_table
-
-    table = read_table(path, wanted=partial(_suitability, space))
-    arguments = {k: c for k, names in _ARGUMENTS.items() if (c := table.named(*names))}
-    waves = {wave: c for wave, names in _HEADINGS.items() if (c := table.named(*names))}
-    if len(arguments) != 1 or not waves:
-        raise table.error(
-            "head one column p (or k) or else r, and the others u, w, v_s or v_t;"
-            " or name them with --columns"
-        )
-    [(argument, first)] = arguments.items()
-    argument_unit, unit = UNITS[argument]
-    for column in (first, *waves.values()):
-        # GeV, MeV and 1/fm are all common, and the norm is the same in each.
-        if argument == "p" and column.unit is None:
-            example = "k[1/fm] u[fm^3/2] or p[GeV] u[GeV^-3/2], or give --units"
-            raise table.error(f"{column.label} states no unit; write the header like {example}")
-    points = table.numbers(first, argument_unit)
-    table.refuse(points < 0, f"{first.label} must not be negative")
-    order = np.argsort(points, kind="stable")
-    repeated = np.zeros(len(points), dtype=bool)
-    repeated[order[1:]] = np.diff(points[order]) == 0
-    table.refuse(repeated, f"{first.label} repeats an earlier value")
-    values = {wave: table.numbers(column, unit)[order] for wave, column in waves.items()}
-    return WaveTable(argument, points[order], values)
-
-
-def _suitability(space: str | None, headings: Sequence["Heading"]) -> int:
-    """A block needs an argument and a wave. It is better in `space`, and with known units."""
-    from bsatlas.tables.reading.blocks import COMPLETE
-
-    units = {heading.name.lower(): heading.unit for heading in headings}
-    if not any(units.keys() & names for names in _HEADINGS.values()):
-        return 0
-    return max(
-        (
-            COMPLETE + 2 * (argument == space) + bool(argument == "r" or units[name])
-            for argument, names in _ARGUMENTS.items()
-            for name in units.keys() & names
-        ),
-        default=0,
-    )

@@ -4,6 +4,7 @@ Each comes in two versions that differ in every numerical choice. Their differen
 """
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -19,8 +20,8 @@ from bsatlas.tables.reading.units import HBAR_C
 from bsatlas.tables.systems.deuteron.potentials import (
     POTENTIALS,
     PotentialModel,
+    WaveTable,
     find_potential,
-    read_waves,
 )
 from bsatlas.tables.systems.deuteron.reactions.one_iteration import (
     Exchange,
@@ -28,6 +29,7 @@ from bsatlas.tables.systems.deuteron.reactions.one_iteration import (
     coordinate_kernels,
     momentum_kernels,
 )
+from bsatlas.tables.systems.deuteron.reactions.options import UserTable
 
 FEWEST_ROWS = 12
 NORM_TOLERANCE = 0.1
@@ -57,11 +59,7 @@ def trials(wave: FilePath, kappa: float) -> tuple[Trial, Trial]:
     """The fine and the coarse version. A table in r is continued by the tail exp(−κr)."""
     if model := find_potential(str(wave)):
         return _from_model(model, 14), _from_model(model, 11)
-    try:
-        exists = Path(wave).expanduser().exists()
-    except (OSError, ValueError, RuntimeError):
-        exists = False
-    if not exists:
+    if not (isinstance(wave, UserTable) and os.path.exists(os.path.expanduser(wave))):
         raise InputError(f"wave {str(wave)!r} is neither a file nor one of {', '.join(POTENTIALS)}")
     argument, x, waves = _checked_table(wave)
     title = Path(wave).name
@@ -82,9 +80,9 @@ def interpolate(x: Array, values: Array, count: int, at: Array) -> Array:
     return out
 
 
-def _checked_table(path: FilePath) -> tuple[str, Array, Array]:
+def _checked_table(path: UserTable) -> tuple[str, Array, Array]:
     """The argument's name, its points and [u, w], with both waves turned positive."""
-    table = read_waves(path)
+    table: WaveTable = path.read()
     x, (low, high, unit) = table.points, LEAST_SPAN[table.argument]
     if not {"u", "w"} <= set(table.waves):
         raise InputError(f"{path}: a reaction needs both the columns u and w")

@@ -1,9 +1,28 @@
 """The options of a deuteron's curve: its variant, and the inputs that some variants take."""
 
-from collections.abc import Collection, Mapping
+import os
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.reading.text import FilePath
+
+
+@dataclass(frozen=True)
+class UserTable:
+    """A user's file, with the reader that the state hands down. It is read only if it is needed."""
+
+    path: FilePath
+    reader: Callable[[FilePath], Any]
+
+    def read(self) -> Any:
+        return self.reader(self.path)
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    __str__ = __fspath__
 
 
 def choices(

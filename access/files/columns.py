@@ -5,13 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bsatlas.tables.arrays import Array, IntArray, Mask
-from bsatlas.tables.errors import InputError, unknown, warn
-from bsatlas.tables.reading.blocks import Block, Wanted, choose, find_blocks
-from bsatlas.tables.reading.cells import ColumnReader, Fault
-from bsatlas.tables.reading.hints import Hint, hints_in, unread_unit
-from bsatlas.tables.reading.table_file import TableFile
-from bsatlas.tables.reading.table_layout import (
+from bsatlas.files.blocks import Block, Wanted, choose, find_blocks
+from bsatlas.files.cells import ColumnReader, Fault
+from bsatlas.files.hints import Hint, hints_in, unread_unit
+from bsatlas.files.table_file import TableFile
+from bsatlas.files.table_layout import (
     TableLayout,
     is_row,
     read_heading,
@@ -19,6 +17,8 @@ from bsatlas.tables.reading.table_layout import (
     split,
     split_lines,
 )
+from bsatlas.tables.arrays import Array, IntArray, Mask
+from bsatlas.tables.errors import InputError, unknown, warn
 from bsatlas.tables.reading.text import FilePath, at_line, read_text
 from bsatlas.tables.reading.units import conversion, parse_unit
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bsatlas.tables.reading.table_layout import read_heading
+from bsatlas.files.table_layout import read_heading
 from bsatlas.tables.reading.units import conversion, convertible
 
 _LIKELY = re.compile(r"ev|volt|fm|fe[rm]|barn|[munpµμ]-?b|b/s|%|cent|cm", re.I)

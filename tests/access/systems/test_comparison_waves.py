@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from bsatlas.systems.deuteron.file_options import with_readers
 from bsatlas.tables.errors import DomainError, InputError
 from bsatlas.tables.record import Record
 from bsatlas.tables.systems import parse
@@ -15,7 +16,7 @@ HEADERS = {"p": "p[GeV] u[GeV^-3/2] w[GeV^-3/2]", "r": "r[fm] u[fm^-1/2] w[fm^-1
 
 
 def curve(name, **options):
-    return reactions.curve(EMPTY, name, **options)
+    return reactions.curve(EMPTY, name, **with_readers(**options))
 
 
 @pytest.fixture

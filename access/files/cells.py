@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bsatlas.files.table_layout import GAPS
 from bsatlas.tables.arrays import Array, Mask
 from bsatlas.tables.reading.numerals import cell_number
-from bsatlas.tables.reading.table_layout import GAPS
 
 # Python would take 1_0 for ten.
 _SPELLING = str.maketrans(",dD_", ".ee?")

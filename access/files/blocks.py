@@ -8,9 +8,8 @@ from itertools import dropwhile, islice
 
 import numpy as np
 
-from bsatlas.tables.errors import InputError, warn
-from bsatlas.tables.reading.table_file import TableFile
-from bsatlas.tables.reading.table_layout import (
+from bsatlas.files.table_file import TableFile
+from bsatlas.files.table_layout import (
     GAPS,
     SAMPLE,
     Heading,
@@ -25,6 +24,7 @@ from bsatlas.tables.reading.table_layout import (
     split,
     starts_with_number,
 )
+from bsatlas.tables.errors import InputError, warn
 from bsatlas.tables.reading.text import at_line
 
 Wanted = Callable[[Sequence[Heading]], int]

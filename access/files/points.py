@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from bsatlas.files.blocks import COMPLETE
+from bsatlas.files.columns import MOST_ROWS, Column, Table, read_table
+from bsatlas.files.table_file import TableFile
+from bsatlas.files.table_layout import Heading
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import warn
-from bsatlas.tables.reading.blocks import COMPLETE
-from bsatlas.tables.reading.columns import MOST_ROWS, Column, Table, read_table
-from bsatlas.tables.reading.table_file import TableFile
-from bsatlas.tables.reading.table_layout import Heading
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.reading.units import parse_unit
 

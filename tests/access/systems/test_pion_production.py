@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from bsatlas.systems.deuteron.file_options import with_readers
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.systems.deuteron.reactions.pion_production import (
     THRESHOLD,
@@ -19,7 +20,7 @@ ROWS = "500 390\n600 450\n700 290\n800 160\n"
 def read(tmp_path):
     def written(text):
         (tmp_path / "dpi.txt").write_text(text, encoding="utf-8")
-        return production(tmp_path / "dpi.txt")
+        return production(with_readers(pp_dpi=tmp_path / "dpi.txt")["pp_dpi"])
 
     return written
 

@@ -66,7 +66,7 @@ def read_mesh(
     if file is not None:
         if p or p4 or p0:
             raise InputError("--points cannot be combined with --p, --p4 or --p0")
-        from bsatlas.points import read_points
+        from bsatlas.files.points import read_points
 
         return read_points(file, gaps=gaps)
     if not p or bool(p4) == bool(p0):

@@ -8,20 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from bsatlas.lookup.result import Result
-from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError, warn
-from bsatlas.tables.reading.blocks import COMPLETE
-from bsatlas.tables.reading.columns import Column, Table, read_table
-from bsatlas.tables.reading.table_layout import Heading, bare_name
-from bsatlas.tables.reading.text import FilePath
-from bsatlas.tables.reading.uncertainties import (
+from bsatlas.files.blocks import COMPLETE
+from bsatlas.files.columns import Column, Table, read_table
+from bsatlas.files.table_layout import Heading, bare_name
+from bsatlas.files.uncertainties import (
     absolute_errors,
     describe,
     error_columns,
     find_errors,
     is_error,
 )
+from bsatlas.lookup.result import Result
+from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import DomainError, warn
+from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.reading.units import convertible
 from bsatlas.tables.record import Estimate
 

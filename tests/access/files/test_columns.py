@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bsatlas.files.columns import read_table
+from bsatlas.files.table_file import TableFile
 from bsatlas.tables.errors import AtlasWarning, InputError
-from bsatlas.tables.reading.columns import read_table
-from bsatlas.tables.reading.table_file import TableFile
 
 ROWS = [[0.1, -0.25], [1.5, 0.003]]
 

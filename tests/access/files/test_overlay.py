@@ -6,8 +6,8 @@ import pytest
 import bsatlas
 from bsatlas import AtlasWarning, DomainError, InputError
 from bsatlas.cli import main
+from bsatlas.files.table_file import TableFile
 from bsatlas.overlay import Axes, compare, read_overlay
-from bsatlas.tables.reading.table_file import TableFile
 from bsatlas.tables.systems.deuteron.potentials import POTENTIALS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*for want of a unit")

@@ -6,7 +6,8 @@ import pytest
 from bsatlas import AtlasWarning, InputError
 from bsatlas.builder.systems.deuteron import scattering
 from bsatlas.points import TableFile
-from bsatlas.tables.systems.deuteron.phases import PHASES, read_phases
+from bsatlas.systems.deuteron.phase_table import read_phases
+from bsatlas.tables.systems.deuteron.phases import PHASES
 
 WANTED = {
     "delta_1d2": [[0.005, 0.05], [0.04, 1.7], [0.01, 0.02]],

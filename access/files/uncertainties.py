@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bsatlas.files.columns import Column, Table
+from bsatlas.files.table_layout import bare_name
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.reading.columns import Column, Table
-from bsatlas.tables.reading.table_layout import bare_name
 from bsatlas.tables.reading.text import at_line
 from bsatlas.tables.reading.units import convertible
 

@@ -1,0 +1,1 @@
+"""Users' tables: points to evaluate at, and data to compare with."""
