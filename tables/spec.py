@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.functions.table import with_tables
 from bsatlas.tables.numerics.edges import snapped
 from bsatlas.tables.reading import numerals
 from bsatlas.tables.reading.quantities import as_array, stated_unit
@@ -116,7 +117,7 @@ class Key:
         text = (plain(str(given)) if self.choices else str(given)).strip()
         if self.choices and text.lower() not in self.choices:
             raise unknown(self.name, text, self.choices)
-        return text.lower() if self.choices else text
+        return text.lower() if self.choices else with_tables(text)
 
 
 def read_number(name: str, given: object, unit: str = "") -> float:

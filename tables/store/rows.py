@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from bsatlas.tables.errors import StoreError
+from bsatlas.tables.functions.table import from_stored, stored
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Deferred, Grid, Quantity, Record, Section
@@ -130,7 +131,9 @@ def _parameter_rows(spec: Spec) -> Iterable[Row]:
     units = {key.name: key.unit for key in system.keys} if system else {}
     for name, value in spec.parameters.items():
         kind = next(label for label, type_ in _TYPES.items() if isinstance(value, type_))
-        number, text = (None, value) if isinstance(value, str) else (_real(value, name), None)
+        number, text = (
+            (None, stored(value)) if isinstance(value, str) else (_real(value, name), None)
+        )
         yield name, kind, number, text, units.get(name, "")
 
 
@@ -156,7 +159,7 @@ def _sum_row(f: NakanishiSum) -> Row:
 
 def read_entry(state: Mapping[str, Any], parts: Parts) -> Entry:
     values = {
-        name: text if kind == "str" else _TYPES[kind](number)
+        name: from_stored(text) if kind == "str" else _TYPES[kind](number)
         for _, name, kind, number, text, _ in parts["parameters"]
     }
     observables = {name: Quantity(*rest) for _, name, *rest in parts["observables"]}
