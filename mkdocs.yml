@@ -46,8 +46,19 @@ markdown_extensions:
 
 nav:
   - bsatlas: index.md
-  - querying.md
-  - plots.md
+  - tutorial.md
+  - How to:
+      - how-to/query.md
+      - how-to/minkowski.md
+      - how-to/c-and-fortran.md
+      - how-to/regenerate.md
+      - how-to/compare.md
+      - how-to/pictures.md
+  - Systems:
+      - systems/scalar.md
+      - systems/fermions.md
+      - systems/deuteron.md
+      - systems/mesons.md
   - conventions.md
   - Reference:
       - reference/results.md

@@ -1,10 +1,12 @@
 """The examples in the README and the manual run, and print what they show."""
 
+import html
 import re
 from pathlib import Path
 
 import manual
 import pytest
+from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -70,6 +72,15 @@ def test_links_lead_to_files():
     for page, text in PAGES.items():
         for link in re.findall(r"\]\((?!http|#)([\w./-]+)[#)]", manual.FENCE.sub("", text)):
             assert ((ROOT / page).parent / link).exists(), (page, link)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_markdown_leaves_the_formulae_alone(page):
+    """GitHub reads a page as Markdown first, so an escape or an emphasis would spoil a formula."""
+    text = re.sub(r"`[^`\n]*`", "", manual.FENCE.sub("", PAGES[page]))
+    shown = html.unescape(MarkdownIt().enable("table").render(text))
+    for formula in re.findall(r"\$\$[^$]+\$\$|\$[^$\n]+\$", text):
+        assert " ".join(formula.split()) in " ".join(shown.split())
 
 
 def test_a_slow_block_runs_only_when_asked():

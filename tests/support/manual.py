@@ -143,6 +143,10 @@ def run_python(block, page, names):
 def _command(line):
     """The status of a command, and what it wrote as its output and as messages."""
     words = shlex.split(line, comments=True)
+    if words[0] == "bsatlas" and words[-2] == ">" and "|" not in words:
+        status, out, messages = _command(shlex.join(words[:-2]))
+        Path(words[-1]).write_text(out, "utf-8")
+        return status, "", messages
     if words[0] == "bsatlas" and not {"|", ">", "&&"} & set(words):
         with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as messages:
             status = main(words[1:])
