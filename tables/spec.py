@@ -8,9 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
+from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.functions.table import with_tables
-from bsatlas.tables.numerics.edges import snapped
+from bsatlas.tables.numerics.edges import decimal_of, is_coarse, snapped
 from bsatlas.tables.reading import numerals
 from bsatlas.tables.reading.quantities import as_array, stated_unit
 from bsatlas.tables.reading.text import plain
@@ -126,14 +127,21 @@ def read_number(name: str, given: object, unit: str = "") -> float:
     if isinstance(given, str):
         number, _ = read_spelt(name, given, unit)
     elif stated_unit(given) is not None:
-        if not (array := as_array(name, given, unit)).ndim:
-            number = array.item() if str(stated_unit(given)) == unit else _tidy(array.item())
+        number = _one_number(as_array(name, given, unit))
+        number = number if str(stated_unit(given)) == unit else _tidy(number)
     else:
         with suppress(InputError):
-            number = math.nan if (array := as_array(name, given, unit)).ndim else array.item()
+            number = _one_number(as_array(name, given, unit))
     if isinstance(number, complex) or math.isnan(number):
         raise InputError(f"{name} must be a number, not {' '.join(repr(given).split()):.60}")
     return float(number)
+
+
+def _one_number(array: Array) -> complex:
+    """NaN for a list. A number in single or half precision is the decimal that it stands for."""
+    if array.ndim:
+        return math.nan
+    return decimal_of(array) if array.dtype.kind == "f" and is_coarse(array.dtype) else array.item()
 
 
 def read_spelt(name: str, text: str, unit: str) -> tuple[complex, bool]:

@@ -7,11 +7,10 @@ from numpy.typing import ArrayLike
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown
-from bsatlas.tables.numerics.edges import snapped
-from bsatlas.tables.reading.quantities import as_array, usual_unit
+from bsatlas.tables.numerics.edges import is_coarse, onto_edges, snapped
+from bsatlas.tables.reading.quantities import as_array, common_shape, usual_unit
 
 LARGEST_MOMENTUM = 1e12
-MOST_BROADCAST_POINTS = 50_000_000
 
 
 def numbers(
@@ -21,16 +20,18 @@ def numbers(
     complex_too: bool = False,
     unit: str | None = None,
     gaps: bool = False,
+    within: tuple[float, float] | None = None,
 ) -> Array:
     """An array of finite numbers in double precision. With `gaps`, any others become NaN.
 
-    Quantities are converted to `unit`, by default the usual one of an argument of this name.
+    Quantities are converted to `unit`, by default the usual one of an argument of this name. A
+    number in single precision that misses the range `within` by its rounding is moved onto it.
     """
     array = as_array(name, given, usual_unit(name) if unit is None else unit)
     if array.dtype.kind == "c" and not complex_too:
         hint = "; give a complex energy as p0" if name == "p4" else ""
         raise InputError(f"{name} must be real{hint}")
-    _refuse_too_many(array.size)
+    coarse = array.dtype if within and is_coarse(array.dtype) else None
     array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
     largest = np.abs(array).max(initial=0)
     if not np.isfinite(largest):
@@ -40,11 +41,12 @@ def numbers(
         array, largest = np.where(finite, array, np.nan), np.abs(array[finite]).max(initial=0)
     if largest > LARGEST_MOMENTUM:
         raise InputError(f"{name} must not exceed {LARGEST_MOMENTUM:g}; got {largest:.15g}")
-    return array
+    return onto_edges(array, *within, coarse) if within and coarse else array
 
 
-def moduli(name: str, given: ArrayLike, *, gaps: bool = False) -> Array:
-    array = numbers(name, given, gaps=gaps)
+def moduli(name: str, given: ArrayLike, *, gaps: bool = False, most: float = math.inf) -> Array:
+    """`most` is the end of the domain. Whatever lies clearly past it is left to the caller."""
+    array = numbers(name, given, gaps=gaps, within=(0, most))
     if (array < 0).any() and ((array := snapped(array, 0, math.inf)) < 0).any():
         raise InputError(f"{name} is a modulus and must not be negative; got {np.nanmin(array):g}")
     return array
@@ -61,11 +63,7 @@ def relative_energy(p4: ArrayLike | None, p0: ArrayLike | None, *, gaps: bool = 
 
 def flattened(first: Array, second: Array) -> tuple[tuple[int, ...], Array, Array]:
     """The common shape of two arrays, and both as lists of points."""
-    try:
-        shape = np.broadcast_shapes(first.shape, second.shape)
-    except ValueError:
-        raise InputError(f"shapes {first.shape} and {second.shape} do not broadcast") from None
-    _refuse_too_many(math.prod(shape))
+    shape = common_shape(first.shape, second.shape)
     return shape, np.broadcast_to(first, shape).ravel(), np.broadcast_to(second, shape).ravel()
 
 
@@ -79,8 +77,3 @@ def choice(name: str, given: str, choices: tuple[str, ...]) -> str:
 def gives_nan(outside: str) -> bool:
     """Whether a point that has no answer, a NaN among them, gives NaN instead of an error."""
     return choice("outside", outside, ("raise", "nan")) == "nan"
-
-
-def _refuse_too_many(count: int) -> None:
-    if count > MOST_BROADCAST_POINTS:
-        raise InputError(f"one call takes at most {MOST_BROADCAST_POINTS:,} points; got {count:,}")

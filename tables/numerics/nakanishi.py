@@ -13,12 +13,14 @@ from bsatlas.tables.display.shown import Shown, frame
 from bsatlas.tables.display.table import Table
 from bsatlas.tables.display.words import Tex, in_unit, phrase
 from bsatlas.tables.errors import DomainError, InputError
-from bsatlas.tables.reading.quantities import as_array
+from bsatlas.tables.reading.quantities import as_array, common_shape
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LARGEST_MOMENTUM = 1e12
+BLOCK = 32768
+"""Points summed at a time, which keeps the work arrays small."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,14 +121,13 @@ class NakanishiSum(Shown):
             raise InputError("give exactly one of p4 (Euclidean) and p0 (Minkowski)")
         momentum = _numbers("p", p)
         given = _numbers("p4", p4) if p0 is None else _numbers("p0", p0)
-        try:
-            momentum, energy = np.broadcast_arrays(momentum, -1j * given if p0 is None else given)
-        except ValueError:
-            raise InputError(
-                f"shapes {momentum.shape} and {given.shape} do not broadcast"
-            ) from None
+        total = np.empty(common_shape(momentum.shape, given.shape), dtype=complex)
+        momentum, energy = np.broadcast_arrays(momentum, -1j * given if p0 is None else given)
         with np.errstate(all="ignore"):
-            total = momentum**self.l * self._series(momentum, energy)
+            for start in range(0, total.size, BLOCK):
+                here = slice(start, start + BLOCK)
+                part = momentum.flat[here]
+                total.reshape(-1)[here] = part**self.l * self._series(part, energy.flat[here])
         if (lost := ~np.isfinite(total)).any():
             at, there = (np.real_if_close(x[lost][0]) for x in (momentum, energy))
             raise DomainError(f"the Nakanishi sum has a pole, or overflows, at p={at}, p0={there}")
@@ -158,7 +159,8 @@ def sum_table(sums: Sequence[NakanishiSum], state: str = "", unit: str | None = 
         for fit in sums
     ]
     formulas = [Tex(fit.formula, "" if n else _LATEX) for n, fit in enumerate(sums)]
-    title = f"Nakanishi sum{'s' * (len(sums) != 1)} of the vertex{f' of {state}' * bool(state)}"
+    kind = f"Nakanishi sum{'s' * (len(sums) != 1)}"
+    title = phrase(f"{kind} of the vertex", " of " * bool(state), state)
     return Table(
         [terms, shared],
         title if unit is None else phrase(title, ", ", in_unit(unit)),

@@ -1,5 +1,6 @@
 """Python objects as plain numbers in a given unit. No package of units is imported."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
@@ -12,6 +13,7 @@ from bsatlas.tables.reading.units import HBAR_C, conversion, parse_unit
 
 LIGHT_SPEED = 299792458.0
 """In m/s."""
+MOST_POINTS = 50_000_000
 
 _PLAIN = {float, int, complex, np.float64, np.complex128}
 _DEEPEST = 32
@@ -29,6 +31,8 @@ def usual_unit(name: str) -> str:
 
 def as_array(name: str, given: object, unit: str) -> Array:
     """Numbers, or quantities of astropy, pint or the like, in `unit`. A masked entry is NaN."""
+    if type(given) not in _PLAIN:
+        _refuse_too_many(_count(given))
     try:
         array = np.asarray(_stripped(name, given, unit, _DEEPEST))
         if array.dtype.kind == "O":
@@ -41,6 +45,30 @@ def as_array(name: str, given: object, unit: str) -> Array:
     if array.dtype.kind not in "iufc":
         raise InputError(f"{name} must hold numbers, not {given!r:.40}")
     return array
+
+
+def common_shape(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape of the points that two arrays broadcast to, if one call can take so many."""
+    try:
+        shape = np.broadcast_shapes(first, second)
+    except ValueError:
+        raise InputError(f"shapes {first} and {second} do not broadcast") from None
+    _refuse_too_many(math.prod(shape))
+    return shape
+
+
+def _refuse_too_many(count: int) -> None:
+    if count > MOST_POINTS:
+        raise InputError(f"one call takes at most {MOST_POINTS:,} points; got {count:,}")
+
+
+def _count(given: Any, depth: int = _DEEPEST) -> int:
+    """How many numbers it holds, without a copy: a view or a range can exceed any memory."""
+    if isinstance(shape := getattr(given, "shape", None), tuple):
+        return math.prod(shape)
+    if isinstance(given, list | tuple | range) and given and depth:
+        return len(given) * _count(given[0], depth - 1)
+    return 1
 
 
 def stated_unit(given: object) -> object | None:

@@ -133,7 +133,7 @@ class ModelSystem(System):
 
     def observables(self, spec: Spec, g2: Quantity, binding: Quantity) -> dict[str, Quantity]:
         """Every observable with its unit, from the coupling and the binding."""
-        mass = max(threshold(spec.parameters) - binding.value, 0.0)
+        mass = max(_below(threshold(spec.parameters), binding.value), 0.0)
         return {
             "g2": Quantity(g2.value, g2.error, self.key("g2").unit),
             "mass": Quantity(mass, binding.error, "GeV"),
@@ -184,9 +184,13 @@ def _in_units_of(unit: float, key: Key) -> Key:
     return replace(key, limits=(low, high), default=default)
 
 
+def _below(total: float, part: float) -> float:
+    """total − part in decimal, so that mass=1.9 is binding=0.1, and gives 1.9 back."""
+    return float(Decimal(repr(total)) - Decimal(repr(float(part))))
+
+
 def _binding_at(mass: float, total: float) -> float:
-    """In decimal, so that mass=1.9 and binding=0.1 name the same state."""
-    binding = float(Decimal(repr(total)) - Decimal(repr(mass)))
+    binding = _below(total, mass)
     if binding < (weakest := tidy(WEAKEST_BINDING * total / 2)):
         raise InputError(
             f"mass must lie at least {weakest:g} GeV below the threshold of {total:g} GeV; "
