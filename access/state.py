@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bsatlas.lookup.arguments import choice, flattened, gives_nan, moduli, numbers, relative_energy
 from bsatlas.lookup.evaluation import Evaluator, Question, shaped
 from bsatlas.lookup.result import Outside, Result
-from bsatlas.report.names import caption_of
+from bsatlas.report.summaries import caption_with_coupling
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.display.shown import Listing
 from bsatlas.tables.errors import DomainError, InputError, Named
@@ -201,8 +201,9 @@ class State(Result):
         """The fits of the first four harmonics of every component."""
         orders = self.fitted_orders
         fits = (self.fit(name, j, precise=precise) for name in self.components for j in orders)
-        title, unit = caption_of(self.record.spec), self._system.vertex_unit
-        return Listing(fits, fit_rows, partial(fit_table, state=title, unit=unit))
+        title, unit = caption_with_coupling(self.record), self._system.vertex_unit
+        table = partial(fit_table, state=title, unit=unit, harmonic=self.table.harmonic)
+        return Listing(fits, fit_rows, table)
 
     def tabulated(self, name: str, **options: Any) -> Curve:
         """A curve itself, with its domain, units and description."""

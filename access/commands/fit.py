@@ -9,7 +9,7 @@ import bsatlas
 from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
 from bsatlas.commands.printing import emit, explain
 from bsatlas.report.data import Row, fit_report, nakanishi_report, nakanishi_rows
-from bsatlas.report.names import caption_of
+from bsatlas.report.summaries import caption_with_coupling
 from bsatlas.tables.display.table import Table
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.numerics.nakanishi import sum_table
@@ -44,7 +44,7 @@ def command(
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         names = found.components if component is None else [component]
-        about = caption_of(found.record.spec), system_named(found.system).vertex_unit
+        about = caption_with_coupling(found.record), system_named(found.system).vertex_unit
         if form == Form.nakanishi:
             sums = [found.nakanishi(name, terms) for name in names]
             rows = [row for fit in sums for row in nakanishi_rows(fit)]
@@ -52,7 +52,8 @@ def command(
         else:
             orders = found.fitted_orders if j is None else [j]
             fits = [found.fit(name, order, precise=precise) for name in names for order in orders]
-            _print(list(map(fit_report, fits)), fit_rows(fits), fit_table(fits, *about), format)
+            table = fit_table(fits, *about, found.table.harmonic)
+            _print(list(map(fit_report, fits)), fit_rows(fits), table, format)
 
 
 def _print(reports: list[Row], rows: list[Row], table: Table, format: Format) -> None:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from bsatlas.report.names import short_of
+from bsatlas.report.names import caption_of, short_of
 from bsatlas.tables.display.digits import concise
 from bsatlas.tables.display.table import Rows, Table
-from bsatlas.tables.display.words import listing, unit, with_unit
+from bsatlas.tables.display.words import Tex, listing, phrase, unit, with_unit
 from bsatlas.tables.record import Quantity, Record
 from bsatlas.tables.spec import Spec
 
@@ -55,3 +55,14 @@ def family_table(specs: Sequence[Spec]) -> Table:
     systems = dict.fromkeys(spec.system for spec in specs)
     blocks = [family_rows([spec for spec in specs if spec.system == x]) for x in systems]
     return Table(blocks, "The ranges that are interpolated, in GeV" if specs else "No families")
+
+
+def caption_with_coupling(record: Record) -> str:
+    """The state's name, with the coupling and the mass that a user of its formulas needs."""
+    known, symbols = record.ready()[0], {"g2": Tex("g2", "$g^2$"), "mass": Tex("M", "$M$")}
+    values = [
+        phrase(symbol, " = ", concise(x.value, x.error), " " * bool(x.unit), unit(x.unit))
+        for name, symbol in symbols.items()
+        if (x := known.get(name)) is not None
+    ]
+    return phrase(caption_of(record.spec), listing(", with ", values) if values else "")

@@ -57,6 +57,10 @@ def fitted(grid: Grid, keys: int, width: int, measure: Measure) -> list[Grid]:
     ]
 
 
+def span_of(grid: Grid, measure: Measure) -> int:
+    return _span(_sizes(grid, measure))
+
+
 def _sizes(grid: Grid, measure: Measure) -> list[int]:
     return [max(map(measure, column)) for column in grid]
 

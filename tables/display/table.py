@@ -13,6 +13,7 @@ from bsatlas.tables.display.layout import (
     fitted,
     is_numeric,
     lines_of,
+    span_of,
     turned,
     width_of,
 )
@@ -23,6 +24,8 @@ Rows = Sequence[Mapping[str, Any]]
 WIDTH = 100
 PAPER_WIDTH = 78
 """In digits of \\footnotesize, across the text of a plain `article`."""
+COLUMN_WIDTH = 50
+"""The same across one of a journal's two columns. A wider table spans both, as a `table*`."""
 PAPER_ROWS = 44
 WAITING_FLOATS = 12
 BRACKETS = "Brackets hold a bound on the error, in units of the last digit"
@@ -80,9 +83,10 @@ class Table:
             for part in fitted(grid, self.keys, PAPER_WIDTH, _set_width)
             for start in range(1, len(part[0]), PAPER_ROWS)
         ]
+        wide = any(span_of(page, _set_width) > COLUMN_WIDTH for page in pages)
         floats = [
             "\\clearpage\n" * (n > 0 and n % WAITING_FLOATS == 0)
-            + _float(page, f"{_ended(latex_of(self.title))} Continued." if n else caption)
+            + _float(page, f"{_ended(latex_of(self.title))} Continued." if n else caption, wide)
             for n, page in enumerate(pages)
         ]
         return "\n\n".join(floats) or "% The table is empty."
@@ -132,16 +136,17 @@ def _ended(sentence: str) -> str:
     return sentence + "." * (sentence[-1:] not in ".")
 
 
-def _float(grid: Grid, caption: str) -> str:
+def _float(grid: Grid, caption: str, wide: bool) -> str:
+    name = "table*" if wide else "table"
     head, *rows = (" & ".join(map(latex_of, row)) + " \\\\" for row in zip(*grid, strict=True))
     columns = "".join("r" if is_numeric(column) else "l" for column in grid)
     return "\n".join(
         [
-            "\\begin{table}[htbp]\\hyphenpenalty=10000",
+            f"\\begin{{{name}}}[htbp]\\hyphenpenalty=10000",
             *[f"\\caption{{{caption.strip()}}}"] * bool(caption),
             "\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}\\smallskip",
             f"\\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
             *("\\hline\\noalign{\\smallskip}", head, "\\hline\\noalign{\\smallskip}"),
-            *(*rows, "\\hline", "\\end{tabular}", "\\end{table}"),
+            *(*rows, "\\hline", "\\end{tabular}", f"\\end{{{name}}}"),
         ]
     )

@@ -1,8 +1,9 @@
 """The rational formula that stands for one harmonic of the vertex."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_DOWN
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,12 +14,17 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.display.digits import aligned, bound, inward, plain, significant, whole
 from bsatlas.tables.display.shown import Shown, frame
 from bsatlas.tables.display.table import Table
-from bsatlas.tables.display.words import Tex, in_unit, phrase
+from bsatlas.tables.display.words import Tex, in_unit, listing, phrase
 from bsatlas.tables.errors import DomainError, InputError
 from bsatlas.tables.reading.quantities import as_array
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from bsatlas.tables.record import Estimate
+
+Harmonic = Callable[[str, int, Array], "Estimate"]
+"""What a fit stands for, by component, j and p."""
 
 PAPER_TERMS = 4
 ROUNDING_SHARE = 0.02
@@ -26,6 +32,8 @@ ROUNDING_SHARE = 0.02
 TIMELIKE_ROUNDING = 1e-4
 """And by this share of its value, in its timelike range."""
 TERMS_IN_A_ROW = 4
+GOOD = 0.05
+"""A fit is called good where it is within this share of the harmonic's own value."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,7 @@ class Fit(Shown):
     def __call__(self, p2: ArrayLike) -> Array:
         """The formula at any complex p². Odd degrees take the principal root of t."""
         square = as_array("p2", p2, "GeV^2")
+        square = square.astype(np.promote_types(square.dtype, float), copy=False)
         if not np.isfinite(square).all():
             raise InputError("p2 must hold finite numbers")
         if np.any(square == self.poles[0]):
@@ -116,6 +125,32 @@ class Fit(Shown):
         return fit_table([self])
 
 
+def good_range(fit: Fit, harmonic: Harmonic | None = None) -> tuple[float, float]:
+    """The p about the peak at which the fit is `GOOD`, or 0 to 0 if there are none.
+
+    A zero of the harmonic ends the range. Without the harmonic only `max_error` bounds the
+    deviation, and the range is narrower.
+    """
+    p = fit.p_max * np.geomspace(1e-7, 1, 3000)
+    value = fit(p * p)
+    if harmonic is None:
+        miss = np.full(len(p), fit.max_error * fit.peak)
+    else:
+        true = harmonic(fit.component, fit.j, p)
+        miss = np.abs(value - true.value) + true.error
+    bad = miss >= GOOD * (np.abs(value) - miss)
+    crossing = value[1:] * value[:-1] <= 0
+    bad[1:] |= crossing
+    bad[:-1] |= crossing
+    if bad[peak := np.abs(value).argmax()]:
+        return 0.0, 0.0
+    below, above = np.flatnonzero(bad[:peak]), peak + np.flatnonzero(bad[peak:])
+    low = p[below[-1] + 1] if len(below) else 0.0
+    high = p[above[0] - 1] if len(above) else fit.p_max
+    low, high = significant(low, 2, ROUND_CEILING), significant(high, 2, ROUND_DOWN)
+    return (low, high) if low < high else (0.0, 0.0)
+
+
 def fit_rows(fits: Sequence[Fit]) -> list[dict[str, Any]]:
     return [
         {
@@ -136,6 +171,7 @@ def fit_rows(fits: Sequence[Fit]) -> list[dict[str, Any]]:
 _J, _DEGREE, _B = Tex("j", "$j$"), Tex("degree", "$n$"), Tex("b", "$b_j$")
 _ERROR, _POLE = Tex("max_error", "error"), Tex("pole_p2", "pole in $p^2$")
 _ORDER, _LIMIT = Tex("pole_order", "order"), Tex("timelike_limit", "$p^2_{\\min}$")
+_LOW, _HIGH = Tex("p_low", "$p_{\\mathrm{low}}$"), Tex("p_high", "$p_{\\mathrm{high}}$")
 _ACCURACY = Tex(
     "max_error is a fraction of the peak; within 1% for timelike_limit <= p^2 <= 0 (GeV^2)",
     "The error is a fraction of the peak, and includes the rounding of the coefficients. The fit "
@@ -143,22 +179,26 @@ _ACCURACY = Tex(
 )
 
 
-def fit_table(fits: Sequence[Fit], state: str = "", unit: str | None = None) -> Table:
+def fit_table(
+    fits: Sequence[Fit], state: str = "", unit: str | None = None, harmonic: Harmonic | None = None
+) -> Table:
     """Fits of one kind, each `rounded`. `unit` is that of the vertex, if it is known."""
     precise, short = any(fit.precise for fit in fits), [fit.rounded() for fit in fits]
     coefficients = [row for fit in short for row in _coefficient_rows(fit)]
+    good = [good_range(fit, harmonic) for fit in short]
     ranges = [
         {"component": fit.component, _J: fit.j}
         | (_scale(fit) if precise else {})
         | {_ERROR: bound(fit.max_error), _POLE: plain(fit.poles[0], 4), _ORDER: fit.pole_order}
         | {_LIMIT: fit.timelike_limit and inward(fit.timelike_limit, 3)}
-        for fit in short
+        | {_LOW: low, _HIGH: high}
+        for fit, (low, high) in zip(short, good, strict=True)
     ]
     title = f"{'Precise' if precise else 'Rational'} fit{'s' * (len(fits) != 1)}"
     return Table(
         [ranges, coefficients] if precise else [coefficients, ranges],
-        f"{title} of the vertex{f' of {state}' * bool(state)}",
-        [_formula(precise), _units(unit, max((fit.p_max for fit in fits), default=0)), _ACCURACY],
+        phrase(f"{title} of the vertex", " of " * bool(state), state),
+        [_formula(precise), _units(unit), _where_good(short, good), _ACCURACY],
         keys=3 if precise else 2,
     )
 
@@ -191,10 +231,26 @@ def _formula(precise: bool) -> Tex:
     )
 
 
-def _units(unit: str | None, p_max: float) -> Tex:
+def _where_good(fits: Sequence[Fit], ranges: Sequence[tuple[float, float]]) -> Tex:
+    """Far from its peak a harmonic is small, and `max_error` says little of the fit there."""
+    lowest = min((fit.j for fit in fits), default=1)
+    leading = [
+        f"{fit.component} " + (f"from {low:g} to {high:g} GeV" if high else "nowhere")
+        for fit, (low, high) in zip(fits, ranges, strict=True)
+        if fit.j == lowest
+    ]
+    rule = Tex(
+        f"within {GOOD:.0%} of its own value for p_low <= p <= p_high (GeV); at j={lowest}: ",
+        f"Each fit is within {100 * GOOD:g}\\% of its own value for {_LOW.latex} $\\le p \\le$ "
+        f"{_HIGH.latex}, in GeV. At $j={lowest}$ that holds for ",
+    )
+    return listing(rule, leading)
+
+
+def _units(unit: str | None) -> Tex:
     start = Tex(
-        f"p is the Euclidean four-momentum, up to {p_max:g} GeV; b is in GeV",
-        f"The Euclidean four-momentum $p$ goes up to {p_max:g} GeV, and $b_j$ is in GeV",
+        "p is the Euclidean four-momentum; b is in GeV",
+        "The Euclidean four-momentum is $p$, and $b_j$ is in GeV",
     )
     if unit is None:
         return start

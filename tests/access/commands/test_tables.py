@@ -128,11 +128,16 @@ def test_a_table_fits_100_columns(line):
     assert 0 < max(map(len, out.splitlines())) <= 100
 
 
-def set_by_latex(body, folder):
+ONE_COLUMN = "\\documentclass{article}"
+TWO_COLUMNS = "\\documentclass[twocolumn]{article}\\textwidth=510pt\\columnsep=18pt"
+"""With the widths of revtex's reprint."""
+
+
+def set_by_latex(body, folder, preamble=ONE_COLUMN):
     """The log, and the text of the PDF."""
     if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
         pytest.skip("needs pdflatex and pdftotext")
-    source = f"\\documentclass{{article}}\\begin{{document}}\n{body}\n\\end{{document}}"
+    source = f"{preamble}\\begin{{document}}\n{body}\n\\end{{document}}"
     (folder / "paper.tex").write_text(source, encoding="ascii")
     words = ["pdflatex", "-interaction=batchmode", "-halt-on-error", "-no-shell-escape", "paper"]
     status = subprocess.run(words, cwd=folder, capture_output=True).returncode
@@ -143,11 +148,12 @@ def set_by_latex(body, folder):
     )
 
 
-def test_every_table_compiles_and_fits_the_page(tmp_path):
+@pytest.mark.parametrize("preamble", [ONE_COLUMN, TWO_COLUMNS], ids=["one", "two"])
+def test_every_table_compiles_and_fits_the_page(tmp_path, preamble):
     body = "\\clearpage\n".join(run(f"{line} --format latex")[1] for line in LINES)
-    log, text = set_by_latex(body, tmp_path)
+    log, text = set_by_latex(body, tmp_path, preamble)
     assert not re.findall("Overfull.*|Float too large.*|Missing character.*", log)
-    assert text.count("Table ") == body.count("\\begin{table}") > len(LINES)
+    assert text.count("Table ") == body.count("\\begin{table") > len(LINES)
 
 
 def test_a_users_text_stays_text_in_latex(tmp_path):
@@ -163,6 +169,18 @@ def test_the_fit_table_names_the_state_the_units_and_the_formula():
     for words in ("mu=0.5", "$a_{j1}$", "$b_j$ is in GeV", "GeV$^{3}$", "\\sum_l a_{jl}"):
         assert words in out
     assert not err
+
+
+def test_the_fit_table_gives_the_coupling_and_where_the_fits_are_good():
+    state, out = bsatlas.open().state(SINGLET), run(f"fit {SINGLET} --format latex")[1]
+    assert out.strip() == state.fits().to_latex()
+    for text in (out, run(f"fit {SINGLET} --form nakanishi --format latex")[1]):
+        assert f"$g^2$ = ${state.observables['g2']}$" in text
+    pattern = r"g1 from 0 to ([\d.]+) GeV"
+    [end], [alone] = (re.findall(pattern, x) for x in (out, state.fit("g1").to_latex()))
+    assert 0.5 < float(alone) <= float(end) < 3
+    p = 1.15 * float(end)
+    assert abs(state.fit("g1")(p * p) / state.harmonic("g1", 1, p).value - 1) > 0.05
 
 
 @pytest.mark.parametrize("flag", ["", "--precise"])
@@ -183,6 +201,10 @@ def test_printed_coefficients_are_within_the_printed_error(name, flag):
         copied = replace(stored, a=printed["a"], b=printed["b"])(p**2)
         miss = abs(copied - state.harmonic(component, j, p).value).max() / stored.peak
         assert miss <= printed["max_error"] <= 1.13 * stored.max_error
+        if printed["p_high"]:
+            p = np.linspace(printed["p_low"], printed["p_high"], 700)[1:]
+            copied = replace(stored, a=printed["a"], b=printed["b"])(p**2)
+            assert abs(copied / state.harmonic(component, j, p).value - 1).max() <= 0.05
         assert stored.timelike_limit <= printed["timelike_limit"] <= 0
 
 
