@@ -1,18 +1,19 @@
 """The one way in for a function of q², however a user gives it."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.functions.points import MOST_POINTS, interpolant
+from bsatlas.tables.functions.points import interpolant
 from bsatlas.tables.functions.sampling import Checked, sample
 from bsatlas.tables.functions.table import NAME, FunctionTable
-from bsatlas.tables.reading.columns import read_table
+from bsatlas.tables.reading import numerals
 from bsatlas.tables.reading.quantities import as_array
-from bsatlas.tables.reading.text import FilePath
+from bsatlas.tables.reading.text import MOST_TOML_BYTES, FilePath, at_line, read_text
 
 UNIT = "GeV^-2"
 
@@ -51,10 +52,19 @@ def _points(given: object) -> tuple[Array, Array]:
 
 
 def _in_file(path: FilePath) -> tuple[Array, Array]:
-    table = read_table(path, MOST_POINTS)
-    if len(table.columns) != 2:
-        raise table.error(f"two columns are needed, q² and the value; found {len(table.columns)}")
-    first, second = table.columns[:: -1 if table.columns[1].name.lower() == "q2" else 1]
-    if first.name.lower() in ("q", "k", "p"):
-        raise table.error(f"the first column must be q², in GeV², not {first.name}")
-    return table.numbers(first, "GeV^2"), table.numbers(second, UNIT)
+    """Two columns in GeV, with comments after #. One header line may stand above them."""
+    rows: list[list[complex]] = []
+    for number, line in enumerate(read_text(path, MOST_TOML_BYTES * 4).split("\n"), start=1):
+        if re.search(r"(?<![a-z])(mev|fm)(?![a-z])", line, re.I):
+            raise at_line(path, number, "q² must be in GeV^2, and the values in GeV^-2")
+        cells = re.findall(r"[^\s,;]+", line.partition("#")[0])
+        row = [numerals.number(cell) for cell in cells]
+        is_header = not rows and cells and re.match(r"\W*q\W*[2²]", cells[0], re.I)
+        if is_header or not cells:
+            continue
+        if len(row) != 2 or np.isnan(row[0]):
+            cause = f"expected two numbers, q² and the value; found {line.strip()!r:.60}"
+            raise at_line(path, number, cause)
+        rows.append(row)
+    q2, values = np.reshape(rows, (-1, 2)).T
+    return q2, values

@@ -163,6 +163,21 @@ def test_a_file_is_the_same_table_as_its_numbers(tmp_path):
     assert tabulated(path, "V") is tabulated({"q2": q2, "values": monopoles(q2)}, "V")
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("# q2 in MeV^2\n1 2\n", "line 1: q² must be in GeV"),
+        ("q V\n1 2\n", "line 1: expected two numbers"),
+        ("q2,V\n1,2\n2,3,4\n", "line 3: expected two numbers"),
+        ("", "not 0"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_line(tmp_path, text, cause):
+    (path := tmp_path / "v.txt").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        tabulated(path, "V")
+
+
 def test_the_values_name_a_table_and_travel_with_its_name():
     name = tabulated(lambda q2: 7 * monopoles(q2), "V").name
     assert name == tabulated(lambda q2: monopoles(q2) * 7.0, "V").name
