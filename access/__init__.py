@@ -8,6 +8,7 @@
 from typing import TYPE_CHECKING
 
 from bsatlas.atlas import Atlas, open, scatter, solve
+from bsatlas.lookup.offers import Offer
 from bsatlas.maintenance import build, diff, migrate, verify
 from bsatlas.moved import install as _serve_old_paths
 from bsatlas.scattering import Scattering
@@ -17,6 +18,7 @@ from bsatlas.tables.errors import (
     AtlasWarning,
     DomainError,
     InputError,
+    NotOffered,
     SolverError,
     StoreError,
 )
@@ -35,6 +37,8 @@ __all__ = [
     "Fit",
     "InputError",
     "NakanishiSum",
+    "NotOffered",
+    "Offer",
     "Quantity",
     "Scattering",
     "SolverError",

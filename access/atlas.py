@@ -47,12 +47,12 @@ _KINDS = {"states": "state", "families": "family", "scattering": "scattering"}
 class Atlas(Shown):
     """The states of one store. It only reads, and may be shared between threads."""
 
-    def __init__(self, store: "Store") -> None:
-        self.store = store
+    def __init__(self, store: "Store", make: bool = True) -> None:
+        self.store, self._make = store, make
         self._families: dict[Spec, Family] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Atlas, (self.store,)
+        return Atlas, (self.store, self._make)
 
     def __repr__(self) -> str:
         return f"<Atlas {self.describe().get('location', '')}>"
@@ -87,7 +87,7 @@ class Atlas(Shown):
         system, given = self.split(name, keys)
         spec = system.spec(given)
         record = self.store.find(spec) or self._formerly_named(system, given) or self._derived(spec)
-        return _served(self._known_by_name(record, spec))
+        return _served(self._known_by_name(record, spec), self._make)
 
     def _formerly_named(self, system: System, given: Mapping[str, object]) -> Record | None:
         """A record that had this name in the release that made it."""
@@ -170,7 +170,7 @@ class Atlas(Shown):
         Without it, a level whose binding lies outside its family is not among the results.
         """
         spectrum = Spectrum(*split_name(name, keys))
-        if spectrum.is_solved if solve is None else solve:
+        if (spectrum.is_solved and self._make) if solve is None else solve:
             states = spectrum.solved(self._or_solved)
         else:
             states = self._tabulated(spectrum)
@@ -242,15 +242,20 @@ class Atlas(Shown):
         return self.states()
 
 
-def open(store: str | Path | None = None, *, grids: str | Path | None = None) -> Atlas:
+def open(
+    store: str | Path | None = None, *, grids: str | Path | None = None, make: bool = True
+) -> Atlas:
     """Open `store`, else $BSATLAS_STORE, else the shipped edition.
 
     A store is a folder or a PostgreSQL URL. `grids` is where the latter's grids are mounted, if
     not where they were built.
+
+    A state computes a section that it lacks, such as its cut, at the first lookup that needs it,
+    and keeps it in the user's cache. With `make=False` it raises `NotOffered` instead.
     """
     from bsatlas.tables.store import open_store
 
-    return Atlas(open_store(store, grids))
+    return Atlas(open_store(store, grids), bool(make))
 
 
 def solve(
@@ -285,8 +290,8 @@ def _argument(spec: Spec) -> str:
     return shlex.quote(title_of(replace(spec, short=None)))
 
 
-def _served(record: Record) -> State:
-    state = state_of(record)
+def _served(record: Record, make: bool = True) -> State:
+    state = state_of(record, make)
     for caution in state.cautions():
         warn(caution)
     return state

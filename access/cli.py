@@ -1,4 +1,4 @@
-"""The command line. Each command is the module of its name in `bsatlas.commands`."""
+"""The command line. A command is the module of its name in `bsatlas.commands`, or a lookup."""
 
 import gc
 import sys
@@ -13,6 +13,7 @@ import typer
 import bsatlas
 from bsatlas.commands.overview import NAMES, examples, overview
 from bsatlas.commands.printing import remark, tolerant_streams
+from bsatlas.tables.sections.listing import LOOKUPS
 
 __all__ = ["NAMES", "application", "main", "run"]
 
@@ -41,9 +42,14 @@ def application(names: Sequence[str] = NAMES) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(epilog=overview())(_root)
     for name in names:
-        command = import_module(f"bsatlas.commands.{name.replace('-', '_')}").command
-        app.command(name, epilog=examples(name), hidden=True)(_interruptible(command))
+        app.command(name, epilog=examples(name), hidden=True)(_interruptible(_command(name)))
     return app
+
+
+def _command(name: str) -> Callable[..., None]:
+    if (name := name.replace("-", "_")) in LOOKUPS:
+        return import_module("bsatlas.commands.lookup").command_of(LOOKUPS[name])
+    return import_module(f"bsatlas.commands.{name}").command
 
 
 def _interruptible(command: Callable[..., None]) -> Callable[..., None]:

@@ -92,6 +92,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "tables.representations": "tables.systems.deuteron.representations",
     "tables.rounding": "tables.numerics.rounding",
     "tables.store.location": "tables.store.store_location",
+    "tables.store.pairs": "tables.store.compare",
     "tables.surface": "tables.families.chebyshev_surface",
     "tables.systems.singlet": "tables.systems.fermions",
     "tables.systems.singlet:SYSTEM": "tables.systems.fermions:SINGLET",

@@ -1,33 +1,40 @@
 """One bound state, and every question that it answers."""
 
 import os
-from functools import cached_property, lru_cache, partial
+from collections.abc import Callable
+from functools import lru_cache, partial
 from pkgutil import resolve_name
-from typing import Any
+from threading import Lock
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.lookup.arguments import choice, flattened, gives_nan, moduli, numbers, relative_energy
 from bsatlas.lookup.evaluation import Evaluator, Question, shaped
+from bsatlas.lookup.offers import Offers, offers_of, refuse_curve_of_others, with_section
 from bsatlas.lookup.result import Outside, Result
 from bsatlas.report.summaries import caption_with_coupling
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.display.shown import Listing
-from bsatlas.tables.errors import DomainError, InputError, Named
+from bsatlas.tables.errors import DomainError, InputError, Named, NotOffered
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit, fit_rows, fit_table
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
+from bsatlas.tables.sections.kind import Unmade
+from bsatlas.tables.sections.matrix import MATRIX
 from bsatlas.tables.sections.minkowski import MinkowskiTable
-from bsatlas.tables.sections.nakanishi import nakanishi_of
+from bsatlas.tables.sections.nakanishi import NAKANISHI, nakanishi_of
 from bsatlas.tables.sections.scaling import scaled_fit, scaled_sum
 from bsatlas.tables.sections.thresholds import Cut
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems import in_own_units, system_named, wing_of
 
 __all__ = ["Outside", "State", "state_of"]
+
+T = TypeVar("T")
 
 CUTS = ("feynman",)
 
@@ -42,11 +49,36 @@ class State(Result):
 
     def __init__(self, record: Record) -> None:
         super().__init__(record)
+        self._make, self._adding = True, Lock()
         self._system = system_named(record.spec.system)
         self._evaluator = Evaluator(record, self._system)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return state_of, (self.record,)
+        return state_of, (self.record,) if self._make else (self.record, False)
+
+    def offers(self) -> Offers:
+        """For each kind of lookup and each curve: whether the state has it, and if not, why.
+
+        It computes nothing. Asking for what is not available raises `NotOffered`.
+
+        >>> import bsatlas
+        >>> offer = bsatlas.open().state("scalar:mu=0.3,binding=0.05").offers()["cut"]
+        >>> offer.available, offer.why
+        (True, None)
+        """
+        return Offers(offers_of(self.record, self._make))
+
+    def _answer(self, ask: Callable[[], T]) -> T:
+        """The answer, after getting any section that it needs and that the record lacks."""
+        while True:
+            try:
+                return ask()
+            except Unmade as missing:
+                kind = missing.kind
+            with self._adding:
+                if not kind.is_in(self.record):
+                    record = with_section(self.record, kind, self._make)
+                    self._evaluator, self.record = Evaluator(record, self._system), record
 
     @property
     def mass_unit(self) -> float:
@@ -71,7 +103,10 @@ class State(Result):
     @property
     def curves(self) -> list[str]:
         """The names that `curve` takes."""
-        return self._system.curves(self.record)
+        record = self.record
+        lacking = (x for x in self._system.sections if x.curves and not x.is_in(record))
+        later = [name for x in lacking if self._make and not x.why_not(record) for name in x.curves]
+        return self._system.curves(record) + later
 
     def notes(self) -> list[str]:
         """What a reader of the observables should know."""
@@ -90,7 +125,7 @@ class State(Result):
     @property
     def continuation(self) -> MinkowskiTable:
         """The vertex in Minkowski space as it is stored."""
-        return self._evaluator.continuation
+        return self._answer(lambda: self._evaluator.continuation)
 
     def thresholds(self, p: float = 0.0, side: int = 1) -> list[float]:
         """The |p0| at which cuts start, rising: √(p² + (m + μ)²) − M/2 for each pole of the kernel.
@@ -106,7 +141,8 @@ class State(Result):
 
     def singularities(self, p: float = 0.0) -> list[tuple[float, float]]:
         """Each |p0| on the cut at which the vertex is infinite, and how near to it is refused."""
-        at, known = np.array(_one_modulus(p)), self._evaluator.spectral.singularities
+        at = np.array(_one_modulus(p))
+        known = self._answer(lambda: self._evaluator.spectral.singularities)
         return sorted((float(each.place(at)), each.width) for each in known)
 
     def reach(self, p: ArrayLike = 0.0, side: int | None = None) -> Array:
@@ -118,7 +154,7 @@ class State(Result):
     def _free_cut(self) -> Cut:
         cut = self.continuation.layout.cut
         if cut.constituent is None:
-            raise DomainError("dressed constituents have no real thresholds or poles; see `reach`")
+            raise NotOffered("dressed constituents have no real thresholds or poles; see `reach`")
         return cut
 
     def vertex(
@@ -159,13 +195,18 @@ class State(Result):
         """
         question = _question(self.bases, basis and str(basis), str(outside), CUTS[0], True, True)
         momentum = moduli("p", p, gaps=not question.strict)
-        return self._evaluator.residues(question, momentum.shape, momentum.ravel())
+        shape, flat = momentum.shape, momentum.ravel()
+        return self._answer(lambda: self._evaluator.residues(question, shape, flat))
+
+    def matrix(self, *points: Any, **options: Any) -> Any:
+        """The vertex or the amplitude as Dirac matrices, where the system serves them."""
+        raise MATRIX.refused(self.record, str(MATRIX.why_not(self.record)))
 
     def light_front(
         self, x: ArrayLike, k: ArrayLike, *, outside: Outside = "raise"
     ) -> dict[str, Estimate]:
         """The valence wave function at the momentum fraction x and the transverse momentum k."""
-        gaps, table = gives_nan(outside), self._evaluator.light_front
+        gaps, table = gives_nan(outside), self._answer(lambda: self._evaluator.light_front)
         shape, x, k = flattened(numbers("x", x, gaps=gaps), moduli("k", k, gaps=gaps))
         values, errors = table(x, k)
         if not gaps and (lost := np.isnan(errors[0])).any():
@@ -175,8 +216,9 @@ class State(Result):
 
     def nakanishi(self, component: str | None = None, terms: int | None = None) -> NakanishiSum:
         """A whole component as a short sum of poles, which holds in Minkowski space too."""
-        own, unit = self._in_own_units
-        found = nakanishi_of(own, component, terms)
+        NAKANISHI.check(self.record)
+        found = self._answer(lambda: nakanishi_of(in_own_units(self.record)[0], component, terms))
+        own, unit = in_own_units(self.record)
         return found if own is self.record else scaled_sum(found, own, unit)
 
     def harmonic(self, component: str, j: int, p: ArrayLike) -> Estimate:
@@ -192,7 +234,7 @@ class State(Result):
         for fit in self.record.fits:
             if (fit.component, fit.j, fit.precise) == (component, j, precise):
                 return fit
-        own, unit = self._in_own_units
+        own, unit = in_own_units(self.record)
         table = self.table if own is self.record else State(own).table
         fit = fit_of(own, table, component, int(j), bool(precise))
         return fit if own is self.record else scaled_fit(fit, own, unit)
@@ -212,17 +254,14 @@ class State(Result):
             for key, value in options.items()
             if value is not None
         }
-        return self._system.curve(self.record, name, **given)
+        refuse_curve_of_others(self.record, name)
+        return self._answer(lambda: self._system.curve(self.record, name, **given))
 
-    def _offers(self) -> list[str]:
+    def _contents(self) -> list[str]:
         names = ", ".join(each.name for each in self._system.basis(self.record.spec).components)
         bases = f" Bases: {', '.join(self.bases)}." * (len(self.bases) > 1)
         interpolated = " It is interpolated." * ("interpolated_from" in self.record.provenance)
         return [f"Tabulated components: {names}.{bases}{interpolated}"]
-
-    @cached_property
-    def _in_own_units(self) -> tuple[Record, float]:
-        return in_own_units(self.record)
 
     def _lookup(
         self,
@@ -240,7 +279,8 @@ class State(Result):
         if found := self._evaluator.at_one_point(asked, p, one_energy):
             return found
         energy = relative_energy(p4, p0, gaps=not asked.strict)
-        return self._evaluator(asked, *flattened(moduli("p", p, gaps=not asked.strict), energy))
+        points = flattened(moduli("p", p, gaps=not asked.strict), energy)
+        return self._answer(lambda: self._evaluator(asked, *points))
 
 
 @lru_cache(maxsize=256)
@@ -257,9 +297,11 @@ def _question(
     return Question(chosen, amplitude, not gaps, minkowski, on_cut)
 
 
-def state_of(record: Record) -> State:
+def state_of(record: Record, make: bool = True) -> State:
     """The state of a record, in its system's own subclass if it has one."""
-    return resolve_name(wing_of(record.spec).state)(record)
+    state = resolve_name(wing_of(record.spec).state)(record)
+    state._make = make
+    return state
 
 
 def _sign(side: int) -> int:

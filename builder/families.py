@@ -1,18 +1,16 @@
 """Build a family: solve at Chebyshev nodes, interpolate, and measure the errors elsewhere."""
 
 from collections.abc import Mapping
+from pkgutil import resolve_name
 
-from bsatlas.builder.sections.form_factors.family import form_factor_sections
 from bsatlas.builder.sections.lattice import Sample, Solver, check_places, node_counts, survey
-from bsatlas.builder.sections.light_front.family import light_front_sections
 from bsatlas.builder.sections.minkowski.family import minkowski, timelike
 from bsatlas.builder.sections.vertex import coupling_and_vertex
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.record import Section
-from bsatlas.tables.sections.form_factors import SECTION, has_form_factor
-from bsatlas.tables.sections.light_front import has_light_front
 from bsatlas.tables.spec import Spec
+from bsatlas.tables.systems import system_named
 
 __all__ = ["Sample", "family_sections"]
 
@@ -33,10 +31,12 @@ def family_sections(
     parts = []
     if not kept.keys() >= {"coupling", "vertex", "timelike", "minkowski", "minkowski_size"}:
         parts.append(_vertex_sections(spec, solve))
-    if has_light_front(spec) and "light_front" not in kept:
-        parts.append(light_front_sections(Region.of(spec), solve))
-    if has_form_factor(spec) and SECTION not in kept:
-        parts.append(form_factor_sections(Region.of(spec), solve))
+    for kind in system_named(spec.system).sections:
+        if kind.family_maker and not kind.rules_out(spec) and kind.sections[0] not in kept:
+            try:
+                parts.append(resolve_name(kind.family_maker)(Region.of(spec), solve))
+            except SolverError as failure:
+                parts.append((kind.in_place_of(str(failure)), {}))
     sections = {name: section for made, _ in parts for name, section in made.items()}
     return {**sections, **kept}, {key: text for _, told in parts for key, text in told.items()}
 

@@ -1,50 +1,42 @@
 """From a name to a record: the builder's front door."""
 
+import math
 import platform
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
-from importlib import import_module
 from importlib.metadata import version
 from itertools import count
-from types import ModuleType
+from pkgutil import resolve_name
 from typing import TypeVar
 
 from bsatlas.builder.engine.convergence import Converged
+from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.families import family_sections
-from bsatlas.builder.sections.cut.table import DIPOLE, spectral_table, why_no_cut
-from bsatlas.builder.sections.minkowski.table import minkowski_table
-from bsatlas.builder.sections.minkowski.timelike import timelike_harmonics
+from bsatlas.builder.revisions import revision, solver_of
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.stages import stage
 from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.errors import SolverError
-from bsatlas.tables.record import PHASES, Deferred, Record, Section
+from bsatlas.tables.record import PHASES, Deferred, Extended, Quantity, Record, Section
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
+from bsatlas.tables.sections.kind import Feature, Made, SectionKind
 from bsatlas.tables.sections.nakanishi import stored_sums
-from bsatlas.tables.sections.spectral import SECTION as CUT
+from bsatlas.tables.sections.spectral import CUT
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems import by_scaling, in_own_units, system_named, wing_of
+from bsatlas.tables.systems import by_scaling, in_own_units, system_named
 
 T = TypeVar("T")
 
-ENGINE_REVISION = 1
-"""Raised whenever a change to shared code alters what a record holds, so that builds redo it."""
-ADDITIONS = 2
-"""Raised whenever records gain a part and keep their numbers. A build then adds only that part."""
 PRECISE = 1e-6
 NORM_AGREEMENT = 1e-3
 
 
-def revision(spec: Spec) -> str:
-    return f"{ENGINE_REVISION}.{_module(spec).REVISION}"
-
-
 def solution(spec: Spec, settings: Settings) -> Solution:
-    found = _module(spec).solve(spec, settings)
+    found = solver_of(spec).solve(spec, settings)
     # A system may add errors that no finer mesh removes, such as those of dressed propagators.
     if settings.tol is not None and found.converged.error > settings.tol:
         raise SolverError(
@@ -64,7 +56,7 @@ def scatter(spec: Spec) -> Record:
 
     def make(own: Spec) -> Record:
         with stage("phase shifts"):
-            observables, curves = _module(own).solve(own)
+            observables, curves = solver_of(own).solve(own)
         provenance = {"revision": revision(own), **_versions()}
         return Record(own, observables, {PHASES: curves}, provenance=provenance)
 
@@ -102,11 +94,12 @@ def _built(spec: Spec, settings: Settings) -> Record:
         with suppress(SolverError):
             tighter = replace(settings, tol=found.converged.level.settings.tolerance / 100)
             with stage("solving more finely"):
-                found = _module(spec).solve(spec, tighter)
+                found = solver_of(spec).solve(spec, tighter)
             record = _fitted(_record(spec, tighter, found))
     with stage("checking the norm"):
         provenance = {**record.provenance, "norm_mismatch": f"{_norm_mismatch(found):.1e}"}
-    sections = {name: record.sections[name] for name in record.sections if name != CUT}
+    kind_of = system_named(spec.system).kind_of
+    sections = {x: record.sections[x] for x in record.sections if not kind_of(x).on_request}
     record = replace(record, sections=sections, provenance=provenance)
     return _summed(record)
 
@@ -128,22 +121,26 @@ def completed(record: Record, settings: Settings, cut: bool) -> Record:
 
 
 def _completed(record: Record, settings: Settings, cut: bool) -> Record:
-    spec = record.spec
-    wanted = [CUT] * cut + system_named(spec.system).later_sections(spec)
+    spec, system = record.spec, system_named(record.spec.system)
+    if cut and (cause := CUT.why_not(record)):
+        raise SolverError(cause)
+    kinds = (x for x in system.sections if (cut or not x.on_request) and not x.why_not(record))
+    wanted = [name for kind in kinds for name in kind.sections] + system.later_sections(spec)
     if any(name not in record.sections for name in wanted):
-        settings = replace(settings, tol=float(record.provenance["tol"]))
-        with stage("solving"):
-            found = _module(spec).solve(spec, settings)
-        if cut and (cause := why_no_cut(found.converged.fine)):
-            raise SolverError(cause)
-        new = _record(spec, settings, found)
-        names = [name for name in new.sections if cut or name != CUT]
+        new = solved_again(spec, replace(settings, tol=float(record.provenance["tol"])))
+        names = [name for name in new.sections if cut or not system.kind_of(name).on_request]
         record = replace(
             record,
             observables=_filled(record.observables, new.observables, new.observables),
             sections=_filled(record.sections, new.sections, names),
         )
     return record if record.sums else _summed(record)
+
+
+def solved_again(spec: Spec, settings: Settings) -> Record:
+    """For the sections that a record lacks. `settings` has the tolerance that it was solved to."""
+    with stage("solving"):
+        return _record(spec, settings, solver_of(spec).solve(spec, settings))
 
 
 def _summed(record: Record) -> Record:
@@ -167,39 +164,63 @@ def _fitted(record: Record) -> Record:
     return replace(record, fits=fits)
 
 
-def _module(spec: Spec) -> ModuleType:
-    wing = wing_of(spec)
-    return import_module(str(wing.scatterer) if spec.kind == "scattering" else wing.solver)
-
-
 def _record(spec: Spec, settings: Settings, found: Solution) -> Record:
-    converged = found.converged
-    unit = system_named(spec.system).vertex_unit
-    sections: dict[str, Callable[[], Section]] = {
-        "vertex": lambda: converged.table(unit).to_section(),
-    }
-    if isinstance(converged.fine.ladder.propagator, FreePair | UnequalPair):
-        sections["minkowski"] = lambda: minkowski_table(converged).to_section(unit)
-        sections["timelike"] = lambda: timelike_harmonics(converged).to_section(unit)
-    if not (no_cut := why_no_cut(converged.fine)):
-        sections[CUT] = lambda: spectral_table(converged).to_section(unit)
-    sections |= found.sections
+    """With every section that the state can have. Each is computed when it is first used."""
+    converged, system = found.converged, system_named(spec.system)
     provenance = {
         **_provenance(spec, converged.level.settings),
         "eigenvalue_error": f"{converged.error:.1e}",
         "vertex_error": f"{converged.vertex_error:.1e}",
         "norm_sign": str(converged.fine.norm_sign),
+        "features": _features(converged),
     }
-    # A record shows the other causes by itself.
-    if no_cut == DIPOLE:
-        provenance["no_cut"] = no_cut
-    makers = {name: partial(_section, name, make) for name, make in sections.items()}
-    return Record(spec, found.observables, Deferred(makers, dear=(CUT,)), provenance=provenance)
+    bare = Record(spec, {}, {}, provenance=provenance)
+    kinds = {kind.name: kind for kind in system.sections if kind.maker and not kind.why_not(bare)}
+    made = Deferred({x: partial(_made, kinds[x], converged, system.vertex_unit) for x in kinds})
+    makers: dict[str, Callable[[], Section]] = {
+        name: partial(lambda kind, name: made[kind].sections[name], kind.name, name)
+        for kind in kinds.values()
+        for name in kind.sections
+    }
+    makers |= found.sections
+    dear = [name for kind in kinds.values() if kind.on_request for name in kind.sections]
+    staged = {name: partial(_section, name, make) for name, make in makers.items()}
+
+    def more() -> dict[str, Quantity]:
+        having = (made[name].observables or {} for name in kinds if kinds[name].observables)
+        return {name: value for each in having for name, value in each.items()}
+
+    later = any(kind.observables for kind in kinds.values())
+    observables = Extended(found.observables, more) if later else found.observables
+    return Record(spec, observables, Deferred(staged, dear, list(staged)), provenance=provenance)
+
+
+def _made(kind: SectionKind, found: Converged, unit: str) -> Made:
+    try:
+        return resolve_name(str(kind.maker))(found, unit)
+    except SolverError as failure:
+        if not kind.optional:
+            raise
+        return Made(kind.in_place_of(str(failure)))
 
 
 def _section(name: str, make: Callable[[], Section]) -> Section:
     with stage(f"{name.replace('_', ' ')} table"):
         return make()
+
+
+def _features(found: Converged) -> str:
+    ladder = found.fine.ladder
+    potentials = [term.potential for term in ladder.exchanges if term.strength]
+    poles = [each for each in potentials if isinstance(each, Yukawa)]
+    has = {
+        Feature.DRESSED: not isinstance(ladder.propagator, FreePair | UnequalPair),
+        Feature.UNEQUAL: isinstance(ladder.propagator, UnequalPair),
+        Feature.MASSLESS: any(each.mu == 0 for each in poles),
+        Feature.DIPOLE: any(each.power > 1 and math.isfinite(each.cutoff) for each in poles),
+        Feature.NOT_YUKAWA: len(poles) < len(potentials),
+    }
+    return ", ".join(feature for feature in has if has[feature]) or "none"
 
 
 def _provenance(spec: Spec, settings: Settings) -> dict[str, str]:
@@ -222,14 +243,16 @@ def _family(spec: Spec, settings: Settings, earlier: Record | None = None) -> Re
     # The family's tolerances are its own, and a looser solve could not meet them.
     settings = replace(settings, tol=min(settings.tolerance, Settings().tolerance))
     start = earlier or Record(spec, {}, {}, provenance=_provenance(spec, settings))
-    points = count(1)
+    points, features = count(1), {}
 
     def at_point(at: Spec) -> Converged:
         with stage(f"solving, point {next(points)}"):
-            return solution(at, settings).converged
+            found = solution(at, settings).converged
+        features["features"] = _features(found)
+        return found
 
     sections, told = family_sections(spec, at_point, start.sections)
-    return replace(start, sections=sections, provenance={**start.provenance, **told})
+    return replace(start, sections=sections, provenance={**start.provenance, **told, **features})
 
 
 def _norm_mismatch(found: Solution) -> float:
@@ -240,3 +263,14 @@ def _norm_mismatch(found: Solution) -> float:
     if mismatch > max(NORM_AGREEMENT, 100 * converged.error):
         raise SolverError(f"the two routes to the canonical norm differ by {mismatch:.1e}")
     return mismatch
+
+
+def with_part(spec: Spec, settings: Settings, kind: SectionKind) -> Record:
+    """A record of just the vertex and one kind of section, from a new solution."""
+    new = solved_again(spec, settings)
+    if not kind.is_in(new):
+        raise kind.refused(new, kind.why_not(new) or "its solver does not make it")
+    sections = {name: new.sections[name] for name in ("vertex", *kind.sections)}
+    own = {name: new.observables.get(name) for name in kind.observables}
+    observables = new.ready()[0] | {name: value for name, value in own.items() if value}
+    return Record(spec, observables, sections, provenance=new.provenance)

@@ -28,6 +28,10 @@ class DomainError(AtlasError):
     """A question lies outside what is tabulated or analytic. The message states the domain."""
 
 
+class NotOffered(DomainError, InputError):
+    """A state does not serve this quantity. The message says why, and what to do instead."""
+
+
 class SolverError(AtlasError):
     """The equation has no such solution, or the solver did not reach the tolerance."""
 

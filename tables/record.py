@@ -211,11 +211,17 @@ Section = Mapping[str, Grid]
 class Deferred(Mapping[str, T], Generic[T]):
     """A mapping whose values are made on first use, once.
 
-    It pickles as a plain dict, without those of the `dear` values that have not been made.
+    The `computed` values take solving, and not just reading. It pickles as a plain dict, without
+    those of the `dear` values that have not been made.
     """
 
-    def __init__(self, makers: Mapping[str, Callable[[], T]], dear: Sequence[str] = ()) -> None:
-        self._dear = dear
+    def __init__(
+        self,
+        makers: Mapping[str, Callable[[], T]],
+        dear: Sequence[str] = (),
+        computed: Sequence[str] = (),
+    ) -> None:
+        self._dear, self._computed = dear, computed
         self._makers = dict(makers)
         self._made: dict[str, T] = {}
         self._lock = RLock()
@@ -235,10 +241,27 @@ class Deferred(Mapping[str, T], Generic[T]):
     def __len__(self) -> int:
         return len(self._makers)
 
+    def is_pending(self, name: str) -> bool:
+        """Whether the value has yet to be computed."""
+        return name in self._computed and name not in self._made
+
     def mapped(self, change: Callable[[str, T], T]) -> "Deferred[T]":
         """Each value changed, when it is first used."""
         makers = {name: partial(lambda key: change(key, self[key]), name) for name in self}
-        return Deferred(makers, [name for name in self if name not in self.at_hand()])
+        dear = [name for name in self._dear if name not in self._made]
+        return Deferred(makers, dear, [*filter(self.is_pending, self._computed)])
+
+    def joined(self, more: Mapping[str, T]) -> "Deferred[T]":
+        """With those of `more` that it lacks."""
+        whole = self.mapped(lambda _, value: value)
+        whole._makers |= {
+            name: partial(more.__getitem__, name) for name in more if name not in self
+        }
+        return whole
+
+    @classmethod
+    def of(cls, values: Mapping[str, T]) -> "Deferred[T]":
+        return values if isinstance(values, Deferred) else cls({}).joined(values)
 
     def at_hand(self) -> list[str]:
         """The names, without those of the `dear` values that have not been made."""
@@ -289,6 +312,10 @@ class Record:
     def with_observables(self, known: Mapping[str, Quantity]) -> "Record":
         """With new values of some observables. The others are not looked at."""
         return replace(self, observables=Extended(known, lambda: self.observables))
+
+    def is_pending(self, section: str) -> bool:
+        """Whether it is that of a state just solved, and will be computed when it is first used."""
+        return isinstance(self.sections, Deferred) and self.sections.is_pending(section)
 
     def ready(self) -> tuple[dict[str, Quantity], bool]:
         """The observables that take no computing, and whether they are all."""

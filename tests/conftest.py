@@ -31,3 +31,11 @@ def _no_skips(report):
     ):
         report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """No test reads or writes the user's cache, and neither do the programs that it starts."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BSATLAS_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from bsatlas.tables.sections.listing import LOOKUPS
+
 
 class Command(NamedTuple):
     purpose: str
@@ -13,6 +15,7 @@ USES = {
     "Query amplitudes": {
         "show": Command("A state's observables", "deuteron"),
         "list": Command("The stored states", "meson"),
+        "offers": Command("What a state can answer", "kaon"),
         "eval": Command("The vertex or the amplitude", "deuteron --p 0:1:5 --p4 0.1"),
         "curve": Command("A wave function or a reaction", "deuteron u --at 0.1,0.2"),
         "spectrum": Command("The levels at a coupling", "scalar:mu=0.1,g2=300"),
@@ -28,8 +31,7 @@ USES = {
             "The vertex at real or complex p0", "deuteron --p 0.2 --p0 0.6 --cut feynman"
         ),
         "domain": Command("Thresholds, poles and the reach", "deuteron --p 0.2"),
-        "residues": Command("The amplitude's residues", "deuteron --p 0.2"),
-        "light-front": Command("The valence wave function", "1s0:mu=0.5,binding=0.1 --x 0.3 --k 0"),
+        **{x.replace("_", "-"): Command(f"The {y.title}", y.example) for x, y in LOOKUPS.items()},
         "fit": Command("Rational fits or Nakanishi sums", "deuteron --j 1 --format latex"),
         "export": Command("Files and readers for C, Fortran", "deuteron --to deuteron"),
     },
@@ -37,6 +39,7 @@ USES = {
         "solve": Command("Solve one state now", "scalar:mu=2.5,binding=0.1"),
         "build": Command("Solve a recipe into a store", "core --store store"),
         "refit": Command("Fit a kernel to phase shifts", "start.toml np.txt --to mine.toml"),
+        "cache": Command("What was made on demand", "--clear"),
         "verify": Command("Check that a store is whole", "--store store"),
         "diff": Command("Compare two stores", "store --common"),
         "migrate": Command("Upgrade a store's schema", "--store store"),

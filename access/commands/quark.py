@@ -35,7 +35,7 @@ def command(
         found = atlas.state(state)
         name = short_of(found.record.spec)
         if not isinstance(found, Meson):
-            raise bsatlas.InputError(f"only a meson has dressed quarks, not {name}")
+            raise bsatlas.NotOffered(f"only a meson has dressed quarks, not {name}")
         if not p2:
             _print_poles(found.quark_poles(which), f"poles of the {which} of {name} in ", format)
             return

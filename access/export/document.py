@@ -5,7 +5,7 @@ from bsatlas.lookup.reader.entries import Document, Tables
 from bsatlas.report.data import fit_report, nakanishi_report, state_report
 from bsatlas.state import State
 from bsatlas.tables.record import Deferred
-from bsatlas.tables.sections.nakanishi import why_no_sums
+from bsatlas.tables.sections.nakanishi import NAKANISHI
 from bsatlas.tables.systems import system_named
 
 __all__ = ["FORMAT", "Document", "document", "heading"]
@@ -24,7 +24,7 @@ def document(state: State) -> Document:
     """A section that the state lacks is None. So is a cut that would have to be computed first."""
     tables, sections = Tables(state.record), state.record.sections
     at_hand = sections.at_hand() if isinstance(sections, Deferred) else sections
-    unit, summed = system_named(state.system).amplitude_unit, not why_no_sums(state.record)
+    unit, summed = system_named(state.system).amplitude_unit, not NAKANISHI.why_not(state.record)
     return {
         **heading(state),
         **state_report(state),

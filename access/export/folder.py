@@ -66,8 +66,8 @@ def export(
         ]
     elif basis is not None or amplitude:
         raise InputError("basis and amplitude apply to a mesh: give p with p4 or p0 as well")
-    if cut is not None:
-        # This makes the cut of a solved state, and refuses a record that has none.
+    if cut is not None or state.offers()["cut"].stored:
+        # This makes the cut or takes it from the cache, and refuses a state that cannot have one.
         state.singularities()
     data = document(state)
     files = [
@@ -118,6 +118,9 @@ def _grid(
     )
     if len(momenta) > MOST_GRID_POINTS:
         raise InputError(f"the mesh has {len(momenta):,} points; {MOST_GRID_POINTS:,} at most")
+    if cut is not None:
+        # The mesh is to have the numbers that the readers give, which have the cut.
+        state.singularities()
     look_up = state.amplitude if amplitude else state.vertex
     found = look_up(momenta, **{axis: energies}, basis=basis, outside=outside, cut=cut)
     return {

@@ -1,6 +1,7 @@
 """Numbers, lists and ranges as the command line and the service spell them."""
 
 import cmath
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -78,11 +79,10 @@ def read_mesh(
 
 
 def grid(**axes: Array) -> dict[str, Array]:
-    """Two lists, shaped so that every value of the first goes with every value of the second."""
-    (first, rows), (second, columns) = axes.items()
-    if (count := len(rows) * len(columns)) > MOST_RANGE_POINTS:
+    """Lists, shaped so that every value of each goes with every value of the others."""
+    if (count := math.prod(map(len, axes.values()))) > MOST_RANGE_POINTS:
         raise InputError(f"the grid has {count:,} points; {MOST_RANGE_POINTS:,} at most")
-    return {first: rows[:, None], second: columns}
+    return dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij", sparse=True), strict=True))
 
 
 def _number(name: str, text: str, unit: str, complex_too: bool) -> tuple[complex, bool]:

@@ -1,7 +1,6 @@
 """The array work behind a lookup: from a record's tables to components at any points."""
 
 import re
-import shlex
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,17 +12,15 @@ from bsatlas.lookup.reader.entries import Tables
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.record import Estimate, Record
-from bsatlas.tables.sections import spectral
 from bsatlas.tables.sections.light_front import LightFrontTable, light_front_of
-from bsatlas.tables.sections.minkowski import UNEQUAL, MinkowskiTable
-from bsatlas.tables.sections.spectral import SpectralTable
+from bsatlas.tables.sections.minkowski import MINKOWSKI, MinkowskiTable
+from bsatlas.tables.sections.residues import RESIDUES
+from bsatlas.tables.sections.spectral import CUT, SpectralTable
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.systems.protocol import Field, System
 
 CHUNK = 32768
 """Points handled at a time, which keeps the work arrays small."""
-LIGHTEST_FOR_RESIDUES = 1e-3
-"""In GeV."""
 
 _REAL = frozenset((float, int, np.float64))
 _NUMBERS = _REAL | {complex, np.complex128}
@@ -62,28 +59,11 @@ class Evaluator:
 
     @cached_property
     def continuation(self) -> MinkowskiTable:
-        if "minkowski" not in self.record.sections:
-            raise DomainError(
-                f"{self.record.spec.called} has no bounded continuation to Minkowski space: use p4"
-            )
         return self.system.continuation(self.record)
 
     @cached_property
     def spectral(self) -> SpectralTable:
-        if spectral.SECTION in self.record.sections:
-            return SpectralTable.from_section(self.record.sections[spectral.SECTION])
-        if cause := self.record.provenance.get("no_cut"):
-            raise DomainError(cause)
-        cut = self.continuation.layout.cut
-        if cut.other:
-            raise DomainError(UNEQUAL)
-        if cut.constituent is None or cut.exchanged[0] == 0:
-            raise DomainError(spectral.DRESSED if cut.constituent is None else spectral.MASSLESS)
-        name = shlex.quote(str(self.record.spec))
-        raise DomainError(
-            "this record lacks the vertex on its cut; make it with: "
-            f"bsatlas solve {name} --cut --store DIR (in Python, bsatlas.solve gives it)"
-        )
+        return SpectralTable.from_section(CUT.read(self.record))
 
     @cached_property
     def light_front(self) -> LightFrontTable:
@@ -124,8 +104,8 @@ class Evaluator:
 
     def _loaded(self, basis: str, kind: int) -> reader.Lookup | None:
         """None if the record lacks a section, or the reader cannot follow its system."""
-        needed = {"minkowski": reader.CONTINUED, spectral.SECTION: reader.FEYNMAN}
-        if any(kind & bit and name not in self.record.sections for name, bit in needed.items()):
+        needed = {MINKOWSKI: reader.CONTINUED, CUT: reader.FEYNMAN}
+        if any(kind & bit and not each.is_in(self.record) for each, bit in needed.items()):
             return None
         amplitude = bool(kind & reader.AMPLITUDE)
         unit = self.system.amplitude_unit if amplitude else self.table.unit
@@ -166,16 +146,9 @@ class Evaluator:
 
     def residues(self, asked: Question, shape: tuple[int, ...], p: Array) -> dict[str, Estimate]:
         """The amplitude's residues in p0 at E − M/2 and E + M/2, along a new first axis."""
+        RESIDUES.check(self.record)
         mass, m = self.record.observables["mass"], self.continuation.layout.cut.constituent
-        if self.continuation.layout.cut.other:
-            raise DomainError(f"the residues are not served: {UNEQUAL}")
-        if m is None or mass.value < LIGHTEST_FOR_RESIDUES * self.mass_unit:
-            cause = (
-                "dressed constituents have no real poles"
-                if m is None
-                else "at M = 0 the two poles are one double pole"
-            )
-            raise DomainError(f"the amplitude has no residues: {cause}")
+        assert m is not None
         known = np.tile(~np.isnan(p), 2)
         poles = (np.hypot(p, m) + mass.value / 2 * np.array([[-1], [1]])).ravel()[known]
         vertex = self._continued(np.tile(p, 2)[known], poles, asked)
@@ -206,12 +179,12 @@ class Evaluator:
         # An imaginary p0 is a Euclidean point, where the Euclidean table has no limits.
         axis = p0.real == 0
         values[:, axis], errors[:, axis] = self.table(p[axis], -p0[axis].imag)
-        if not axis.all() and (asked.strict or "minkowski" in self.record.sections):
+        if not axis.all() and (asked.strict or not MINKOWSKI.why_not(self.record)):
             values[:, ~axis], errors[:, ~axis] = self.continuation(p[~axis], p0[~axis])
         else:
             values[:, ~axis] = errors[:, ~axis] = np.nan
         rest = np.isnan(errors[0])
-        if asked.cut and (rest.any() or spectral.SECTION in self.record.sections):
+        if asked.cut and (rest.any() or CUT.is_in(self.record)):
             rest |= ~axis & (self.spectral.errors_at(p, p0).sum(axis=0) < errors.sum(axis=0))
             values[:, rest], errors[:, rest] = self.spectral(p[rest], p0[rest])
         if asked.strict and (lost := np.isnan(errors[0])).any():

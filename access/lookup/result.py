@@ -54,9 +54,9 @@ class Result(Shown, ABC):
     def _table(self) -> Table:
         ready, whole = self.record.ready()
         later = ["`observables` computes more, when it is first asked."] * (not whole)
-        return self._summary(ready, *self._offers(), *later)
+        return self._summary(ready, *self._contents(), *later)
 
-    def _offers(self) -> list[str]:
+    def _contents(self) -> list[str]:
         """What a summary says of the lookups. It must compute nothing."""
         return [f"Curves: {', '.join(self.curves)}."]
 

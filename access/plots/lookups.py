@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from inspect import signature
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.files.overlay import Axes, ColumnKey, Overlay, curve_axes, read_overlay
-from bsatlas.plots import minkowski
+from bsatlas.lookup.offers import refuse_curve_of_others
 from bsatlas.plots.components import Frame, across, left_out, resolved
 from bsatlas.plots.landmarks import crossings
 from bsatlas.plots.model import Panel, Picture, Series, short_name, with_unit
@@ -24,6 +25,7 @@ from bsatlas.scattering import Scattering
 from bsatlas.state import State
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.reading.text import FilePath
+from bsatlas.tables.systems import system_named
 
 _SPELT = {"orders": "j", "components": "component", "variants": "variant", "tables": "table"}
 
@@ -55,18 +57,18 @@ def picture(state: State | Scattering, *what: str, **options: Any) -> Picture:
     names = [name.strip().lower().replace("-", "_") for name in what]
     if isinstance(state, Scattering):
         return _phases(state, [name for name in names if name != "scattering"], options)
+    sections = system_named(state.system).sections
     kinds: dict[str, Callable[..., Picture]] = {
         "vertex": partial(field, state, False),
         "amplitude": partial(field, state, True),
         "harmonics": partial(harmonics, state),
-        "residues": partial(minkowski.residues, state),
-        "light_front": partial(minkowski.light_front, state),
-        "nakanishi": partial(minkowski.nakanishi, state),
+        **{x.name: partial(resolve_name(x.picture), state) for x in sections if x.picture},
     }
     names = names or ["vertex"]
-    curve_names = {name.lower(): name for name in state.curves}
+    curve_names = {name.lower(): name for x in sections for name in x.curve_names(state.record)}
     for name in names:
         if name not in kinds and name not in curve_names:
+            refuse_curve_of_others(state.record, name)
             raise unknown("picture", name, [*kinds, *curve_names.values()])
     draw: Callable[..., Picture]
     if all(name in curve_names for name in names):

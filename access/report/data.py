@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError, unknown
+from bsatlas.tables.errors import unknown
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Estimate, Record
-from bsatlas.tables.systems import alias_of, title_of
+from bsatlas.tables.sections.kind import SectionKind
+from bsatlas.tables.systems import alias_of, system_named, title_of
 
 if TYPE_CHECKING:
     from bsatlas.lookup.result import Outside, Result
@@ -124,6 +126,15 @@ def point_columns(points: Mapping[str, Array], found: Mapping[str, Estimate]) ->
     return columns
 
 
+def looked_up(
+    state: State, kind: SectionKind, points: Mapping[str, Array], **options: Any
+) -> tuple[Mapping[str, Array], Mapping[str, Estimate]]:
+    """The points to print, and the values there, of a lookup that takes `kind.arguments`."""
+    if kind.rows:
+        return resolve_name(kind.rows)(state, **points, **options)
+    return points, getattr(state, kind.name)(**points, **options)
+
+
 def residues_at(
     state: State, p: Array, basis: str | None, outside: Outside
 ) -> tuple[dict[str, Array], dict[str, Estimate]]:
@@ -143,27 +154,15 @@ def phases_at(
     return {found.tabulated(names[0]).argument: x}, values
 
 
-def lookups_of(state: State) -> dict[str, bool]:
-    """Which of the lookups that only some states answer this one does."""
-    sections = state.record.sections
-    return {
-        "cut": "cut" in sections,
-        "residues": "cut" in sections and _answers(lambda: state.residues(0, outside="nan")),
-        "light_front": _answers(lambda: state.light_front(0.5, 0)),
-        "nakanishi": "minkowski" in sections and not state.continuation.layout.cut.other,
-    }
-
-
-def _answers(lookup: Callable[[], object]) -> bool:
-    try:
-        lookup()
-    except DomainError:
-        return False
-    return True
+def offer_rows(state: State) -> list[Row]:
+    return [{"name": name, **asdict(offer)} for name, offer in state.offers().items()]
 
 
 def curve_rows(state: Result) -> list[Row]:
-    curves = {name: state.tabulated(name) for name in state.curves}
+    """Of the curves that its record holds. Listing them makes no other."""
+    record = state.record
+    names = system_named(state.system).curves(record) if record.spec.kind == "state" else None
+    curves = {name: state.tabulated(name) for name in (state.curves if names is None else names)}
     return [
         {
             "curve": name,

@@ -50,7 +50,7 @@ def _add_file(app: FastAPI, path: str, content: bytes, media_type: str) -> None:
 async def _refused(request: Request, error: AtlasError) -> Response:
     """Any other failure, such as a damaged store, is not the request's fault."""
     status = (
-        400 if isinstance(error, InputError) else 422 if isinstance(error, DomainError) else 500
+        422 if isinstance(error, DomainError) else 400 if isinstance(error, InputError) else 500
     )
     return refusal(status, str(error))
 

@@ -1,16 +1,19 @@
 """The parameters of each request. They also make the OpenAPI description."""
 
+import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, StrictFloat
+from pydantic import BaseModel, ConfigDict, Field, StrictFloat, create_model
 
-from bsatlas.files.ranges import read_values
+from bsatlas.files.ranges import grid, read_values
 from bsatlas.lookup.arguments import flattened
 from bsatlas.service.guards import MOST_POINTS, built_in_wave, refuse_too_many
 from bsatlas.state import Outside
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
+from bsatlas.tables.sections.kind import SectionKind
 
 _GRAMMAR = "a number, a list 0.1,0.2 or a range START:STOP:COUNT"
 
@@ -31,6 +34,13 @@ def values(name: str, text: str) -> Array:
     found = read_values(name, text, complex_too=name == "p0")
     refuse_too_many(len(found))
     return found
+
+
+def mesh(given: Mapping[str, str]) -> dict[str, Array]:
+    """Every value of each argument with every value of the others."""
+    axes = {name: values(name, text) for name, text in given.items()}
+    refuse_too_many(math.prod(map(len, axes.values())))
+    return grid(**axes)
 
 
 class Strict(BaseModel):
@@ -78,9 +88,7 @@ class Grid(Momenta):
         if (self.p4 is None) == (self.p0 is None):
             raise InputError("give exactly one of p4 (Euclidean) and p0 (Minkowski)")
         kind = "p4" if self.p0 is None else "p0"
-        p, energy = values("p", self.p), values(kind, getattr(self, kind))
-        refuse_too_many(len(p) * len(energy))
-        return {"p": p[:, None], kind: energy}
+        return mesh({"p": self.p, kind: getattr(self, kind)})
 
 
 class Scatter(OfState):
@@ -104,22 +112,15 @@ class Scatter(OfState):
         return {"p": np.array(self.p), "p4" if self.p4 else "p0": energy}
 
 
-class Residues(Momenta):
-    basis: BasisName = None
-    outside: Beyond = "raise"
-
-
-class LightFront(OfState):
-    """Every x with every k."""
-
-    x: str = Field(description=f"The momentum fraction: {_GRAMMAR}.", examples=["0:1:11"])
-    k: Momentum
-    outside: Beyond = "raise"
-
-    def points(self) -> dict[str, Array]:
-        x, k = values("x", self.x), values("k", self.k)
-        refuse_too_many(len(x) * len(k))
-        return {"x": x[:, None], "k": k}
+def of_lookup(kind: SectionKind) -> type[OfState]:
+    """The parameters of a lookup that `tables.sections.listing` gives arguments to."""
+    fields: dict[str, Any] = {
+        x.name: (str, Field(description=f"{x.described}: {_GRAMMAR}.", examples=["0:1:11"]))
+        for x in kind.arguments
+    }
+    fields |= {"basis": (BasisName, None)} if kind.has_bases else {}
+    name = kind.name.title().replace("_", "")
+    return create_model(name, __base__=OfState, **fields, outside=(Beyond, "raise"))
 
 
 class Harmonic(Momenta):

@@ -28,6 +28,8 @@ from bsatlas.state import State
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError
 from bsatlas.tables.record import Estimate
+from bsatlas.tables.sections.kind import SectionKind
+from bsatlas.tables.sections.listing import LOOKUPS
 from bsatlas.tables.systems import is_built_in, system_named
 
 if TYPE_CHECKING:
@@ -41,11 +43,11 @@ NARROW_DPI = 170
 
 
 class Shelf:
-    """An atlas, with its most recently used states kept in memory."""
+    """An atlas that computes nothing, with its most recently used states kept in memory."""
 
     def __init__(self, atlas: Atlas) -> None:
-        self.atlas = atlas
-        self._cached = lru_cache(CACHED_STATES)(atlas.state)
+        self.atlas = Atlas(atlas.store, make=False)
+        self._cached = lru_cache(CACHED_STATES)(self.atlas.state)
 
     def state(self, name: str) -> State:
         # A build may give a kernel's name to another kernel.
@@ -175,9 +177,16 @@ def contents(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Respo
         {**row, "variants": variants(row["curve"]), "models": models(row["curve"])}
         for row in reports.curve_rows(state)
     ]
-    has = reports.lookups_of(state)
+    offers = state.offers()
+    has = {x: offers[x].available for x in ("cut", "residues", "light_front", "nakanishi")}
     found = {"bases": state.bases, "components": state.components, "curves": curves}
     return _json({"title": plots.short_name(state.record.spec), **found, "has": has})
+
+
+@router.get("/offers")
+def offers(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
+    """What the state answers here, as `bsatlas offers` prints it. The service computes nothing."""
+    return _json(reports.offer_rows(shelf.state(query.state)))
 
 
 @router.get("/domain")
@@ -211,18 +220,21 @@ def amplitude_at_points(shelf: Served, body: queries.Scatter) -> Response:
     return _field(shelf, body, amplitude=True)
 
 
-@router.get("/residues")
-def residues(shelf: Served, query: Annotated[queries.Residues, Query()]) -> Response:
-    """The amplitude's residues at the near and the far pole of each p, in the vertex's form."""
-    p, state = queries.values("p", query.p), shelf.state(query.state)
-    return _table(state, *reports.residues_at(state, p, query.basis, query.outside))
+def _add_lookup(kind: SectionKind) -> None:
+    model = queries.of_lookup(kind)
+
+    def lookup(shelf: Served, query: Annotated[model, Query()]) -> Response:  # type: ignore[valid-type]
+        given: dict[str, Any] = dict(query)
+        points = queries.mesh({x.name: given.pop(x.name) for x in kind.arguments})
+        state = shelf.state(given.pop("state"))
+        return _table(state, *reports.looked_up(state, kind, points, **given))
+
+    text = f"The {kind.title} at {kind.every_point}, in the form of the vertex."
+    router.add_api_route(f"/{kind.name}", lookup, name=kind.name, description=text)
 
 
-@router.get("/light_front")
-def light_front(shelf: Served, query: Annotated[queries.LightFront, Query()]) -> Response:
-    """The light-front wave function at every x with every k, in the form of the vertex."""
-    points, state = query.points(), shelf.state(query.state)
-    return _table(state, points, state.light_front(points["x"], points["k"], outside=query.outside))
+for _kind in LOOKUPS.values():
+    _add_lookup(_kind)
 
 
 @router.get("/harmonic")

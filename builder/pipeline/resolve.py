@@ -7,11 +7,11 @@ from contextlib import closing
 from itertools import chain, zip_longest
 from random import Random
 
-from bsatlas.builder import records
+from bsatlas.builder import records, revisions
 from bsatlas.builder.pipeline.run import Observer, Workers
 from bsatlas.builder.pipeline.tasks import Solver, Task
 from bsatlas.builder.settings import Settings
-from bsatlas.tables.sections.spectral import SECTION as CUT
+from bsatlas.tables.sections.spectral import CUT
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import Store
 from bsatlas.tables.store.compare import differences
@@ -43,9 +43,9 @@ def resolve(
         Task(
             spec,
             Settings(**json.loads(stored.state["settings"])),
-            records.revision(spec),
+            revisions.revision(spec),
             solver,
-            stored.has(CUT),
+            stored.has(CUT.name),
         )
         for spec, stored in held.items()
     )

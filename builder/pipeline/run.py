@@ -6,14 +6,14 @@ from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from typing import Protocol
 
-from bsatlas.builder import records
+from bsatlas.builder import records, revisions
 from bsatlas.builder.pipeline.cluster import on_cluster
 from bsatlas.builder.pipeline.local import Outcomes, in_process, in_processes
 from bsatlas.builder.pipeline.recipe import Recipe
 from bsatlas.builder.pipeline.tasks import Solver, Task, unheard
 from bsatlas.migrations.runner import create
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.sections.spectral import SECTION as CUT
+from bsatlas.tables.sections.spectral import CUT
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store import Store, writer
 from bsatlas.tables.store.audit import damage
@@ -93,7 +93,7 @@ def build(
     create(location)
     store = Store(location)
     tasks = (
-        Task(spec, settings, records.revision(spec), solver, spec in recipe.cuts)
+        Task(spec, settings, revisions.revision(spec), solver, spec in recipe.cuts)
         for spec, settings in recipe.items.items()
     )
     missing = [task for task in tasks if not _is_current(store, task)]
@@ -157,7 +157,7 @@ def _is_current(store: Store, task: Task) -> bool:
         return False
     # A catalogue that was migrated has the table of the sums, but none in it.
     unsummed = stored.has("vertex") and stored.parts.get("nakanishi_sums") == []
-    if (unsummed and task.spec.kind == "state") or (task.cut and not stored.has(CUT)):
+    if (unsummed and task.spec.kind == "state") or (task.cut and not stored.has(CUT.name)):
         return False
     return not any(damage(store, stored, decode=False))
 

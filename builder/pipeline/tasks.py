@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 
-from bsatlas.builder import records
+from bsatlas.builder import records, revisions
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.stages import Listener, heard_by, stage
 from bsatlas.tables.errors import AtlasError
@@ -32,7 +32,7 @@ class Task:
     @property
     def stamp(self) -> str:
         """The revision as a store holds it."""
-        return f"{self.revision}+{records.ADDITIONS}"
+        return f"{self.revision}+{revisions.ADDITIONS}"
 
     @property
     def key(self) -> str:
@@ -60,7 +60,7 @@ def perform(task: Task, listener: Listener = unheard) -> Outcome:
 
 def _performed(task: Task) -> Outcome:
     try:
-        if (revision := records.revision(task.spec)) != task.revision:
+        if (revision := revisions.revision(task.spec)) != task.revision:
             return f"the worker's solver has revision {revision}, the builder's {task.revision}"
         record = unpack(task.earlier) if task.earlier else task.solver(task.spec, task.settings)
         if task.earlier or task.cut:

@@ -11,7 +11,7 @@ import numpy as np
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.families.chebyshev_surface import Surface, nodes
-from bsatlas.tables.families.family import Point
+from bsatlas.tables.families.member import Point
 from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.numerics.rounding import rounded_up
 from bsatlas.tables.record import Grid, Section

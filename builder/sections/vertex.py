@@ -1,4 +1,4 @@
-"""A family's coupling and Euclidean vertex."""
+"""The Euclidean vertex of a state, and that of a family with its coupling."""
 
 import math
 from dataclasses import replace
@@ -19,6 +19,11 @@ from bsatlas.tables.families.chebyshev_surface import Surface
 from bsatlas.tables.numerics.expansion import Expansion
 from bsatlas.tables.numerics.rounding import rounded_up
 from bsatlas.tables.record import Section
+from bsatlas.tables.sections.kind import Made
+
+
+def make(found: Converged, unit: str) -> Made:
+    return Made({"vertex": found.table(unit).to_section()})
 
 
 def coupling_and_vertex(

@@ -12,12 +12,10 @@ from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.hyperspherical import rough
 from bsatlas.builder.engine.ladder import Ladder, Scales, free_scales
 from bsatlas.builder.methods import converge
-from bsatlas.builder.sections.light_front.lazy import LazyLightFront
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.tables.errors import SolverError, Unbound
 from bsatlas.tables.record import Quantity
-from bsatlas.tables.sections.light_front import has_light_front
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.model import CONSTITUENT_MASS, WEAKEST_BINDING, ModelSystem, masses
 
@@ -47,11 +45,7 @@ def solve_model(system: ModelSystem, spec: Spec, settings: Settings, ladder: Lad
         g2 = Quantity(spec.number("g2"), 0.0)
         found = _at_coupling(g2.value, ladder, level)
         binding = Quantity(THRESHOLD - found.fine.ladder.mass, found.mass_error)
-    observables = system.observables(spec, g2, binding)
-    if not has_light_front(spec):
-        return Solution(found, observables)
-    later = LazyLightFront(found)
-    return Solution(found, later.observables(observables), later.sections)
+    return Solution(found, system.observables(spec, g2, binding))
 
 
 def _at_coupling(g2: float, ladder_at: LadderAt, level: Level) -> Converged:

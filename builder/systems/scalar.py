@@ -1,16 +1,12 @@
 """G(p) = g² ∫d⁴k/(2π)⁴ G(k) / [(q² + μ²)(k₊² + m1²)(k₋² + m2²)]."""
 
-from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 from bsatlas.builder.engine.exchanges import Yukawa, scalar
 from bsatlas.builder.engine.ladder import Exchange, Ladder
-from bsatlas.builder.sections.form_factors import scalar as form_factor
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.model import THRESHOLD, scales_of, solve_model
-from bsatlas.tables.record import Extended
-from bsatlas.tables.sections.form_factors import RADIUS, SECTION, has_form_factor
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.scalar import SYSTEM
 
@@ -29,13 +25,4 @@ def ladder(spec: Spec, binding: float) -> Ladder:
 
 
 def solve(spec: Spec, settings: Settings) -> Solution:
-    solved = solve_model(SYSTEM, spec, settings, partial(ladder, spec))
-    if not has_form_factor(spec):
-        return solved
-    found = solved.converged
-    more = cache(lambda: {RADIUS: form_factor.radius(found)})
-    return replace(
-        solved,
-        observables=Extended(solved.observables, more),
-        sections={**solved.sections, SECTION: partial(form_factor.section, found)},
-    )
+    return solve_model(SYSTEM, spec, settings, partial(ladder, spec))

@@ -58,6 +58,12 @@ class Panels:
         """The reverse of `dataclasses.asdict`, after a trip through JSON."""
         return cls(tuple(meta["edges"]), meta["order"], meta["scale"])
 
+    def scaled(self, factor: float) -> "Panels":
+        """The same panels in x times `factor`."""
+        if self.scale is None:
+            return Panels(tuple(edge * factor for edge in self.edges), self.order)
+        return Panels(self.edges, self.order, self.scale * factor)
+
     def to_u(self, x: Array) -> Array:
         return x if self.scale is None else np.arcsinh(x / self.scale)
 

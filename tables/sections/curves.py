@@ -1,13 +1,14 @@
 """A tabulated function of one variable, such as a wave function or a cross section."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.record import Estimate, Grid
+from bsatlas.tables.sections.scaling import dimension, tidy
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,17 @@ class Curve:
         """The domain, in words."""
         low, high = self.domain
         return f"{low:.12g} <= {self.argument} <= {high:.12g} {self.argument_unit}".strip()
+
+    def scaled(self, factor: float) -> "Curve":
+        """With every mass and momentum times `factor`."""
+        along, size = (factor ** dimension(unit) for unit in (self.argument_unit, self.unit))
+        low, high = (tidy(end * along, 12) for end in self.domain)
+        panels, values, errors = self.panels.scaled(along), self.values * size, self.errors * size
+        return replace(self, panels=panels, domain=(low, high), values=values, errors=errors)
+
+    @staticmethod
+    def is_grid(grid: Grid) -> bool:
+        return grid.meta.keys() >= {"argument", "domain", "panels"}
 
     def to_grid(self) -> Grid:
         return Grid(

@@ -5,17 +5,21 @@ is smooth in |ln[x/(1 − x)]| and k.
 """
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError
 from bsatlas.tables.numerics.panels import Panels, chebyshev_terms
-from bsatlas.tables.record import Estimate, Grid, Record, Section
+from bsatlas.tables.record import Estimate, Grid, Quantity, Record, Section
 from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.sections.kind import Argument, Feature, Pairs, SectionKind, paired
 from bsatlas.tables.spec import Spec
+
+if TYPE_CHECKING:
+    from bsatlas.tables.families.member import Member, Point
 
 SYSTEMS = ("scalar", "1s0")
 PROBABILITY = "valence_probability"
@@ -80,6 +84,19 @@ class LightFrontLayout:
         # A heavy exchange puts off the fall as x² to small x.
         x += int(math.log1p(mu / pair.m1))
         return cls(pair, fermions, scale, counts or (x, k, peak + 1))
+
+    @classmethod
+    def in_family(
+        cls, point: "Point", counts: tuple[int, int, int] | None = None
+    ) -> "LightFrontLayout":
+        pair = Pair(1.0, 1.0, 2.0 - point.binding)
+        return cls.of(pair, "exchange" in point.region.fixed, point.mu, counts)
+
+    @property
+    def emphasis(self) -> Array:
+        """Factors [x, k] by which a family keeps more digits of the tail in k, and fewer in x."""
+        along_k = np.hypot(1, self.momenta.nodes / self.scale)
+        return np.outer(np.exp(-self.logits.nodes / 2), along_k)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -201,40 +218,68 @@ class LightFrontTable:
         return cls(layout, values, errors)
 
 
-def has_light_front(spec: Spec) -> bool:
-    """Whether this is a state, or a family, of the kind that has one."""
-    return spec.system in SYSTEMS and not any(
-        spec.parameters.get(key) for key in ("l", "level", "m2")
+class LightFrontKind(SectionKind):
+    """A family holds the table over its size, and the distribution over its natural height.
+
+    Its section `light_front_size` has the logarithms of that size and of the probability.
+    """
+
+    name, title = "light_front", "light-front wave function"
+    sections = ("light_front", "valence")
+    curves, observables = ("valence_x",), (PROBABILITY,)
+    obstacles: ClassVar = {Feature.NOT_YUKAWA: "it is projected only for a sum of Yukawa terms"}
+    maker = "bsatlas.builder.sections.light_front.tabulate:make"
+    family_maker = "bsatlas.builder.sections.light_front.family:make"
+    arguments = (
+        Argument("x", "", "The momentum fraction"),
+        Argument("k", "GeV", "The transverse momentum"),
     )
+    example = "1s0:mu=0.5,binding=0.1 --x 0.3 --k 0"
+    picture = "bsatlas.plots.minkowski:light_front"
+
+    def rules_out(self, spec: Spec) -> str | None:
+        if spec.system in SYSTEMS and not any(map(spec.parameters.get, ("l", "level", "m2"))):
+            return None
+        return f"only ground states of {' and '.join(SYSTEMS)} with equal masses have one"
+
+    def scaled(self, name: str, section: Section, factor: float) -> Section:
+        if name == "valence":
+            return section
+        table = LightFrontTable.from_section(section)
+        pair = Pair(*(mass * factor for mass in astuple(table.layout.pair)))
+        layout = replace(table.layout, pair=pair, scale=table.layout.scale * factor)
+        # ψ goes as 1/m, and the envelope of the component with |L_z| = n as m^(n − 2).
+        sizes = factor ** (1.0 - np.arange(len(table.names)))[:, None, None]
+        return LightFrontTable(layout, table.values * sizes, table.errors * sizes).to_section()
+
+    def interpolated(self, name: str, member: "Member") -> Section:
+        counts = tuple(member.surfaces.mesh(self.name)["counts"])
+        layout, values = LightFrontLayout.in_family(member, counts), member.values(name)
+        size, probability = map(math.exp, member.values("light_front_size"))
+        errors, count = member.errors_nearby(name), len(layout.names)
+        if name == "valence":
+            height = probability / layout.pair.width
+            errors = errors + 4 * member.drift * np.abs(values)
+            return {"valence_x": layout.valence(height * values, height * errors).to_grid()}
+        values = values.reshape(count, len(layout.logits.nodes), -1) / layout.emphasis
+        largest = np.abs(values).max(axis=(0, 1)).reshape(layout.momenta.count, -1).max(axis=1)
+        errors = errors.reshape(count, -1, layout.momenta.count) + 2 * member.drift * largest
+        return LightFrontTable(layout, size * values, size * errors).to_section()
+
+    def interpolated_observables(self, member: "Member") -> dict[str, Quantity]:
+        value = math.exp(member.values("light_front_size")[1])
+        relative = float(member.surfaces.errors("light_front_size")[0]) + member.drift
+        return {PROBABILITY: Quantity(value, value * relative)}
+
+    def pairs(self, a: Record, b: Record) -> Pairs:
+        yield from super().pairs(a, b)
+        x, k = np.meshgrid([0.01, 0.1, 0.3, 0.45, 0.49, 0.5], [0, 0.02, 0.1, 0.3, 1, 3, 10])
+        tables = map(light_front_of, (a, b))
+        yield from paired(self.name, *((t.names, *t(x.ravel(), k.ravel())) for t in tables))
 
 
-def refusal(cause: str) -> Section:
-    """What stands in for the section where the wave function could not be made."""
-    return {"refusal": Grid({"made": np.zeros(1)}, {"description": cause})}
-
-
-def section_of(record: Record) -> Section:
-    """The section `light_front`, or a `DomainError` that says why there is none."""
-    if not has_light_front(record.spec):
-        cause = f"only ground states of {' and '.join(SYSTEMS)} with equal masses have one"
-    elif "light_front" not in record.sections:
-        cause = "its record is from an earlier release; build it again, or solve it"
-    elif "refusal" in (section := record.sections["light_front"]):
-        cause = section["refusal"].meta["description"]
-    else:
-        return section
-    raise DomainError(f"{record.spec.called} has no light-front wave function: {cause}")
+LIGHT_FRONT = LightFrontKind()
 
 
 def light_front_of(record: Record) -> LightFrontTable:
-    return LightFrontTable.from_section(section_of(record))
-
-
-def light_front_samples(record: Record, section: str) -> dict[str, Estimate]:
-    """ψ at fixed points if `section` holds it, to compare two records by."""
-    if section != "light_front" or "values" not in record.sections[section]:
-        return {}
-    table = light_front_of(record)
-    x, k = np.meshgrid([0.01, 0.1, 0.3, 0.45, 0.49, 0.5], [0, 0.02, 0.1, 0.3, 1, 3, 10])
-    rows = zip(table.names, *table(x.ravel(), k.ravel()), strict=True)
-    return {name: Estimate(value, error, table.unit) for name, value, error in rows}
+    return LightFrontTable.from_section(LIGHT_FRONT.read(record))

@@ -18,6 +18,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from decimal import ROUND_DOWN, Context
 from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -26,8 +27,13 @@ from bsatlas.tables.numerics.edges import SLACK
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
-from bsatlas.tables.record import Grid, Section
+from bsatlas.tables.record import Grid, Record, Section
+from bsatlas.tables.sections.kind import Feature, Pairs, SectionKind, paired
+from bsatlas.tables.sections.scaling import scaled_grid
 from bsatlas.tables.sections.thresholds import SIGMA_MIN, Cut
+
+if TYPE_CHECKING:
+    from bsatlas.tables.families.member import Member
 
 P_MAX = 4.0
 P0_MAX = 10.0
@@ -40,6 +46,10 @@ _ON_THE_CUT = 'cut="feynman" (--cut feynman) answers there'
 UNEQUAL = "the vertex of unequal masses is not served on its cuts"
 USELESS_ERROR = 0.02
 """A cell whose error passes this share of the vertex there is refused."""
+NEGLIGIBLE = 1e-3
+"""Of the peak. Interpolation in a family errs in the tails as it does there, so they are kept."""
+COMPARED_P0 = np.array([0, 0.3, 0.6, 0.9, -0.3, -0.6, -0.9, 0.5 + 0.5j, 3j])
+"""In units of the threshold."""
 
 
 @dataclass(frozen=True)
@@ -327,3 +337,41 @@ class MinkowskiTable:
         errors = np.array([section["errors"].columns[name] for name in names])
         cells = (len(edges) - 1 for edges in layout.cell_edges)
         return cls(layout, coefficients, errors.reshape(len(names), *cells))
+
+
+class MinkowskiKind(SectionKind):
+    name, title = "minkowski", "bounded continuation to Minkowski space"
+    optional = False
+    maker = "bsatlas.builder.sections.minkowski.table:make"
+    obstacles: ClassVar = {
+        Feature.DRESSED: "there is no Minkowski table for these propagators; use p4",
+        Feature.NOT_YUKAWA: "its kernel is not a sum of Yukawa terms; use p4",
+    }
+
+    def scaled(self, name: str, section: Section, factor: float) -> Section:
+        old = MinkowskiTable.from_section(section).layout
+        cut, panels = old.cut.scaled(factor), old.panels.scaled(factor)
+        layout = replace(old, cut=cut, panels=panels, p0_max=old.p0_max * factor)
+        series = scaled_grid(section["series"], factor, layout=asdict(layout))
+        return {"series": series, "errors": scaled_grid(section["errors"], factor)}
+
+    def interpolated(self, name: str, member: "Member") -> Section:
+        member, mesh = member.continued, member.surfaces.mesh(name)
+        size = math.exp(member.values("minkowski_size")[0])
+        layout = member.layout(mesh["shape"], mesh["spacing"])
+        table = MinkowskiTable.unmeasured(layout, size * member.values(name))
+        relative = member.errors_nearby(name).reshape(table.errors.shape) + 10 * member.drift
+        return table.with_errors(relative * table.scales, NEGLIGIBLE).to_section(member.vertex_unit)
+
+    def pairs(self, a: Record, b: Record) -> Pairs:
+        """Only where both tables answer."""
+        tables = [MinkowskiTable.from_section(self.read(record)) for record in (a, b)]
+        nodes = tables[0].layout.panels.nodes
+        p0 = np.outer(tables[0].layout.cut(nodes), COMPARED_P0).ravel()
+        p = np.repeat(nodes, len(COMPARED_P0))
+        both = np.all([np.isfinite(table(p, p0)[1]).all(axis=0) for table in tables], axis=0)
+        sides = (([c.name for c in t.layout.components], *t(p[both], p0[both])) for t in tables)
+        yield from paired("Minkowski vertex", *sides)
+
+
+MINKOWSKI = MinkowskiKind()

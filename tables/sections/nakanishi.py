@@ -5,16 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, ROUND_UP
 from functools import cached_property
+from itertools import product
+from typing import ClassVar
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError, InputError
+from bsatlas.tables.errors import InputError
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.nakanishi_search import Form, Levelled, Samples, Search, significant
-from bsatlas.tables.record import Record
-from bsatlas.tables.sections.minkowski import MinkowskiTable
-from bsatlas.tables.sections.vertex import VertexTable
+from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.sections.kind import Feature, Pairs, SectionKind
+from bsatlas.tables.sections.minkowski import MINKOWSKI, MinkowskiTable
+from bsatlas.tables.sections.vertex import VERTEX, VertexTable
 
 MOST_TERMS = 32
 REACH = 0.9
@@ -51,17 +54,39 @@ def nakanishi_of(
     return _Fitter.of(record, vertex).fit(index, terms)
 
 
-def why_no_sums(record: Record) -> str | None:
-    if "minkowski" not in record.sections:
-        return f"{record.spec.called} has no Minkowski table to fit a Nakanishi sum to"
-    if record.sections["minkowski"]["series"].meta["layout"]["cut"].get("other"):
-        return "a Nakanishi sum is symmetric in p0, and is not fitted for unequal free masses"
-    return None
+class NakanishiKind(SectionKind):
+    """A record keeps its sums beside its sections. Any other is fitted to its tables."""
+
+    name, title = "nakanishi", "Nakanishi sum"
+    needs = (MINKOWSKI,)
+    obstacles: ClassVar = {
+        Feature.UNEQUAL: "a sum is symmetric in p0, and is not fitted for unequal free masses; "
+        "use the vertex at p0"
+    }
+    picture = "bsatlas.plots.minkowski:nakanishi"
+
+    def pairs(self, a: Record, b: Record) -> Pairs:
+        """At Euclidean points, and at shares of the largest real p0 that both sums state."""
+        for sums in product(a.sums, b.sums):
+            if sums[0].component == sums[1].component and VERTEX.is_in(a) and VERTEX.is_in(b):
+                p, p4 = VERTEX.points(a, b)
+                p, p4 = (x[np.hypot(p, p4) < 1e6] for x in (p, p4))
+                p0 = np.minimum(*(f.p0_max(p) for f in sums)) * np.resize([0.4, 0.8, 1], len(p))
+                x, y = (
+                    Estimate(
+                        np.append(f(p, p4), f(p, p0=p0)), np.full(2 * len(p), f.max_error * f.peak)
+                    )
+                    for f in sums
+                )
+                yield f"Nakanishi sum {sums[0].component}", x, y
+
+
+NAKANISHI = NakanishiKind()
 
 
 def stored_sums(record: Record) -> tuple[NakanishiSum, ...]:
     """The sums that a build stores: one for each component, with the usual number of terms."""
-    if "vertex" not in record.sections or why_no_sums(record):
+    if not MINKOWSKI.is_in(record) or NAKANISHI.why_not(record):
         return ()
     fitter = _Fitter.of(record, VertexTable.from_section(record.sections["vertex"]))
     return tuple(fitter.fit(index, None) for index in range(len(fitter.vertex.names)))
@@ -87,10 +112,9 @@ class _Fitter:
 
     @classmethod
     def of(cls, record: Record, vertex: VertexTable) -> "_Fitter":
-        if cause := why_no_sums(record):
-            raise DomainError(cause)
+        NAKANISHI.check(record)
         mass = float(significant(record.observables["mass"].value, 10))
-        return cls(vertex, MinkowskiTable.from_section(record.sections["minkowski"]), mass)
+        return cls(vertex, MinkowskiTable.from_section(MINKOWSKI.read(record)), mass)
 
     def fit(self, index: int, terms: int | None) -> NakanishiSum:
         many = self._free and len(self.vertex.names) > 4

@@ -9,21 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Deferred, Grid, Quantity, Record, Section
 from bsatlas.tables.spec import Spec
-
-_MASSES = {
-    ("vertex", "harmonics"): "panels.scale",
-    ("minkowski", "series"): "layout.p0_max layout.panels.scale layout.cut",
-    ("timelike", "harmonics"): "threshold",
-    ("cut", "density"): "mass_unit panels.scale patches.heavy patches.shift singularities",
-    ("cut", "errors"): "cells.0 cells.1",
-    ("light_front", "values"): "layout.pair layout.scale momenta.scale",
-}
-"""The places in a grid's `meta` under which every number is a mass."""
 
 
 def dimension(unit: str) -> float:
@@ -40,15 +29,14 @@ def tidy(value: float, digits: int = 14) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def scaled_record(record: Record, spec: Spec, factor: float) -> Record:
-    """Nothing is read or made until it is asked for."""
-    sections = record.sections
-    if not isinstance(sections, Deferred):
-        sections = Deferred({name: partial(sections.__getitem__, name) for name in sections})
+def scaled_record(
+    record: Record, spec: Spec, factor: float, scaled: Callable[[str, Section], Section]
+) -> Record:
+    """`scaled` takes a section with its name. Nothing is read or made until it is asked for."""
     return Record(
         spec,
         _Observables(record.observables, factor),
-        sections.mapped(partial(_section, factor)),
+        Deferred.of(record.sections).mapped(scaled),
         tuple(scaled_fit(fit, record, factor) for fit in record.fits),
         record.provenance,
         tuple(scaled_sum(each, record, factor) for each in record.sums),
@@ -105,65 +93,11 @@ class _Observables(Mapping[str, Quantity]):
         return dict, (dict(self),)
 
 
-def _section(factor: float, name: str, section: Section) -> Section:
-    scaled = {}
-    for title, grid in section.items():
-        units, more = grid.meta.get("units", {}), _FURTHER.get((name, title), _none)
-        columns = {
-            column: values
-            * factor ** (dimension(units.get(column, units.get("*", ""))) + more(section, column))
-            for column, values in grid.columns.items()
-        }
-        meta = {"mass_unit": 1.0, **grid.meta} if (name, title) == ("cut", "density") else grid.meta
-        for path in _MASSES.get((name, title), "").split():
-            meta = _times(meta, factor, *path.split("."))
-        scaled[title] = Grid(columns, _curve(meta, factor) if "argument" in meta else meta)
-    return scaled
-
-
-def _curve(meta: Mapping[str, Any], factor: float) -> Mapping[str, Any]:
-    size = factor ** dimension(meta["units"][meta["argument"]])
-    meta = _times(meta, size, "panels", "edges" if meta["panels"]["scale"] is None else "scale")
-    return {**meta, "domain": [tidy(end * size, 12) for end in meta["domain"]]}
-
-
-def _times(data: Any, factor: float, *path: str) -> Any:
-    """JSON data, with every number under the path multiplied."""
-
-    def entry(key: object, value: Any) -> Any:
-        return _times(value, factor, *path[1:]) if not path or path[0] == str(key) else value
-
-    if isinstance(data, Mapping):
-        return {key: entry(key, value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [entry(index, value) for index, value in enumerate(data)]
-    return data and data * factor
-
-
-def _none(section: Section, column: str) -> float:
-    return 0.0
-
-
-def _root_of_energy(section: Section, column: str) -> Array:
-    """A singular patch holds uρ."""
-    density = section["density"]
-    singular = np.array(density.meta["patches"]["singular"])
-    return np.repeat(singular / 2, len(density.columns[column]) // len(singular))
-
-
-def _over_energy(section: Section, column: str) -> float:
-    """An odd component's constant multiplies p0."""
-    return -any(c["odd"] and c["name"] == column for c in section["density"].meta["components"])
-
-
-def _over_envelope(section: Section, column: str) -> float:
-    return 0.0 if column == "psi1" else float(column.startswith("psi"))
-
-
-_FURTHER: dict[tuple[str, str], Callable[[Section, str], Array | float]] = {
-    ("cut", "density"): _root_of_energy,
-    ("cut", "constants"): _over_energy,
-    ("light_front", "values"): _over_envelope,
-    ("light_front", "errors"): _over_envelope,
-}
-"""The powers of GeV that a column has beyond its stated unit."""
+def scaled_grid(grid: Grid, factor: float, **meta: object) -> Grid:
+    """Each column scaled as its unit says. `meta` replaces the entries that hold masses."""
+    units = grid.meta.get("units", {})
+    columns = {
+        name: values * factor ** dimension(units.get(name, units.get("*", "")))
+        for name, values in grid.columns.items()
+    }
+    return Grid(columns, {**grid.meta, **meta})

@@ -6,8 +6,9 @@
 The small c stands for the ν beyond the table.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,17 +16,17 @@ from bsatlas.tables.arrays import Array, IntArray, Mask
 from bsatlas.tables.numerics.edges import snapped
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.numerics.panels import Panels, chebyshev_terms
-from bsatlas.tables.record import Grid, Section
-from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
+from bsatlas.tables.record import Grid, Record, Section
+from bsatlas.tables.sections.kind import Feature, Pairs, SectionKind, paired
+from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX, UNEQUAL
 from bsatlas.tables.sections.patches import Patches
+from bsatlas.tables.sections.scaling import dimension
 
-SECTION = "cut"
-DRESSED = "dressed constituents have no cut on the real axis; see `reach`"
-MASSLESS = "the cut of a massless exchange starts on the pole, and is not served"
 GROWING_WITHIN = 0.1
 """In GeV. Nearer than this to a singularity, the error grows as 1/√distance."""
 BLOCK = 30_000
 """Points times nodes of ρ at a time, few enough for the work arrays to stay in the cache."""
+COMPARED_P, COMPARED_P0 = np.array([0, 0.2, 0.7, 1.5, 3.5]), np.geomspace(0.1, 9.9, 40)
 _PATCHES = ("heavy", "shift", "side", "singular", "order")
 
 
@@ -155,8 +156,25 @@ class SpectralTable:
             f"|p0| <= {self.p0_max:.12g} GeV"
         )
 
+    def scaled(self, factor: float, size: float) -> "SpectralTable":
+        """With every mass times `factor`, and the vertex times `size`."""
+        old, (p, energy, angle) = self.patches, self.cells
+        masses = {name: getattr(old, name) * factor for name in ("heavy", "shift", "mass_unit")}
+        return SpectralTable(
+            self.components,
+            self.panels.scaled(factor),
+            replace(old, **masses),
+            self.limits * factor**0.5,
+            # A singular patch holds uρ, and an odd component's constant multiplies p0.
+            self.density * size * factor ** (old.singular[:, None, None] / 2),
+            self.constants * size / factor ** self._odd[:, None],
+            tuple(Singularity(*(x * factor for x in astuple(s))) for s in self.singularities),
+            (p * factor, energy * factor, angle),
+            self.errors * size,
+        )
+
     def to_section(self, unit: str) -> Section:
-        names = [c.name for c in self.components]
+        names, mass_unit = [c.name for c in self.components], self.patches.mass_unit
         patches = {name: getattr(self.patches, name) for name in _PATCHES}
         return {
             "density": Grid(
@@ -169,6 +187,7 @@ class SpectralTable:
                     "panels": asdict(self.panels),
                     "patches": {name: np.asarray(x).tolist() for name, x in patches.items()},
                     "singularities": [asdict(each) for each in self.singularities],
+                    **({"mass_unit": mass_unit} if mass_unit != 1 else {}),
                 },
             ),
             "limits": Grid(
@@ -223,3 +242,33 @@ class SpectralTable:
 
 def _first_quadrant(p0: Array) -> Array:
     return np.abs(p0.real) + 1j * np.abs(p0.imag)
+
+
+_BELOW = "; lookups without cut= answer below the threshold"
+
+
+class CutKind(SectionKind):
+    name, title = "cut", "vertex on its cut"
+    optional, on_request = False, True
+    maker = "bsatlas.builder.sections.cut.table:make"
+    obstacles: ClassVar = {
+        Feature.DRESSED: "dressed constituents have no cut on the real axis; see `reach`",
+        Feature.UNEQUAL: UNEQUAL + _BELOW,
+        Feature.NOT_YUKAWA: "only a sum of Yukawa terms has a spectral function; use p4",
+        Feature.MASSLESS: "the cut of a massless exchange starts on the pole" + _BELOW,
+        Feature.DIPOLE: "the cut of a dipole form factor is too singular to be resolved" + _BELOW,
+    }
+
+    def scaled(self, name: str, section: Section, factor: float) -> Section:
+        table, unit = SpectralTable.from_section(section), section["density"].meta["units"]["*"]
+        return table.scaled(factor, factor ** dimension(unit)).to_section(unit)
+
+    def pairs(self, a: Record, b: Record) -> Pairs:
+        tables = [SpectralTable.from_section(self.read(record)) for record in (a, b)]
+        p, p0 = (x.ravel() for x in np.meshgrid(COMPARED_P, COMPARED_P0))
+        both = tables[0].answers(p, p0) & tables[1].answers(p, p0)
+        sides = (([c.name for c in t.components], *t(p[both], p0[both])) for t in tables)
+        yield from paired("on the cut, vertex", *sides)
+
+
+CUT = CutKind()

@@ -31,6 +31,15 @@ class Cut:
         other = meta.get("other") and cls.from_meta(meta["other"])
         return cls(**{**meta, "exchanged": tuple(meta["exchanged"]), "other": other})
 
+    def scaled(self, factor: float) -> "Cut":
+        return Cut(
+            self.heavy * factor,
+            self.half_mass * factor,
+            self.constituent and self.constituent * factor,
+            tuple(mass * factor for mass in self.exchanged),
+            self.other and self.other.scaled(factor),
+        )
+
     @property
     def sides(self) -> tuple["Cut", "Cut"]:
         """The cuts at positive and at negative p0."""

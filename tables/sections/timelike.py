@@ -1,13 +1,20 @@
 """The first harmonics at timelike p², against which each rational fit is judged."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
-from bsatlas.tables.record import Grid, Section
+from bsatlas.tables.record import Grid, Record, Section
+from bsatlas.tables.sections.kind import Pairs, SectionKind, paired
+from bsatlas.tables.sections.minkowski import MINKOWSKI
+from bsatlas.tables.sections.scaling import scaled_grid
+
+if TYPE_CHECKING:
+    from bsatlas.tables.families.member import Member
 
 FRACTIONS = np.linspace(0, 0.98, 50)
 """The values of √(−p²) that are kept, in units of the threshold at rest."""
@@ -59,3 +66,33 @@ class TimelikeHarmonics:
             for end in ("", "_error")
         )
         return cls(names, meta["threshold"], values, errors)
+
+
+class TimelikeKind(SectionKind):
+    name, title = "timelike", "harmonics at timelike momenta"
+    offered = optional = False
+    maker = "bsatlas.builder.sections.minkowski.timelike:make"
+    obstacles: ClassVar = MINKOWSKI.obstacles
+
+    def scaled(self, name: str, section: Section, factor: float) -> Section:
+        grid = section["harmonics"]
+        return {"harmonics": scaled_grid(grid, factor, threshold=grid.meta["threshold"] * factor)}
+
+    def interpolated(self, name: str, member: "Member") -> Section:
+        names = tuple(c.name for c in member.components)
+        shape = len(names), -1, len(FRACTIONS)
+        values = member.values(name).reshape(shape)
+        errors = member.surfaces.errors(name).reshape(shape) * np.abs(values).max(-1, keepdims=True)
+        scales = member.size * member.timelike_scales(values.shape[1])
+        threshold = member.mu + member.binding / 2
+        table = TimelikeHarmonics(names, threshold, scales * values, scales * errors)
+        return table.to_section(member.vertex_unit)
+
+    def pairs(self, a: Record, b: Record) -> Pairs:
+        tables = [TimelikeHarmonics.from_section(self.read(record)) for record in (a, b)]
+        count = min(table.values.shape[1] for table in tables)
+        sides = ((t.names, t.values[:, :count], t.errors[:, :count]) for t in tables)
+        yield from paired("timelike harmonics of", *sides)
+
+
+TIMELIKE = TimelikeKind()

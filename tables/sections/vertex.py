@@ -1,7 +1,8 @@
 """The Euclidean vertex as a record holds it: an expansion, and bounds on its error."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +11,15 @@ from bsatlas.tables.errors import DomainError, InputError, unknown
 from bsatlas.tables.numerics.expansion import Expansion, polar
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.numerics.panels import Panels
-from bsatlas.tables.record import Estimate, Grid, Section
+from bsatlas.tables.record import Estimate, Grid, Record, Section
+from bsatlas.tables.sections.kind import Pairs, SectionKind, paired
+from bsatlas.tables.sections.scaling import dimension
+
+if TYPE_CHECKING:
+    from bsatlas.tables.families.member import Member
+
+ANGLES = np.array([0, 0.3, 0.8, 1.3, np.pi / 2, 2.5])
+"""From the p4 axis. Two records are compared along them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,3 +109,48 @@ class VertexTable:
 
 def _labels(names: tuple[str, ...], count: int) -> list[str]:
     return [f"{name}_{j}" for name in names for j in range(1, count + 1)]
+
+
+class VertexKind(SectionKind):
+    name, title = "vertex", "Euclidean vertex"
+    offered = optional = False
+    maker = "bsatlas.builder.sections.vertex:make"
+
+    def scaled(self, name: str, section: Section, factor: float) -> Section:
+        table = VertexTable.from_section(section)
+        size, whole = factor ** dimension(table.unit), table.expansion
+        scaled = replace(whole, panels=whole.panels.scaled(factor), values=whole.values * size)
+        errors = table.errors * size, table.harmonic_errors * size
+        return VertexTable(scaled, *errors, table.unit).to_section()
+
+    def interpolated(self, name: str, member: "Member") -> Section:
+        size, surfaces = member.size, member.surfaces
+        values = size * member.values(name)
+        vertex = member.expansion(values, surfaces.mesh(name))
+        errors = surfaces.errors(name).reshape(len(vertex.components), vertex.count + 1, -1)
+        errors = size * errors + member.drift * np.abs(values).max()
+        return VertexTable(vertex, errors[:, 0], errors[:, 1:], member.vertex_unit).to_section()
+
+    def points(self, *records: Record) -> tuple[Array, Array]:
+        """The p and p4 at which records are compared."""
+        radii = np.concatenate(
+            [x.sections[self.name]["harmonics"].columns["radius"] for x in records]
+        )
+        return np.outer(radii, np.sin(ANGLES)).ravel(), np.outer(radii, np.cos(ANGLES)).ravel()
+
+    def pairs(self, a: Record, b: Record) -> Pairs:
+        """The vertex, and the fits of its harmonics."""
+        tables, at = [VertexTable.from_section(self.read(x)) for x in (a, b)], self.points(a, b)
+        yield from paired("vertex", *((table.names, *table(*at)) for table in tables))
+        others = {(fit.component, fit.j, fit.precise): fit for fit in b.fits}
+        for fit in a.fits:
+            if other := others.get((fit.component, fit.j, fit.precise)):
+                r = min(fit.p_max, other.p_max) * np.linspace(0, 1, 41) ** 3
+                x, y = (
+                    Estimate(f(r * r), f.max_error * f.peak + t.harmonic(f.component, f.j, r).error)
+                    for f, t in zip((fit, other), tables, strict=True)
+                )
+                yield f"{'precise ' if fit.precise else ''}fit {fit.component}, j = {fit.j}", x, y
+
+
+VERTEX = VertexKind()

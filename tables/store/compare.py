@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bsatlas.tables.families.family import Family
-from bsatlas.tables.record import Estimate, Record
-from bsatlas.tables.sections.spectral import SECTION as CUT
-from bsatlas.tables.store.pairs import pairs
+from bsatlas.tables.record import Estimate, Quantity, Record
+from bsatlas.tables.sections.kind import Pairs, SectionKind, Unlisted, is_refusal
 from bsatlas.tables.systems import in_own_units, label_of, systems
 
 ROUNDING = 1e-13
 """The difference allowed on top of the errors, as a share of a quantity's largest value."""
+UNKNOWN_ERROR = 1e-6
+"""The relative error taken for a number that has none."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,7 @@ def differences(a: Record, b: Record, common: bool = False) -> Iterator[Differen
     state = label_of(a.spec)
     if a.spec.kind != "family" and a.spec.system in systems():
         a, b = in_own_units(a)[0], in_own_units(b)[0]
-    first, second = (
-        [name for name in _contents(x) if not (common and name.startswith(f"{CUT}/"))]
-        for x in (a, b)
-    )
+    first, second = (_contents(x, common) for x in (a, b))
     for side, here, there in (("A", first, second), ("B", second, first)):
         yield from (Difference(state, f"{x} only in {side}") for x in here if x not in there)
     if a.spec.kind == "family" and set(first) == set(second):
@@ -51,9 +49,35 @@ def differences(a: Record, b: Record, common: bool = False) -> Iterator[Differen
             yield Difference(state, name, *worst)
 
 
-def _contents(record: Record) -> list[str]:
-    grids = (f"{section}/{name}" for section, found in record.sections.items() for name in found)
-    return [*record.observables, *grids]
+def _contents(record: Record, common: bool) -> list[str]:
+    names = (name for name in record.sections if not (common and _kind(record, name).on_request))
+    return [*record.observables, *(f"{x}/{name}" for x in names for name in record.sections[x])]
+
+
+def _kind(record: Record, section: str) -> SectionKind:
+    system = systems().get(record.spec.system)
+    return system.kind_of(section) if system else Unlisted(section)
+
+
+def pairs(a: Record, b: Record) -> Pairs:
+    """The same quantities from two records, at the same points."""
+    for name in (name for name in a.observables if name in b.observables):
+        yield name, _estimate(a.observables[name]), _estimate(b.observables[name])
+    both = [name for name in a.sections if name in b.sections]
+    both = [name for name in both if not any(is_refusal(x.sections[name]) for x in (a, b))]
+    system = systems().get(a.spec.system)
+    kinds = [kind for name in both if (kind := _kind(a, name)).sections[0] == name]
+    for kind in kinds + [kind for kind in (system.sections if system else ()) if kind.needs]:
+        yield from kind.pairs(a, b)
+    for section in both if system and a.spec.kind == "state" else ():
+        assert system is not None
+        first, second = (system.samples(record, section) for record in (a, b))
+        yield from ((f"{section} {n}", first[n], second[n]) for n in first if n in second)
+
+
+def _estimate(quantity: Quantity) -> Estimate:
+    error = UNKNOWN_ERROR * abs(quantity.value) if quantity.error is None else quantity.error
+    return Estimate(np.array([quantity.value]), np.array([error]), quantity.unit)
 
 
 def _worst(x: Estimate, y: Estimate) -> tuple[float, float, float] | None:

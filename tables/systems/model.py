@@ -8,17 +8,12 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
-from typing import ClassVar
 
 from bsatlas.tables.algebra.dirac import Basis, doubled
 from bsatlas.tables.algebra.propagators import FreePair, UnequalPair, free_pair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.record import Estimate, Quantity, Record
-from bsatlas.tables.sections.curves import Curve
-from bsatlas.tables.sections.form_factors import SECTION as FORM_FACTORS
-from bsatlas.tables.sections.form_factors import has_form_factor
-from bsatlas.tables.sections.light_front import has_light_front, light_front_samples, section_of
+from bsatlas.tables.record import Quantity, Record
 from bsatlas.tables.sections.scaling import dimension, tidy
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
 from bsatlas.tables.systems.protocol import Field, System
@@ -52,8 +47,6 @@ def threshold(keys: Parameters) -> float:
 
 
 class ModelSystem(System):
-    curve_sections: ClassVar[tuple[str, ...]] = ("valence",)
-
     def read(self, given: Mapping[str, object]) -> dict[str, Value]:
         own = super().read({k: raw for k, raw in given.items() if self.key(k) in MASSES})
         unit = threshold(own) / 2
@@ -100,10 +93,6 @@ class ModelSystem(System):
         if "mass" in values:
             values["binding"] = _binding_at(float(values.pop("mass")), threshold(values))
         return _with_masses(values, first, second)
-
-    def later_sections(self, spec: Spec) -> list[str]:
-        having = {"light_front": has_light_front(spec), FORM_FACTORS: has_form_factor(spec)}
-        return [name for name, has in having.items() if has]
 
     def reduced(self, spec: Spec) -> tuple[Spec, float]:
         unit = threshold(spec.parameters) / 2
@@ -166,14 +155,6 @@ class ModelSystem(System):
         if "m2" in spec.parameters:
             legs = f"{legs.partition(' and ')[2]} {_UNEQUAL_LEGS}"
         return [legs, *super().conventions(spec)]
-
-    def curve(self, record: Record, name: str, **options: str) -> Curve:
-        if name == "valence_x":
-            section_of(record)
-        return super().curve(record, name, **options)
-
-    def samples(self, record: Record, section: str) -> dict[str, Estimate]:
-        return light_front_samples(record, section)
 
 
 def _in_units_of(unit: float, key: Key) -> Key:

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -11,9 +12,11 @@ import numpy as np
 from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown
-from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.record import Estimate, Record, Section
 from bsatlas.tables.sections.curves import Curve
-from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.kind import SectionKind, Unlisted, is_refusal
+from bsatlas.tables.sections.listing import SECTIONS
+from bsatlas.tables.sections.minkowski import MINKOWSKI, MinkowskiTable
 from bsatlas.tables.sections.scaling import scaled_record
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
 
@@ -57,8 +60,10 @@ class System(ABC):
     """Whether an alias means the keys that it leaves out too, in a listing as in a lookup."""
     bases: ClassVar[tuple[str, ...]] = ("dirac",)
     """The first is the default, and the one in which the vertex is tabulated."""
+    own_sections: ClassVar[tuple[SectionKind, ...]] = ()
+    """What its states serve beside those of `tables.sections.listing`."""
     curve_sections: ClassVar[tuple[str, ...]] = ()
-    """The sections of a record whose grids are curves."""
+    """Further sections of its solver's, whose grids are curves."""
     shared_sections: ClassVar[tuple[str, ...]] = ()
     """The sections that many states have alike, whose files are stored once."""
     file_keys: ClassVar[tuple[str, ...]] = ()
@@ -72,6 +77,16 @@ class System(ABC):
     def module(self) -> str:
         """The name of its wing in `tables.systems`, `builder.systems` and `bsatlas.systems`."""
         return type(self).__module__.rpartition(".")[2]
+
+    @cached_property
+    def sections(self) -> tuple[SectionKind, ...]:
+        """All that its states may serve."""
+        listed = *self.own_sections, *SECTIONS
+        names = {name for kind in listed for name in kind.sections}
+        return *listed, *(Unlisted(x, True) for x in self.curve_sections if x not in names)
+
+    def kind_of(self, section: str) -> SectionKind:
+        return next((x for x in self.sections if section in x.sections), None) or Unlisted(section)
 
     def key(self, name: str) -> Key:
         for key in self.keys:
@@ -115,7 +130,7 @@ class System(ABC):
         return False
 
     def later_sections(self, spec: Spec) -> list[str]:
-        """Those that this state has, and that a record from an earlier release may lack."""
+        """Unlisted sections that this state has, and that a record built earlier may lack."""
         return []
 
     def reduced(self, spec: Spec) -> tuple[Spec, float]:
@@ -124,7 +139,13 @@ class System(ABC):
 
     def scaled(self, record: Record, spec: Spec, unit: float) -> Record:
         """The record of `spec`, from that of a state whose masses are 1/`unit` of its own."""
-        return scaled_record(record, spec, unit)
+
+        def scaled(name: str, section: Section) -> Section:
+            return (
+                section if is_refusal(section) else self.kind_of(name).scaled(name, section, unit)
+            )
+
+        return scaled_record(record, spec, unit, scaled)
 
     def require(self, values: Parameters, *names: str) -> None:
         for name in names:
@@ -152,7 +173,7 @@ class System(ABC):
         raise NotImplementedError
 
     def continuation(self, record: Record) -> MinkowskiTable:
-        return MinkowskiTable.from_section(record.sections["minkowski"])
+        return MinkowskiTable.from_section(MINKOWSKI.read(record))
 
     def cautions(self, record: Record) -> list[str]:
         """Why the state may not be the one that its name suggests. Each is issued as a warning."""
@@ -163,7 +184,7 @@ class System(ABC):
         return [formula] if (formula := self.basis(spec).formula) else []
 
     def samples(self, record: Record, section: str) -> Mapping[str, Estimate]:
-        """What a section of its own stands for, at fixed points, to compare two records by."""
+        """What an unlisted section stands for, at fixed points, to compare two records by."""
         return {}
 
     def undefined(self, basis: str) -> str:
@@ -171,17 +192,25 @@ class System(ABC):
         return f"the {basis} basis is not defined there"
 
     def curves(self, record: Record) -> list[str]:
-        present = (name for name in self.curve_sections if name in record.sections)
-        return [name for section in present for name in record.sections[section]]
+        """Those that the record holds. A state just solved computes them for this."""
+        held = [kind for kind in self.sections if kind.is_in(record) and kind.curve_names(record)]
+        return [
+            name
+            for kind in held
+            if record.sections[kind.sections[-1]]
+            for name in kind.curve_names(record)
+            if not kind.why_no_curve(record, name)
+        ]
 
     def variants(self, curve: str) -> tuple[str, ...]:
         """The approximations in which a curve is served, the default first."""
-        return ()
+        return next((kind.variants(curve) for kind in self.sections if curve in kind.curves), ())
 
     def curve(self, record: Record, name: str, **options: str) -> Curve:
-        if options:
-            raise InputError(f"the curve {name!r} takes no {next(iter(options))}")
-        for section in self.curve_sections:
-            if section in record.sections and name in record.sections[section]:
-                return Curve.from_grid(record.sections[section][name])
-        raise unknown(f"{self.name} curve", name, self.curves(record))
+        for kind in self.sections:
+            if name in kind.curve_names(record):
+                return kind.curve(record, name, **options)
+        possible = (kind for kind in self.sections if not kind.why_not(record))
+        raise unknown(
+            f"{self.name} curve", name, (x for k in possible for x in k.curve_names(record))
+        )

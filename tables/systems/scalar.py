@@ -3,10 +3,7 @@
 import math
 
 from bsatlas.tables.algebra.dirac import Basis, scalar_basis
-from bsatlas.tables.errors import DomainError
-from bsatlas.tables.record import Quantity, Record
-from bsatlas.tables.sections import form_factors
-from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Key, Spec
 from bsatlas.tables.systems.model import BINDING, LEVEL, MASS, MASSES, MU, ModelSystem, masses
 
@@ -22,7 +19,6 @@ class Scalar(ModelSystem):
         Key("l", int, 0, limits=(0, 30)),
         LEVEL,
     )
-    curve_sections = (*ModelSystem.curve_sections, form_factors.SECTION)
     vertex_unit = "GeV"
     amplitude_unit = "GeV^-3"
 
@@ -33,15 +29,6 @@ class Scalar(ModelSystem):
 
     def plain_basis(self, spec: Spec) -> Basis:
         return scalar_basis(spec.integer("l"))
-
-    def curve(self, record: Record, name: str, **options: str) -> Curve:
-        if name == form_factors.CURVE:
-            if not form_factors.has_form_factor(record.spec):
-                raise DomainError(
-                    f"{record.spec} has no form factor: only ground states with equal masses do"
-                )
-            form_factors.stored_form_factors(record)
-        return super().curve(record, name, **options)
 
 
 SYSTEM = Scalar()

@@ -109,7 +109,7 @@ def test_a_pickle_does_not_wait_for_a_cut_that_nobody_asked_for():
 def test_the_command_that_a_state_without_its_cut_names_makes_it(tmp_path, monkeypatch):
     monkeypatch.setitem(table.EFFORTS, 1, table.EFFORTS[1].scaled(3))
     name = "scalar:mu=0.9,binding=0.8"
-    between = ATLAS.state(name)
+    between = bsatlas.open(make=False).state(name)
     with pytest.raises(bsatlas.DomainError) as refusal:
         between.vertex(0.2, p0=2, cut="feynman")
     words = shlex.split(str(refusal.value).partition("bsatlas ")[2].partition(" DIR")[0])

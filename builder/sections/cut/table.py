@@ -13,13 +13,13 @@ from bsatlas.builder.numerics.spacing import spaced
 from bsatlas.builder.sections.cut.decay import bosons
 from bsatlas.builder.sections.cut.equation import Subtracted, solve
 from bsatlas.builder.sections.cut.mesh import Effort, Mesh
-from bsatlas.builder.sections.minkowski.table import cut_of
-from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
+from bsatlas.tables.algebra.propagators import FreePair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
-from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX, UNEQUAL
-from bsatlas.tables.sections.spectral import DRESSED, MASSLESS, Singularity, SpectralTable
+from bsatlas.tables.sections.kind import Made
+from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX
+from bsatlas.tables.sections.spectral import Singularity, SpectralTable
 
 _SCALAR = Effort(
     order=6,
@@ -61,22 +61,17 @@ LIGHTEST_MASS = 2e-4
 HEAVIEST = 50.0
 """In GeV. The cut of a heavier pole of the kernel is left to the subtraction."""
 ANGLES = (0, 0.015, 0.1, np.pi / 2)
-DIPOLE = "the cut of a dipole form factor is too singular to be resolved, and is not served"
 SHARP, WIDE = 0.002, 0.01
 """In GeV: what is refused on either side of a singularity, by how well it is resolved."""
-
-
-def why_no_cut(state: BoundState) -> str | None:
-    if not isinstance(state.ladder.propagator, FreePair):
-        return UNEQUAL if isinstance(state.ladder.propagator, UnequalPair) else DRESSED
-    if cut_of(state).exchanged[0] == 0:
-        return MASSLESS
-    return DIPOLE if any(factor.power > 1 for factor in _form_factors(state)) else None
 
 
 def _form_factors(state: BoundState) -> list[Yukawa]:
     potentials = (term.potential for term in state.ladder.exchanges if term.strength)
     return [x for x in potentials if isinstance(x, Yukawa) and np.isfinite(x.cutoff)]
+
+
+def make(found: Converged, unit: str) -> Made:
+    return Made({"cut": spectral_table(found).to_section(unit)})
 
 
 def spectral_table(found: Converged, factor: float = 1.0) -> SpectralTable:

@@ -16,10 +16,9 @@ from bsatlas.builder.sections.lattice import (
 )
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.families.chebyshev_surface import Surface
-from bsatlas.tables.families.form_factor import panels_at
 from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.record import Section
-from bsatlas.tables.sections.form_factors import SECTION
+from bsatlas.tables.sections.form_factors import SECTION, family_transfers
 
 TOLERANCE = 1e-5
 DENSITIES = (1.0, 1.35)
@@ -27,9 +26,7 @@ DENSITIES = (1.0, 1.35)
 RESOLUTION = 3e-8
 
 
-def form_factor_sections(
-    region: Region, solve: Solver
-) -> tuple[dict[str, Section], dict[str, str]]:
+def make(region: Region, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     """The section, and its provenance."""
     for density in DENSITIES:
         along_mu, along_binding = (math.ceil(density * (2.6 + 2.2 * span)) for span in region.spans)
@@ -55,14 +52,14 @@ def _interpolated(region: Region, counts: tuple[int, int], solve: Solver) -> tup
 
 
 def _logarithms(sample: Sample) -> Array:
-    panels = panels_at(sample.point.region, sample.point.binding)
+    panels = family_transfers(sample.point)
     radius = scalar.radius_of(sample.found)
     return np.append(scalar.logarithms(sample.found, panels), math.log(radius))
 
 
 def _errors(check: Sample, surface: Surface) -> Array:
     """The relative and the absolute ones [2, entry] of F and the radius here."""
-    panels = panels_at(check.point.region, check.point.binding)
+    panels = family_transfers(check.point)
     (values, own), radius = scalar.form_factor(check.found, panels), scalar.radius(check.found)
     exact = np.append(values, radius.value)
     missed = np.abs(surface(*check.point.place) - np.log(exact))

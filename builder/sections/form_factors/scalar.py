@@ -18,8 +18,9 @@ from bsatlas.builder.sections.form_factors.triangle import (
 )
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels
-from bsatlas.tables.record import Quantity, Section
-from bsatlas.tables.sections.form_factors import HIGHEST, scalar_section, transfers
+from bsatlas.tables.record import Deferred, Quantity, Section
+from bsatlas.tables.sections.form_factors import HIGHEST, RADIUS, SECTION, scalar_section, transfers
+from bsatlas.tables.sections.kind import Made
 
 EFFORTS = {
     True: (Effort(0.55, 1e-8, 8), Effort(0.65, 2e-8, 7)),
@@ -33,6 +34,11 @@ LIGHT = 1.7
 """The mass below which the fit of the vertex needs the equation too, in units of m."""
 LIGHTEST_FOR_HARMONICS = 0.5
 """The radius needs the second harmonic over M², which a lighter state has too roughly."""
+
+
+def make(found: Converged, unit: str) -> Made:
+    """The radius takes much less time than the curve, and is made without it."""
+    return Made(Deferred({SECTION: partial(section, found)}), {RADIUS: radius(found)})
 
 
 def charge(vertex: Vertex, triangle: Triangle) -> float:

@@ -16,17 +16,11 @@ from bsatlas.builder.sections.lattice import (
 )
 from bsatlas.builder.sections.light_front.tabulate import LightFront, light_front, relative_error
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import SolverError
 from bsatlas.tables.families.chebyshev_surface import Surface
-from bsatlas.tables.families.light_front import (
-    LightFrontFamily,
-    emphasis,
-    layout_at,
-    valence_height,
-)
+from bsatlas.tables.families.member import Member, Surfaces
 from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.record import Section
-from bsatlas.tables.sections.light_front import LightFrontLayout, LightFrontTable, refusal
+from bsatlas.tables.sections.light_front import LIGHT_FRONT, LightFrontLayout, LightFrontTable
 
 TOLERANCE = {False: 1e-4, True: 1e-3}
 """Of the peak, for scalars and for fermions."""
@@ -54,8 +48,8 @@ class _Node:
         """What the surfaces interpolate: ln size and ln probability, the shape, and the density."""
         probability = self.front.probability.value
         logarithms = np.log([np.sqrt(np.mean(self.values**2)), probability])
-        shape = (self.values * emphasis(self.layout)).ravel() / math.exp(logarithms[0])
-        density = self.front.density(self.layout)[0] / valence_height(self.layout, probability)
+        shape = (self.values * self.layout.emphasis).ravel() / math.exp(logarithms[0])
+        density = self.front.density(self.layout)[0] / (probability / self.layout.pair.width)
         return logarithms, shape, density
 
     def errors(
@@ -64,8 +58,8 @@ class _Node:
         """Of what each of the surfaces gives here."""
         place, layout, exact = self.sample.point.place, self.layout, self.front.probability
         size, probability = np.exp(sizes(*place))
-        values = size * shapes(*place).reshape(self.values.shape) / emphasis(layout)
-        height = valence_height(layout, probability)
+        values = size * shapes(*place).reshape(self.values.shape) / layout.emphasis
+        height = probability / layout.pair.width
         density, own = self.front.density(layout)
         missed = np.abs(height * densities(*place) - density).reshape(-1, layout.fractions.order)
         return (
@@ -75,19 +69,13 @@ class _Node:
         )
 
 
-def light_front_sections(
-    region: Region, solve: Solver
-) -> tuple[dict[str, Section], dict[str, str]]:
-    """The sections, and their provenance. A family keeps the rest if these cannot be made."""
-    try:
-        for density in DENSITIES:
-            counts = _counts(region, density)
-            sections, error = _interpolated(region, counts, solve)
-            if error <= TOLERANCE["exchange" in region.fixed]:
-                break
-    except SolverError as failure:
-        cause = f"it could not be made throughout its family ({failure}); solve the state"
-        return {"light_front": refusal(cause)}, {}
+def make(region: Region, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
+    """The sections, and their provenance."""
+    for density in DENSITIES:
+        counts = _counts(region, density)
+        sections, error = _interpolated(region, counts, solve)
+        if error <= TOLERANCE["exchange" in region.fixed]:
+            break
     measured = {"light_front_nodes": "{} x {}".format(*counts), "light_front_error": f"{error:.1e}"}
     return sections, measured
 
@@ -102,12 +90,12 @@ def _interpolated(
 ) -> tuple[dict[str, Section], float]:
     """The sections from one lattice, and the largest error that they serve, over the peak."""
     samples, others = survey(region, counts, solve)
-    needs = [layout_at(region, s.point.mu, s.point.binding).counts for s in others]
+    needs = [LightFrontLayout.in_family(s.point).counts for s in others]
     x, k, peak = (max(column) for column in zip(*needs, strict=True))
     mesh = x, k, peak
 
     def node(sample: Sample) -> _Node:
-        return _Node(sample, layout_at(region, sample.point.mu, sample.point.binding, mesh))
+        return _Node(sample, LightFrontLayout.in_family(sample.point, mesh))
 
     # A node's wave functions take some 10 MB, so each is dropped before the next is made.
     lattice = [[node(sample).parts for sample in row] for row in samples]
@@ -131,6 +119,6 @@ def _interpolated(
             densities, "distribution/height", of_densities, "Over the height: [x, y, node].", places
         ),
     }
-    family = LightFrontFamily(region, sections)
-    served = (family.sections(s.point.mu, s.point.binding, 0)["light_front"]() for s in others)
+    members = (Member(region, s.point.mu, s.point.binding, Surfaces(sections)) for s in others)
+    served = (LIGHT_FRONT.interpolated("light_front", member) for member in members)
     return sections, max(relative_error(LightFrontTable.from_section(table)) for table in served)

@@ -12,9 +12,16 @@ from bsatlas.builder.sections.light_front.mesh import Resolution
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
-from bsatlas.tables.record import Quantity
+from bsatlas.tables.record import Deferred, Quantity
 from bsatlas.tables.sections.curves import Curve
-from bsatlas.tables.sections.light_front import CELLS, ORDER, LightFrontLayout, LightFrontTable
+from bsatlas.tables.sections.kind import Made
+from bsatlas.tables.sections.light_front import (
+    CELLS,
+    ORDER,
+    PROBABILITY,
+    LightFrontLayout,
+    LightFrontTable,
+)
 
 RESOLUTIONS = (
     Resolution(0.56, 0.31, 12, -13, 11.5),
@@ -109,6 +116,15 @@ def layout_of(found: Converged) -> LightFrontLayout:
     ladder = found.fine.ladder
     mu = min(term.potential.lightest for term in ladder.exchanges)
     return LightFrontLayout.of(pair_of(ladder), ladder.basis.trace > 1, mu)
+
+
+def make(found: Converged, unit: str) -> Made:
+    made = light_front(found)
+    sections = {
+        "light_front": made.table.to_section,
+        "valence": lambda: {"valence_x": made.valence.to_grid()},
+    }
+    return Made(Deferred(sections), {PROBABILITY: made.probability})
 
 
 def light_front(found: Converged) -> LightFront:

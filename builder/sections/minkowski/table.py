@@ -17,6 +17,7 @@ from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.numerics.panels import Panels
+from bsatlas.tables.sections.kind import Made
 from bsatlas.tables.sections.minkowski import MinkowskiLayout, MinkowskiTable
 from bsatlas.tables.sections.thresholds import Cut
 
@@ -147,6 +148,10 @@ def settled(
 
 def first_pass(state: BoundState, error: float) -> MinkowskiTable:
     return tabulate(state, layout_for(state, ROUGH), ROUGH, error)
+
+
+def make(found: Converged, unit: str) -> Made:
+    return Made({"minkowski": minkowski_table(found).to_section(unit)})
 
 
 def minkowski_table(found: Converged) -> MinkowskiTable:

@@ -14,10 +14,15 @@ from bsatlas.builder.sections.minkowski.spectral import pole_places, regularised
 from bsatlas.builder.sections.minkowski.table import cut_of
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS
+from bsatlas.tables.sections.kind import Made
 from bsatlas.tables.sections.timelike import FRACTIONS, TimelikeHarmonics
 
 RADII = np.sinh(np.linspace(0.15, 3, 48))
 """Where the harmonics are fitted, in units of the threshold."""
+
+
+def make(found: Converged, unit: str) -> Made:
+    return Made({"timelike": timelike_harmonics(found).to_section(unit)})
 
 
 def timelike_harmonics(found: Converged) -> TimelikeHarmonics:

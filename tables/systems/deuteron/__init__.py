@@ -10,10 +10,9 @@ from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.algebra.propagators import FermionPair
 from bsatlas.tables.algebra.waves import TRIPLET
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError, InputError, unknown
+from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.numerics.expansion import BLOCK
 from bsatlas.tables.record import Record
-from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.spec import Key, Parameters, ShortName, Spec, Value, spell
 from bsatlas.tables.systems.deuteron import electron_scattering as ed
 from bsatlas.tables.systems.deuteron.constants import MEASURED, NUCLEON_MASS
@@ -64,7 +63,7 @@ class Deuteron(System):
         "deuteron-np": shipped("deuteron-np"),
     }
     bases = tuple(_NAMES)
-    curve_sections = ("waves",)
+    own_sections = (reactions.WAVES, ed.KIND, reactions.KIND, reactions.EXACT_PAIR)
     file_keys = ("kernel",)
     constituents = f"fixed at the nucleon's {NUCLEON_MASS:g} GeV"
 
@@ -161,27 +160,6 @@ class Deuteron(System):
         self, record: Record, basis: str, amplitude: bool
     ) -> dict[tuple[int, int, int], Array]:
         return basis_terms(NUCLEON_MASS, record.observables["mass"].value, basis, amplitude)
-
-    def later_sections(self, spec: Spec) -> list[str]:
-        return ["form_factors", "continuum"]
-
-    def curves(self, record: Record) -> list[str]:
-        return [*super().curves(record), *ed.names(record), *reactions.names(record)]
-
-    def variants(self, curve: str) -> tuple[str, ...]:
-        return tuple(ed.VARIANTS) if curve in ed.CURVES else reactions.variants(curve)
-
-    def curve(self, record: Record, name: str, **options: str) -> Curve:
-        if name in ed.CURVES:
-            return ed.curve(record, name, **options)
-        if name in reactions.REACTIONS or name in reactions.P_WAVES:
-            return reactions.curve(record, name, **options)
-        if name in ("u_on_shell", "w_on_shell") and name not in super().curves(record):
-            raise DomainError(
-                f"{name} is not tabulated for this state: its vertex is not known well enough "
-                "with a nucleon on shell, which takes a weak binding and a small tol"
-            )
-        return super().curve(record, name, **options)
 
     def conventions(self, spec: Spec) -> list[str]:
         return [

@@ -17,10 +17,10 @@ from bsatlas.tables.record import Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.form_factors import (
     SECTION,
-    stored_form_factors,
     transfer_curve,
     transfers,
 )
+from bsatlas.tables.sections.kind import SectionKind
 from bsatlas.tables.systems.deuteron import nucleon_size, overlaps
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS
 from bsatlas.tables.systems.deuteron.reactions.comparison_waves import trials
@@ -87,17 +87,23 @@ def observables(multipoles: Array, eta: Array) -> Array:
     return np.array([*multipoles, a, b, -aligned / (math.sqrt(2) * (a + b * tangent))])
 
 
-def names(record: Record) -> list[str]:
-    return list(CURVES) if SECTION in record.sections else []
+class ElectronScatteringKind(SectionKind):
+    name, title, offered = SECTION, "form factors", False
+    curves = tuple(CURVES)
+
+    def variants(self, curve: str) -> tuple[str, ...]:
+        return tuple(VARIANTS)
+
+    def curve(self, record: Record, name: str, **options: FilePath) -> Curve:
+        """For the options `variant` and `wave`."""
+        variant, wave = choices(name, VARIANTS, options, wave=OF_A_WAVE)
+        if variant in OF_THE_STATE:
+            return super().curve(record, grid_name(name, variant))
+        kappa = math.sqrt(NUCLEON_MASS**2 - DEUTERON_MASS**2 / 4)
+        versions = trials(wave or DEFAULT_WAVE, kappa)
+        panels = transfers(kappa, min(HIGHEST, overlaps.highest_transfer(versions[0])))
+        found = overlaps.body_form_factors(versions, DEUTERON_MASS, panels.nodes)
+        return Body(DEUTERON_MASS, panels, *found).curves(variant, f" ({versions[0].title})")[name]
 
 
-def curve(record: Record, name: str, **options: FilePath) -> Curve:
-    """One curve, for the options `variant` and `wave`."""
-    variant, wave = choices(name, VARIANTS, options, wave=OF_A_WAVE)
-    if variant in OF_THE_STATE:
-        return Curve.from_grid(stored_form_factors(record)[grid_name(name, variant)])
-    kappa = math.sqrt(NUCLEON_MASS**2 - DEUTERON_MASS**2 / 4)
-    versions = trials(wave or DEFAULT_WAVE, kappa)
-    panels = transfers(kappa, min(HIGHEST, overlaps.highest_transfer(versions[0])))
-    found = overlaps.body_form_factors(versions, DEUTERON_MASS, panels.nodes)
-    return Body(DEUTERON_MASS, panels, *found).curves(variant, f" ({versions[0].title})")[name]
+KIND = ElectronScatteringKind()

@@ -10,8 +10,9 @@ import numpy as np
 from bsatlas.tables.algebra.dirac import Basis, doubled
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
-from bsatlas.tables.record import Estimate, Record
-from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.record import Record
+from bsatlas.tables.sections.kind import Pairs, SectionKind
+from bsatlas.tables.sections.minkowski import MINKOWSKI, MinkowskiTable
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
 from bsatlas.tables.systems.meson.cautions import (
     MIXED_SCHEME,
@@ -66,6 +67,20 @@ class _StripTable(MinkowskiTable):
         )
 
 
+class _Quarks(SectionKind):
+    name, title, offered = "quarks", "dressed quarks", False
+
+    def pairs(self, a: Record, b: Record) -> Pairs:
+        for name in (name for name in self.read(a) if name in self.read(b)):
+            x, y = (Quark.from_grid(self.read(r)[name]).dressing(_SAMPLED_P2) for r in (a, b))
+            yield from ((f"quarks {name} {part}", x[part], y[part]) for part in "AB")
+
+
+class _Dressing(SectionKind):
+    name, title, offered = "dressing", "dressing functions", False
+    curves = tuple(f"{name}_{part}" for name in CONSTITUENTS for part in ("a", "b", "mass"))
+
+
 class _Channel(Key):
     def read(self, given: object) -> Value:
         name = str(super().read(given))
@@ -110,7 +125,7 @@ class Meson(System):
         },
     }
     alias_is_one_state = True
-    curve_sections = ("dressing",)
+    own_sections = (_Quarks(), _Dressing())
     shared_sections = ("quarks", "dressing")
 
     def spec(self, given: Mapping[str, object]) -> Spec:
@@ -170,12 +185,7 @@ class Meson(System):
         return [f"{legs}, and S is the dressed quark propagator.", *super().conventions(spec)]
 
     def continuation(self, record: Record) -> MinkowskiTable:
-        return _StripTable.from_section(record.sections["minkowski"])
-
-    def samples(self, record: Record, section: str) -> Mapping[str, Estimate]:
-        grids = record.sections[section] if section == "quarks" else {}
-        found = {name: Quark.from_grid(grid).dressing(_SAMPLED_P2) for name, grid in grids.items()}
-        return {f"{name} {part}": each[part] for name, each in found.items() for part in "AB"}
+        return _StripTable.from_section(MINKOWSKI.read(record))
 
     def propagators(self, record: Record, p: Array, p4: Array) -> Array:
         """In the plain basis, whose components are complex if the constituents differ."""

@@ -195,7 +195,7 @@ def test_a_mesh_reads_back_exactly(state, tmp_path, monkeypatch):
 )
 def test_a_bad_request_writes_nothing(options, message, state, tmp_path):
     with pytest.raises(bsatlas.AtlasError, match=message):
-        export(state, tmp_path / "new", **options)
+        export(state_of(state.record, make=False), tmp_path / "new", **options)
     assert not contents(tmp_path)
 
 

@@ -75,7 +75,7 @@ def test_a_point_has_the_same_digits_alone_as_among_others(energy):
 
 @pytest.mark.parametrize("p", [0.2, [0.1, 0.2]])
 def test_a_refusal_has_its_cause(p):
-    state = ATLAS.state("scalar:mu=0.37,binding=0.23")
+    state = bsatlas.open(make=False).state("scalar:mu=0.37,binding=0.23")
     with pytest.raises(bsatlas.DomainError, match="is on the cut"):
         state.vertex(p, p0=0.9)
     with pytest.raises(bsatlas.DomainError, match="lacks the vertex on its cut"):

@@ -113,5 +113,5 @@ def test_bad_options_are_refused(name, options, message):
 
 def test_a_record_without_reactions_says_so():
     assert reactions.names(EMPTY) == []
-    with pytest.raises(DomainError, match="holds no reactions"):
+    with pytest.raises(DomainError, match=r"reactions of .* has not been made"):
         curve("pd_backward")

@@ -119,5 +119,5 @@ def test_what_is_refused():
     with pytest.raises(bsatlas.DomainError, match="0 <= Q2 <= 10 GeV"):
         state.curve("form_factor", 10.5)
     earlier = replace(state.record, sections={"vertex": state.record.sections["vertex"]})
-    with pytest.raises(bsatlas.DomainError, match="build it again"):
-        state_of(earlier).curve("form_factor", 1)
+    with pytest.raises(bsatlas.DomainError, match="lacks the form factor"):
+        state_of(earlier, make=False).curve("form_factor", 1)

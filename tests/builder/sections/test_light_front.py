@@ -9,7 +9,7 @@ from states import solved
 
 import bsatlas
 from bsatlas.builder import records
-from bsatlas.builder.sections.light_front import lazy, tabulate
+from bsatlas.builder.sections.light_front import tabulate
 from bsatlas.builder.sections.light_front.equation import weights_of
 from bsatlas.builder.sections.light_front.mesh import Resolution
 from bsatlas.builder.settings import Settings
@@ -147,7 +147,8 @@ def test_outside_the_table():
 
 def test_it_is_made_once_and_only_when_asked_for(monkeypatch):
     calls = []
-    monkeypatch.setattr(lazy, "light_front", lambda x: calls.append(x) or tabulate.light_front(x))
+    project = tabulate.light_front
+    monkeypatch.setattr(tabulate, "light_front", lambda x: calls.append(x) or project(x))
     state = bsatlas.solve("scalar:mu=0.5,binding=1")
     state.amplitude(0.1, 0.2)
     assert not calls
@@ -166,12 +167,12 @@ def test_a_state_without_one_says_why(monkeypatch):
     assert list(failed.observables) == ["g2", "mass", "binding"]
     for state, cause in [
         (failed, "its error is"),
-        (state_of(earlier), "earlier release; build it again"),
+        (state_of(earlier, make=False), "lacks the light-front wave function"),
         (bsatlas.open().state("scalar:mu=0.15,binding=0.1,l=1"), "only ground states"),
     ]:
         assert not state.curves
         with pytest.raises(bsatlas.DomainError, match=cause):
-            light_front_of(state.record)
+            state.light_front(0.5, 0)
         with pytest.raises(bsatlas.DomainError, match=cause):
             state.curve("valence_x", 0.3)
     with pytest.raises(bsatlas.DomainError, match="only ground states of scalar and 1s0"):

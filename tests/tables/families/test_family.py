@@ -84,12 +84,13 @@ def test_an_earlier_family_is_completed_with_what_it_lacks(atlas):
     kept = {k: v for k, v in ground.sections.items() if "light" not in k and k != "valence"}
     sections, _ = family_sections(ground.spec, unsolvable, kept)
     assert all(sections[name] is kept[name] for name in kept)
-    for held, cause in [(kept, "build it again"), (sections, "no convergence.*solve the state")]:
+    for held in (kept, sections):
         record = Family(replace(ground, sections=held)).state(parse("scalar:mu=0.3,binding=0.3"))
         assert "valence_probability" not in record.observables
         assert state_of(record).vertex(0.1, 0.1)["g"].value > 0
-        with pytest.raises(bsatlas.DomainError, match=cause):
-            light_front_of(record)
+        assert state_of(record).offers()["light_front"].available
+        with pytest.raises(bsatlas.NotOffered, match="lacks the light-front wave function"):
+            state_of(record, make=False).light_front(0.5, 0)
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,9 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import DomainError, InputError, unknown
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.reading.text import FilePath
-from bsatlas.tables.record import Estimate, Record, Section
+from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.curves import Curve
+from bsatlas.tables.sections.kind import SectionKind
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS
 from bsatlas.tables.systems.deuteron.reactions import backward_elastic, triangle
 from bsatlas.tables.systems.deuteron.reactions.comparison_waves import Trial, trials
@@ -134,7 +135,7 @@ def grid_name(name: str, variant: str) -> str:
 
 
 def names(record: Record) -> list[str]:
-    return list(REACTIONS) if SECTION in record.sections else []
+    return list(REACTIONS) if KIND.is_in(record) else []
 
 
 def variants(name: str) -> tuple[str, ...]:
@@ -162,31 +163,45 @@ def curve(record: Record, name: str, **options: FilePath) -> Curve:
     return _stored(record, name, variant)
 
 
+class ReactionsKind(SectionKind):
+    name, title, offered = SECTION, "reactions", False
+    curves: tuple[str, ...] = tuple(REACTIONS)
+    left_out = (
+        "its vertex is not known well enough with a nucleon on shell, which takes a weak binding "
+        "and a small tol"
+    )
+
+    def why_no_curve(self, record: Record, name: str) -> str | None:
+        return None if name == "pd_momentum" else super().why_no_curve(record, name)
+
+    def variants(self, curve: str) -> tuple[str, ...]:
+        return variants(curve)
+
+    def curve(self, record: Record, name: str, **options: str) -> Curve:
+        return (curve if variants(name) else super().curve)(record, name, **options)
+
+
+class WavesKind(ReactionsKind):
+    name, title = "waves", "wave functions"
+    curves = tuple(x + end for end in ("", "_on_shell", "_r") for x in ("u", "w", "v_s", "v_t"))
+
+
+class ExactPairKind(SectionKind):
+    name, title, offered = CONTINUUM, "break-up with the exact pair", False
+    left_out = (
+        "its kernel's 1S0 solution does not converge, as with a very light meson; the variant "
+        "impulse does without it"
+    )
+
+
+KIND, WAVES, EXACT_PAIR = ReactionsKind(), WavesKind(), ExactPairKind()
+
+
 def _stored(record: Record, name: str, variant: str) -> Curve:
-    section = _section(record, "waves" if name in P_WAVES else SECTION)
-    if variant == "exact" and grid_name(name, "full") in section:
-        if CONTINUUM not in record.sections:
-            raise DomainError(
-                f"{name} has no variant exact in this record, which is from an earlier release;"
-                " build it again, or solve it"
-            )
-        if grid_name(name, variant) not in (section := record.sections[CONTINUUM]):
-            raise DomainError(
-                f"{name} has no variant exact for this state: its kernel's 1S0 solution does not"
-                " converge, as with a very light meson; the variant impulse does without it"
-            )
-    if grid_name(name, variant) not in section:
-        raise DomainError(
-            f"{name} is not tabulated for this state: its vertex is not known well enough with "
-            "a nucleon on shell; a smaller tol or a weaker binding may help"
-        )
-    return Curve.from_grid(section[grid_name(name, variant)])
-
-
-def _section(record: Record, name: str) -> Section:
-    if name not in record.sections:
-        raise DomainError(f"this record holds no {name}; solve or build the state itself")
-    return record.sections[name]
+    kind: SectionKind = WAVES if name in P_WAVES else KIND
+    if variant == "exact" and grid_name(name, "full") in kind.read(record):
+        kind = EXACT_PAIR
+    return SectionKind.curve(kind, record, grid_name(name, variant))
 
 
 def _of_a_wave(
@@ -194,7 +209,7 @@ def _of_a_wave(
 ) -> Curve:
     versions = trials(wave, _KAPPA)
     if reaction.axis is BREAKUP:
-        pairs = [HalfShell.from_grid(_section(record, SECTION)[grid]) for grid in PAIR_GRIDS]
+        pairs = [HalfShell.from_grid(KIND.read(record)[grid]) for grid in PAIR_GRIDS]
         panels = _covered(BREAKUP, versions[0], lambda x: pairs[0].collision(x).spectator[:, 0])
         fine, coarse = (
             _static_breakup(name, trial, pair, panels.nodes)
@@ -241,7 +256,7 @@ def _transfer(record: Record, wave: FilePath | None) -> Curve:
     """`triangle.transfer`, described by the title of its wave function."""
     panels = _LOOP.panels()
     if wave is None:
-        waves = [Curve.from_grid(_section(record, "waves")[name]) for name in "uw"]
+        waves = [WAVES.curve(record, name) for name in "uw"]
         collision = Collision.elastic(NUCLEON_MASS, record.observables["mass"].value, panels.nodes)
         found, title = triangle.of_a_state(collision, waves), "the state's own waves"
     else:

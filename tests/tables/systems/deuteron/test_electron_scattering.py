@@ -95,10 +95,10 @@ def test_the_variants_of_the_state(deuteron):
 
 
 def test_an_earlier_record_serves_only_the_comparison_waves(deuteron):
-    earlier = state_of(replace(deuteron.record, sections={}))
+    earlier = state_of(replace(deuteron.record, sections={}), make=False)
     assert "g_c" not in earlier.curves
     assert earlier.curve("g_c", 0, wave="cd-bonn").value == pytest.approx(1, abs=1e-4)
-    with pytest.raises(bsatlas.DomainError, match="build it again"):
+    with pytest.raises(bsatlas.DomainError, match="lacks the form factors"):
         earlier.curve("g_c", 0.1)
 
 

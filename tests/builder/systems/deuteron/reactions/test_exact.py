@@ -49,7 +49,7 @@ def test_its_error_is_that_of_the_coulomb_treatment():
 
 
 @pytest.mark.parametrize(
-    ("more", "message"), [({}, "build it again"), ({"continuum": {}}, "does not converge")]
+    ("more", "message"), [({}, "has not been made"), ({"continuum": {}}, "does not converge")]
 )
 def test_a_record_without_it_says_why(more, message):
     record = bsatlas.open().state("deuteron").record

@@ -1,0 +1,17 @@
+"""`bsatlas offers`."""
+
+import bsatlas
+from bsatlas.commands.options import Format, FormatOption, StateArgument, StoreOption
+from bsatlas.commands.printing import emit
+from bsatlas.report.data import offer_rows
+from bsatlas.report.names import short_of
+
+
+def command(
+    state: StateArgument, store: StoreOption = None, format: FormatOption = Format.table
+) -> None:
+    """Print what a state has, what it computes on demand, and why it cannot give the rest."""
+    with bsatlas.open(store) as atlas:
+        found = atlas.state(state)
+        rows, table = offer_rows(found), found.offers().table(short_of(found.record.spec))
+    emit(rows, format, table, empty="nothing is offered")
