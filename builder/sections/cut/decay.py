@@ -75,15 +75,15 @@ class Boson:
         sizes = np.abs(self.kernel(0.7, np.array([1.3]), np.array([[0.9]]))).max(axis=(0, 1, 2))
         return sizes > 1e-9 * sizes.max()
 
-    def on_lines(self, p: float, u: Array, lines: Splines) -> Array:
+    def on_splines(self, p: float, u: Array, momenta: Splines) -> Array:
         """The integral over k as weights [coupling, part, u, i] of a spline's coefficients."""
-        breaks = np.unique(lines.knots)
+        breaks = np.unique(momenta.knots)
         low, high = (end[:, None] for end in self.momenta(p, u))
         low, high = np.maximum(low, breaks[:-1]), np.minimum(high, breaks[1:])
         row, piece = np.nonzero(high > low)
         k, dk = gauss_between(low[row, piece], high[row, piece], 3)
         matrices = self.kernel(p, u[row], k)[..., self.couplings]
-        design, count = lines.design(k.ravel()).tocoo(), len(lines.nodes)
+        design, count = momenta.design(k.ravel()).tocoo(), len(momenta.nodes)
         places = row.repeat(k.shape[1])[design.row] * count + design.col
         weights = design.data * dk.ravel()[design.row]
         summing = coo_array((weights, (places, design.row)), (len(u) * count, k.size))

@@ -1,10 +1,10 @@
 """The equation for ρ as a linear system.
 
 The poles' weights need the vertex's real part. That is a dispersion integral, subtracted at one
-Euclidean point of each line, and the Euclidean solution there makes the system inhomogeneous. So
+Euclidean point at each |p|, and the Euclidean solution there makes the system inhomogeneous. So
 it has the state's norm and level, and needs no eigenvalue.
 
-ρ is an array [line, patch, node, component], without the odd components' factor i.
+ρ is an array [momentum, patch, node, component], without the odd components' factor i.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ OVERSAMPLING = 2.5
 
 
 class Subtracted:
-    """What the dispersion integral lacks at one Euclidean point of each line."""
+    """What the dispersion integral lacks at one Euclidean point at each |p|."""
 
     def __init__(self, state: BoundState, mesh: Mesh, p: Array, limits: Array) -> None:
         self._odd = np.array([c.odd for c in state.vertex.components])
@@ -34,7 +34,7 @@ class Subtracted:
         self._weights = np.array([even.real, odd.imag]).reshape(2, len(p), 1, -1)
 
     def __call__(self, rho: Array, euclidean: float = 1.0) -> Array:
-        """[line, component]: a constant, which for an odd component multiplies p0."""
+        """[momentum, component]: a constant, which for an odd component multiplies p0."""
         even, odd = (self._weights @ rho.reshape(len(rho), -1, len(self._odd)))[:, :, 0]
         wanted = euclidean * self._euclidean
         return np.where(self._odd, (wanted - odd) / self._p4, wanted - even)
@@ -43,15 +43,15 @@ class Subtracted:
 class Amplitude:
     """From ρ to σ, the amplitude's spectral function.
 
-    σ has sharp features that move across the cells from line to line. So it is formed on closer
-    lines, and fitted by the splines of the mesh's own.
+    σ has sharp features that move across the cells from one |p| to the next. So it is formed at
+    closer momenta, and fitted by the splines of the mesh's own.
     """
 
     def __init__(self, state: BoundState, pair: FreePair, own: Mesh) -> None:
-        mesh = own.refined(line_step=own.effort.line_step / OVERSAMPLING)
-        self._between = own.lines.cardinal(mesh.lines.nodes)
+        mesh = own.refined(momentum_step=own.effort.momentum_step / OVERSAMPLING)
+        self._between = own.momenta.cardinal(mesh.momenta.nodes)
         self._fit = np.linalg.pinv(self._between)
-        p, mass = mesh.lines.nodes, mesh.mass
+        p, mass = mesh.momenta.nodes, mesh.mass
         self._odd = np.array([c.odd for c in state.vertex.components])
         self._binning = Binning(mesh)
         self._shares = (np.diff(mesh.cells) / np.diff(mesh.cells[::2]).repeat(2))[:, None]
@@ -78,7 +78,7 @@ class Amplitude:
         self._dispersion = weights.reshape(2, 2, len(p), -1).transpose(1, 2, 0, 3)
 
     def __call__(self, rho: Array, euclidean: float = 1.0) -> tuple[Array, Array]:
-        """σ [line, pole or cell, component], and the near pole's weight without its peak 1/a₋.
+        """σ [momentum, pole or cell, component], and the near pole's weight without its peak 1/a₋.
 
         `euclidean` multiplies the Euclidean solution. Richardson's rule, from the cells and from
         pairs of them, takes out their leading error.

@@ -23,16 +23,18 @@ from bsatlas.tables.sections.spectral import Singularity, SpectralTable
 
 _SCALAR = Effort(
     order=6,
-    line_step=0.055,
+    momentum_step=0.055,
     patch_step=0.2,
     final_step=0.07,
     decay_step=0.03,
-    ridge_step=0.45,
+    peak_step=0.45,
     cell_step=0.036,
     reach=20,
     residual=1e-7,
 )
-_SPINOR = replace(_SCALAR, line_step=0.06, ridge_step=0.6, cell_step=0.04, reach=16, residual=1e-4)
+_SPINOR = replace(
+    _SCALAR, momentum_step=0.06, peak_step=0.6, cell_step=0.04, reach=16, residual=1e-4
+)
 EFFORTS = {
     1: _SCALAR,
     4: replace(_SPINOR, patch_step=0.14, final_step=0.14, decay_step=0.032),
@@ -41,7 +43,7 @@ EFFORTS = {
         patch_step=0.11,
         final_step=0.11,
         decay_step=0.06,
-        ridge_step=0.9,
+        peak_step=0.9,
         reach=12,
         residual=1e-3,
         widest_step=0.4,
@@ -104,9 +106,11 @@ def tabulate(
     final = mesh.refined(patch_step=effort.final_step)
     rho, residual = solve(state, pair, mesh, final)
 
-    bounds = spaced(lambda p: mesh.along_p(p) / (0.9 * effort.order * effort.line_step), P_MAX)
+    bounds = spaced(
+        lambda p: mesh.momentum_spacing(p) / (0.9 * effort.order * effort.momentum_step), P_MAX
+    )
     panels = Panels(tuple(np.arcsinh(bounds).tolist()), effort.order, 1.0)
-    between = mesh.lines.cardinal(panels.nodes)
+    between = mesh.momenta.cardinal(panels.nodes)
     rho, limits = (np.tensordot(between, x, axes=1) for x in (rho, final.limits))
     cells = _cell_edges(panels, mesh)
     table = SpectralTable(
@@ -129,7 +133,7 @@ def _singularities(state: BoundState, mesh: Mesh) -> tuple[Singularity, ...]:
     widths = [(cutoff, SHARP, WIDE) for cutoff in cutoffs]
     widths += [(a + b, WIDE, WIDE) for a, b in combinations_with_replacement(cutoffs, 2)]
     if mesh.mass < SHARP:
-        widths.append((mesh.kernel[0].mu, SHARP, SHARP))
+        widths.append((mesh.bosons[0].mu, SHARP, SHARP))
     return tuple(
         Singularity(mesh.m + mass, side * mesh.mass / 2, width)
         for mass, *both in sorted(set(widths))

@@ -20,30 +20,33 @@ def _integral(order: int, t: Array, middle: Array, half: Array, singular: bool =
 
 
 class Binning:
-    """From ρ to ∫ρ dν/(x(x + M)) over each cell, as [line, cell, component]."""
+    """From ρ to ∫ρ dν/(x(x + M)) over each cell, as [momentum, cell, component]."""
 
     def __init__(self, mesh: Mesh) -> None:
-        p, order, patches = mesh.lines.nodes, mesh.effort.order, mesh.patches
+        p, order, patches = mesh.momenta.nodes, mesh.effort.order, mesh.patches
         middle, half = centres(mesh.limits)
         edges = patches.edges(p) - (np.hypot(p, mesh.m) - mesh.mass / 2)[:, None]
         starts = edges + patches.side * mesh.limits[..., 0] ** 2
-        line, ends = np.arange(len(p))[:, None], np.cumsum([0, *(len(s.far) for s in mesh.sheets)])
+        row, ends = (
+            np.arange(len(p))[:, None],
+            np.cumsum([0, *(len(s.far) for s in mesh.contributions)]),
+        )
         wholes, columns, weights = [], [], []
-        for sheet, first, last in zip(mesh.sheets, ends, ends[1:], strict=False):
-            own, singular = slice(first, last), bool(sheet.boson.double)
+        for term, first, last in zip(mesh.contributions, ends, ends[1:], strict=False):
+            own, singular = slice(first, last), bool(term.boson.double)
             wholes.append(_integral(order, np.ones(()), middle[:, own], half[:, own], singular))
             patch = first + np.array(
                 [np.searchsorted(x[first + 1 : last], mesh.cells) for x in starts]
             )
-            u = np.sqrt(np.maximum(patches.side[patch] * (mesh.cells - edges[line, patch]), 0))
-            centre, width = middle[line, patch], half[line, patch]
+            u = np.sqrt(np.maximum(patches.side[patch] * (mesh.cells - edges[row, patch]), 0))
+            centre, width = middle[row, patch], half[row, patch]
             partial = _integral(
                 order, np.clip((u - centre) / width, -1, 1), centre, width, singular
             )
             # One more node of each patch holds the integral over all patches before it.
             weights.append(np.concatenate([partial, np.ones((*u.shape, 1))], axis=-1))
             columns.append(
-                ((line * ends[-1] + patch) * (order + 1))[..., None] + np.arange(order + 1)
+                ((row * ends[-1] + patch) * (order + 1))[..., None] + np.arange(order + 1)
             )
         x = (edges[..., None] + patches.side[:, None] * patches.u(mesh.limits) ** 2)[..., None]
         self._falling = 1 / (x * (x + mesh.mass))
@@ -59,8 +62,8 @@ class Binning:
     def __call__(self, rho: Array) -> Array:
         rho = rho * self._falling
         wholes = self._wholes[:, :, None] @ rho
-        sheets = np.split(wholes, self._ends[1:-1], axis=1)
-        before = np.concatenate([np.cumsum(x, axis=1) for x in sheets], axis=1) - wholes
+        terms = np.split(wholes, self._ends[1:-1], axis=1)
+        before = np.concatenate([np.cumsum(x, axis=1) for x in terms], axis=1) - wholes
         extended = np.concatenate([rho, before], axis=2).reshape(-1, rho.shape[-1])
         return np.diff((self._matrix @ extended).reshape(len(rho), -1, rho.shape[-1]), axis=1)
 
@@ -89,10 +92,10 @@ def folded(mesh: Mesh, energies: Array) -> Array:
     The sources are the near and the far pole, and then the cells. Those out of reach are left off.
     """
     count = min(int(np.searchsorted(mesh.cells, energies.max())), len(mesh.cells) - 1)
-    cells, spline = mesh.cells[: count + 1], mesh.decays.cardinal
+    cells, spline = mesh.cells[: count + 1], mesh.decay_nodes.cardinal
     u = np.sqrt(np.maximum(energies[:, None] - np.append([0, mesh.mass], cells), 0))
     once, twice = (spline.antiderivative(n)(u[:, 2:]) for n in (1, 2))
     means = -2 * np.diff(u[:, 2:, None] * once - twice, axis=1) / np.diff(cells)[:, None]
     weights = np.concatenate([spline(u[:, :2]), means], axis=1).swapaxes(1, 2)
-    reach = np.searchsorted(mesh.decays.nodes, u.max()) + SPLINE_TAIL
+    reach = np.searchsorted(mesh.decay_nodes.nodes, u.max()) + SPLINE_TAIL
     return weights[:, :reach]
