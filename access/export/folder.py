@@ -88,7 +88,8 @@ def _cmake_lists(folder: Path, others: list[_File]) -> list[_File]:
     path, source = folder / CMAKE_LISTS, cmake_lists()
     taken = any(file.name.lower() == CMAKE_LISTS.lower() for file in others)
     if not taken and os.path.lexists(path):
-        taken = not path.is_file() or path.read_text("utf-8", errors="replace") != source
+        found = path.read_text("utf-8", errors="replace") if path.is_file() else ""
+        taken = found != source and not was_released(found)
     if taken:
         warn(f"{path} is not the export's own, and is left as it is")
     return [] if taken else [_File(CMAKE_LISTS, [source], (source,))]

@@ -11,9 +11,9 @@ C_PARTS = ("file.c", "calls.c", "query.c", "nakanishi.c")
 _RELEASED = (
     *("28d62371d8eba550", "83d1fb29c9f9d4ac", "adf9be92258b9536"),
     *("43d4a58b4cbcb9d9", "a68e147876260180", "51a5892b03052b38"),
-    *("2ccca4bb7a0fe793", "d771ad8854074800", "5686b46ff7e03409"),
+    *("2ccca4bb7a0fe793", "d771ad8854074800", "5686b46ff7e03409", "af82f4019b0a4368"),
 )
-"""How the SHA-256 of each reader of an earlier release begins."""
+"""How the SHA-256 of each reader and CMakeLists.txt of an earlier release begins."""
 
 _C_HEAD = "/* bsatlas: the reader of an exported state. bsatlas.h describes it. MIT licence. */\n\n"
 
@@ -45,7 +45,7 @@ def _joined(name: str, seen: set[str]) -> str:
 
 
 def was_released(source: str) -> bool:
-    """Whether a text is an unedited reader of an earlier release."""
+    """Whether a text is an unedited reader or CMakeLists.txt of an earlier release."""
     return hashlib.sha256(source.encode()).hexdigest().startswith(_RELEASED)
 
 

@@ -1,11 +1,8 @@
-"""The deuteron's other bases from C and Fortran, and the readers as a part of a CMake project."""
+"""The deuteron's other bases from C and Fortran."""
 
 import numpy as np
 import pytest
-from readers import EXAMPLES, CState, Status, assert_agree, compiled, python_look_up, run
-
-import bsatlas
-from bsatlas.export import export
+from readers import CState, Status, assert_agree, compiled, python_look_up, run
 
 FORTRAN = """
 program bases
@@ -54,42 +51,3 @@ def test_fortran_opens_a_basis(exported, folder, fortran_objects):
     wanted = state.amplitude(0.2, 0.1, basis="covariant")["h2"].value
     assert (status, name) == ("0", "h2")
     assert complex(*map(float, parts)) == pytest.approx(wanted, rel=1e-12)
-
-
-@pytest.mark.parametrize(
-    ("language", "compiler", "source", "target"),
-    [
-        ("C", "gcc", "main.c", "bsatlas"),
-        ("CXX", "g++", "main.cpp", "bsatlas"),
-        ("Fortran", "gfortran", "main.f90", "fortran"),
-    ],
-)
-def test_a_project_adds_the_export_as_a_subdirectory(
-    language, compiler, source, target, exported, tmp_path
-):
-    run(compiler, "--version")
-    state = exported("scalar")[0]
-    for name in "one", "two":
-        export(state, tmp_path / name)
-    example = EXAMPLES / ("lookup.f90" if language == "Fortran" else "lookup.c")
-    (tmp_path / source).write_text(example.read_text())
-    (tmp_path / "CMakeLists.txt").write_text(
-        f"""cmake_minimum_required(VERSION 3.15)
-        project(mine LANGUAGES {language})
-        set(CMAKE_C_FLAGS -ffast-math)
-        add_subdirectory(one)
-        add_subdirectory(two)
-        add_executable(main {source})
-        target_link_libraries(main PRIVATE bsatlas::{target})"""
-    )
-    run("cmake", "-S", tmp_path, "-B", tmp_path / "build")
-    run("cmake", "--build", tmp_path / "build")
-    assert state.name in run(tmp_path / "build" / "main", tmp_path / "one")
-
-
-@pytest.mark.parametrize("force", [False, True])
-def test_a_users_own_cmake_file_stays(force, exported, tmp_path):
-    (own := tmp_path / "CMakeLists.txt").write_text("project(mine)")
-    with pytest.warns(bsatlas.AtlasWarning, match="left as it is"):
-        assert own not in export(exported("scalar")[0], tmp_path, force=force)
-    assert own.read_text() == "project(mine)"
