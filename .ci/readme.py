@@ -25,7 +25,7 @@ def command(*words: str) -> str:
 
 
 def installation() -> None:
-    assert Path(bsatlas.__file__).is_relative_to(sysconfig.get_path("platlib")), bsatlas.__file__
+    assert Path(bsatlas.__file__).parents[1].samefile(sysconfig.get_path("platlib")), bsatlas
     assert "compiled C evaluator" in command("--version")
 
 
