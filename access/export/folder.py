@@ -26,6 +26,8 @@ class _File:
     content: Iterable[str]
     marks: tuple[str, ...]
     """A file that starts with one of these is an earlier copy, and may be replaced."""
+    is_source: bool = False
+    """A source file must match to its end: the user may have added to it."""
 
 
 def export(
@@ -74,13 +76,17 @@ def export(
         _File(f"{name}.txt", formats.state_text(data), _marks(formats.text_heading, data)),
         _File(f"{name}.json", formats.as_json(data), _marks(formats.json_heading, data)),
         *files,
-        *(_File(reader, [source], (source,)) for reader, source in readers().items()),
+        *(_source_file(reader, source) for reader, source in readers().items()),
     ]
     place = Path(os.path.expanduser(folder))
     try:
         return _write(place, files + _cmake_lists(place, files), force)
     except OSError as error:
         raise InputError(f"cannot export to {folder}: {error.strerror or error}") from None
+
+
+def _source_file(name: str, source: str) -> _File:
+    return _File(name, [source], (source,), is_source=True)
 
 
 def _cmake_lists(folder: Path, others: list[_File]) -> list[_File]:
@@ -92,7 +98,7 @@ def _cmake_lists(folder: Path, others: list[_File]) -> list[_File]:
         taken = found != source and not was_released(found)
     if taken:
         warn(f"{path} is not the export's own, and is left as it is")
-    return [] if taken else [_File(CMAKE_LISTS, [source], (source,))]
+    return [] if taken else [_source_file(CMAKE_LISTS, source)]
 
 
 def _marks(start: Callable[[Document], str], data: Document) -> tuple[str, ...]:
@@ -164,15 +170,14 @@ def _require_replaceable(path: Path, file: _File, force: bool) -> None:
         raise InputError(f"{path} is in the way, and is not a file")
     if force:
         return
-    is_reader = path.suffix not in (".txt", ".json")
     with path.open(encoding="utf-8-sig", errors="replace") as stream:
         start = stream.read(2 * max(map(len, file.marks)))
-    # A reader must match to its end: the user may have added to it.
-    if (start in file.marks or was_released(start)) if is_reader else start.startswith(file.marks):
+    unedited = start in file.marks or was_released(start)
+    if unedited if file.is_source else start.startswith(file.marks):
         return
     cause, remedy = (
         ("differs from this version's reader", "another folder")
-        if is_reader
+        if file.is_source
         else ("is not an export of this state", "another folder or --name")
     )
     raise InputError(f"{path} exists and {cause}; choose {remedy}, or replace it with --force")

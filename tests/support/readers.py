@@ -95,6 +95,16 @@ class CState:
         return statuses, re + 1j * im, errors
 
 
+def ask_fortran(program, path, request, p=0.0, x=0.0):
+    """What answer.f90 prints: two opening lines, statuses, values and errors [component, point]."""
+    points = zip(*np.broadcast_arrays(np.ravel(p), np.real(x), np.imag(x)), strict=True)
+    questions = "".join(f"{request} {a:.17g} {b:.17g} {c:.17g}\n" for a, b, c in points)
+    opened, names, *answers = run(program, path, input=questions).splitlines()
+    table = np.array([line.split() for line in answers], dtype=float).T
+    re, im, errors = np.split(table[1:], 3)
+    return (opened, names.split()), table[0], re + 1j * im, errors
+
+
 def by_numpy(state):
     """The same state, with no compiled code behind its lookups."""
     twin = copy.copy(state)

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 import pytest
-from readers import DRIVERS, compiled, run
+from readers import DRIVERS, ask_fortran, compiled
 from states import solved
 
 import bsatlas
@@ -116,14 +116,4 @@ def fortran_objects(folder, reader_object):
 def fortran(folder, fortran_objects):
     traps = "-ffpe-trap=invalid,zero,overflow"
     program = compiled("gfortran", folder, "f", traps, DRIVERS / "answer.f90", *fortran_objects)
-
-    def ask(path, request, p=0.0, x=0.0):
-        """The two opening lines, the statuses, and values and errors [component, point]."""
-        points = zip(*np.broadcast_arrays(np.ravel(p), np.real(x), np.imag(x)), strict=True)
-        questions = "".join(f"{request} {a:.17g} {b:.17g} {c:.17g}\n" for a, b, c in points)
-        opened, names, *answers = run(program, path, input=questions).splitlines()
-        table = np.array([line.split() for line in answers], dtype=float).T
-        re, im, errors = np.split(table[1:], 3)
-        return (opened, names.split()), table[0], re + 1j * im, errors
-
-    return ask
+    return partial(ask_fortran, program)
