@@ -12,8 +12,9 @@ from hashlib import sha256
 from pathlib import Path
 
 import pytest
+from platforms import needs_posix
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, needs_posix]
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"access": "", "builder": "builder/", "tables": "tables/", "migrations": "migrations/"}

@@ -200,7 +200,7 @@ def test_the_command_solves_only_what_is_not_stored(run, monkeypatch):
 
 def test_a_table_is_compared_and_drawn_on_the_curves_branch(store, run, tmp_path):
     (tmp_path / "np.csv").write_text("T[MeV],1S0,3S1\n100,190,-61\n300,1,2\n")
-    _, out, err = run(f"compare {FIXED} scattering --table np.csv --store {store} --format json")
+    _, out, err = run(f"compare {FIXED} scattering --table np.csv --store '{store}' --format json")
     assert [row["difference"] for row in json.loads(out)] == pytest.approx([0, 1], abs=1e-9)
     assert "2 of 4 points" in err
     found = bsatlas.open(store).scattering(FIXED)
@@ -223,7 +223,7 @@ def test_the_routes_serve_what_is_stored_and_solve_nothing(store, run):
         return InProcess(app).get(f"/api/{route}", params=query)
 
     app = create_app(bsatlas.open(store))
-    printed = json.loads(run(f"scatter {SCALAR} --store {store} --format json")[1])
+    printed = json.loads(run(f"scatter {SCALAR} --store '{store}' --format json")[1])
     assert get("scattering", state=SCALAR).json() == printed
     columns = get("scattering", state=SCALAR, name="delta_2", at="0.1").json()["columns"]
     assert columns["delta_2"] == pytest.approx([7.5])

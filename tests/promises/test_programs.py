@@ -9,6 +9,7 @@ from pathlib import Path
 
 import offers
 import pytest
+from platforms import needs_linux
 
 ROOT = Path(__file__).parents[2]
 RELEASES = sorted(path for path in (ROOT / "tests/fixtures/releases").glob("*.*.*"))
@@ -72,6 +73,7 @@ def test_the_readers_keep_their_entry_points(release):
 
 
 @pytest.mark.slow
+@needs_linux
 def test_each_import_path_works_as_the_first_of_a_process(release):
     """In a fork, since an import can depend on what was loaded before it."""
     script = """

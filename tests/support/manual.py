@@ -151,6 +151,8 @@ def _command(line):
         with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as messages:
             status = main(words[1:])
         return status, out.getvalue(), messages.getvalue()
+    if sys.platform == "win32":
+        pytest.skip("needs a POSIX shell")
     if not words[0].startswith("./"):
         assert words[0] in PROGRAMS, f"put this in an sh block, which is not run: {line}"
         if not shutil.which(words[0], path=PATH):

@@ -4,6 +4,7 @@ import copy
 import ctypes
 import shutil
 import subprocess
+import sys
 import zlib
 from enum import IntEnum
 from pathlib import Path
@@ -45,6 +46,8 @@ def run(*command, cwd=None, **options):
 
 
 def compiled(compiler, folder, output, *arguments):
+    if sys.platform == "win32":
+        pytest.skip("the tests name the options and the files of a POSIX compiler")
     run(compiler, *FLAGS[compiler], "-I.", "-o", output, *arguments, cwd=folder)
     return folder / output
 

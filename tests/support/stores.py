@@ -98,7 +98,8 @@ class Solver:
         record = made_up(spec, math.nan if spec in self.nan else self.shift)
         record.provenance["pid"] = str(os.getpid())
         if self.count_threads:
-            record.provenance["threads"] = str(max(p["num_threads"] for p in threadpool_info()))
+            counts = (pool["num_threads"] for pool in threadpool_info())
+            record.provenance["threads"] = str(max(counts, default=1))
         return record
 
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from platforms import needs_posix
 
 from bsatlas.cli import NAMES, main
 
@@ -26,6 +27,7 @@ def test_any_encoding_gets_the_output(encoding, errors, monkeypatch):
     ("name", "words"),
     [("stdout", LONG), ("stdout", ["--help"]), ("stdout", ["cite"]), ("stderr", ["show", "x"])],
 )
+@needs_posix
 def test_a_broken_pipe_gives_141(name, words, monkeypatch):
     reading, writing = os.pipe()
     os.close(reading)
@@ -35,6 +37,7 @@ def test_a_broken_pipe_gives_141(name, words, monkeypatch):
         assert main(words) == 141
 
 
+@needs_posix
 def test_a_reader_that_leaves_early_causes_no_complaint():
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-m", "bsatlas", *LONG], **pipes) as process:

@@ -3,10 +3,13 @@
 import shutil
 
 import pytest
+from platforms import needs_posix
 from readers import EXAMPLES, run
 
 import bsatlas
 from bsatlas.export import export
+
+pytestmark = needs_posix
 
 PROGRAMS = {
     "C": ("gcc", "main.c", "bsatlas"),

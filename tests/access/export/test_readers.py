@@ -8,6 +8,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from platforms import needs_linux
 from readers import (
     DRIVERS,
     EXAMPLES,
@@ -192,6 +193,7 @@ def damaged(content):
 
 @pytest.mark.parametrize("checker", ["sanitizers", "valgrind"])
 @pytest.mark.slow
+@needs_linux
 def test_damaged_files_get_a_status_and_do_no_harm(checker, exported, tmp_path):
     _, folder = exported("massless")
     refused, harmless = damaged((folder / "state.txt").read_bytes())
@@ -214,6 +216,7 @@ def test_damaged_files_get_a_status_and_do_no_harm(checker, exported, tmp_path):
 
 
 @pytest.mark.parametrize("portable", [False, True])
+@needs_linux
 def test_no_trap_fires_and_no_flag_stays_raised(portable, exported, reader_object, tmp_path):
     folder = reader_object.parent
     reader = ["-U__SSE2_MATH__", "bsatlas.c"] if portable else [reader_object]
@@ -240,6 +243,7 @@ def test_other_files_get_their_own_status(folder, library, tmp_path):
     assert CState(library, folder / "state.json").call("vertex", 0.1, 0.1)[0] == Status.BAD_ARGUMENT
 
 
+@needs_linux
 def test_the_reader_has_no_writable_globals_and_prints_nothing(reader_object):
     symbols = [line.split()[-2:] for line in run("nm", reader_object).splitlines()]
     assert {kind for kind, _ in symbols} <= set("TtUrR")

@@ -3,6 +3,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from platforms import needs_linux
 from states import REFERENCE
 
 import bsatlas
@@ -147,6 +148,7 @@ def test_without_matplotlib_the_error_names_the_extra(capsys, monkeypatch):
     assert "[plot]" in capsys.readouterr().err
 
 
+@needs_linux
 def test_any_files_name_can_label_a_picture(tmp_path):
     table, picture = tmp_path / "caf\udce9\x01--.txt", tmp_path / "u.svg"
     table.write_text("1 0.4\n2 0.5\n")

@@ -15,6 +15,8 @@ from bsatlas.tables.store import open_store
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
+if "forkserver" not in multiprocessing.get_all_start_methods():
+    pytest.skip("needs a fork server", allow_module_level=True)
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

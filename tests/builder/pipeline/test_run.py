@@ -1,12 +1,11 @@
-import multiprocessing
 import os
-import resource
 import signal
 import sqlite3
 from pathlib import Path
 
 import psutil
 import pytest
+from platforms import fork, needs_posix
 from stores import (  # noqa: F401
     Quiet,
     Solver,
@@ -30,12 +29,6 @@ from bsatlas.tables.store.store_location import EDITION, locate
 from bsatlas.tables.systems import parse
 
 SIX = specs(6)
-
-
-def fork(function):
-    process = multiprocessing.get_context("fork").Process(target=function)
-    process.start()
-    return process
 
 
 def assert_holds(location, wanted, shift=0.0):
@@ -115,6 +108,7 @@ def test_pruning_keeps_the_recipe_and_other_files(location):
 
 
 @pytest.mark.slow
+@needs_posix
 def test_local_workers_have_one_thread_and_one_may_die(tmp_path, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
@@ -127,6 +121,7 @@ def test_local_workers_have_one_thread_and_one_may_die(tmp_path, monkeypatch):
     assert not any(psutil.pid_exists(int(provenance["pid"])) for provenance in made)
 
 
+@pytest.mark.skipif(not threadpool_info(), reason="the threads of Apple's BLAS cannot be counted")
 def test_a_build_in_this_process_gives_the_threads_back(tmp_path):
     with threadpool_limits(2):
         before = threadpool_info()
@@ -210,6 +205,8 @@ def test_a_disk_that_fills_under_a_grid(location):
 
 def test_a_disk_that_fills_under_the_catalogue(tmp_path):
     def limited():
+        import resource
+
         size = (tmp_path / "catalogue.sqlite").stat().st_size
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
         with pytest.raises(StoreError, match="cannot write the store"):

@@ -9,6 +9,7 @@ from contextlib import closing
 from pathlib import Path, PureWindowsPath
 
 import pytest
+from platforms import needs_linux
 from readers import compiled, run
 from stores import assert_same, build, made_up, specs
 
@@ -73,7 +74,7 @@ def no_locks(owner, monkeypatch):
     monkeypatch.setattr(database, "_PAUSES", (0, 0))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs LD_PRELOAD")
+@needs_linux
 def test_without_locks_a_store_is_read_and_a_build_says_why_it_cannot(tmp_path):
     build(tmp_path / "old", [ONE])
     (tmp_path / "refuse.c").write_text(REFUSE_LOCKS)
@@ -122,10 +123,14 @@ def test_a_write_ahead_log_that_cannot_be_read_is_named(tmp_path, owner, no_lock
         open_store(tmp_path / "store")
 
 
-def test_a_windows_share_is_no_host_in_the_uri(tmp_path):
+def test_a_windows_share_is_no_host_in_the_uri():
     assert catalogue_file.uri(PureWindowsPath(r"\\host\share\a b")) == "file:////host/share/a%20b"
     assert catalogue_file.uri(PureWindowsPath(r"C:\store\c")) == "file:///C:/store/c"
-    # POSIX also lets a path start with two slashes, so SQLite can be given that form here.
+
+
+@needs_linux
+def test_sqlite_takes_the_uri_of_a_share_and_of_any_name(tmp_path):
+    """Linux lets a path start with two slashes too, and a name hold any bytes."""
     file = tmp_path / os.fsdecode(b"a?b#c%41\xff")
     sqlite3.connect(catalogue_file.uri(Path(f"/{file}")), uri=True).close()
     assert file.exists()

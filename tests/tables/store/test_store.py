@@ -1,5 +1,4 @@
 import math
-import multiprocessing
 import pickle
 import sqlite3
 import subprocess
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from platforms import fork
 from sqlalchemy import text
 from stores import Solver, assert_same, build, location_fixture, made_up, specs  # noqa: F401
 
@@ -160,12 +160,13 @@ def test_no_sum_outlives_its_state(location):
 
 
 def test_the_argument_comes_before_the_environment(tmp_path, monkeypatch):
-    build(tmp_path / "a ?#%b", [ONE])
+    awkward = "a #%b" if sys.platform == "win32" else "a ?#%b"
+    build(tmp_path / awkward, [ONE])
     build(tmp_path / "b", [TWO])
     monkeypatch.setenv("BSATLAS_STORE", str(tmp_path / "b"))
     assert open_store().find(TWO)
-    assert open_store(tmp_path / "a ?#%b").find(ONE)
-    assert open_store(tmp_path / "a ?#%b" / "catalogue.sqlite").find(ONE)
+    assert open_store(tmp_path / awkward).find(ONE)
+    assert open_store(tmp_path / awkward / "catalogue.sqlite").find(ONE)
     for wrong in ("", str(tmp_path / "c")):
         monkeypatch.setenv("BSATLAS_STORE", wrong)
         with pytest.raises(StoreError):
@@ -198,10 +199,7 @@ def test_threads_pickles_and_forks_read_the_same(location):
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(lambda spec: assert_same(store.find(spec), made_up(spec)), specs(4) * 3))
     assert_same(pickle.loads(pickle.dumps(store)).find(ONE), made_up(ONE))
-    child = multiprocessing.get_context("fork").Process(
-        target=lambda: assert_same(store.find(TWO), made_up(TWO))
-    )
-    child.start()
+    child = fork(lambda: assert_same(store.find(TWO), made_up(TWO)))
     child.join(60)
     assert child.exitcode == 0
     pickled = pickle.dumps(store.find(ONE))
