@@ -4,6 +4,7 @@ import gc
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import wraps
 from importlib import import_module
 from typing import Annotated, Any
@@ -13,6 +14,7 @@ import typer
 import bsatlas
 from bsatlas.commands.overview import NAMES, examples, overview
 from bsatlas.commands.printing import remark, tolerant_streams
+from bsatlas.report.heartbeat import heartbeat
 from bsatlas.tables.sections.listing import LOOKUPS
 
 __all__ = ["NAMES", "application", "main", "run"]
@@ -78,7 +80,7 @@ def _reported(words: list[str]) -> int:
     only_root = words[0] in ("--help", "--version")
     app = application(words[:1] if words[0] in NAMES else [] if only_root else NAMES)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), nullcontext() if words[0] == "serve" else heartbeat():
             warnings.simplefilter("default", bsatlas.AtlasWarning)
             warnings.showwarning = lambda message, *_: remark(f"warning: {message}")
             status = app(words, prog_name="bsatlas", standalone_mode=False)

@@ -90,7 +90,7 @@ def keep(name: str | Spec, store: Place, *, cut: bool = False, **settings: Any) 
 
     spec = parse(name) if isinstance(name, str) else name
     recipe = Recipe(None, {spec: Settings(**settings)}, frozenset([spec] * cut))
-    # Only the cut takes long enough to need its progress shown.
+    # Only the cut always takes long enough to need its stages shown.
     with Bar(cut) as observer:
         report = run.build(recipe, locate(store), run.Workers(), observer)
     for failure in report.failed.values():

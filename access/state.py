@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache, partial
 from pkgutil import resolve_name
 from threading import Lock
@@ -10,7 +11,15 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsatlas.lookup.arguments import choice, flattened, gives_nan, moduli, numbers, relative_energy
+from bsatlas.lookup.arguments import (
+    choice,
+    coarse_type,
+    flattened,
+    gives_nan,
+    moduli,
+    numbers,
+    relative_energy,
+)
 from bsatlas.lookup.evaluation import Evaluator, Question, shaped
 from bsatlas.lookup.offers import Offers, offers_of, refuse_curve_of_others, with_section
 from bsatlas.lookup.result import Outside, Result
@@ -18,6 +27,7 @@ from bsatlas.report.summaries import caption_with_coupling
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.display.shown import Listing
 from bsatlas.tables.errors import DomainError, InputError, Named, NotOffered
+from bsatlas.tables.numerics.edges import onto_edges
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit, fit_rows, fit_table
 from bsatlas.tables.record import Estimate, Record
@@ -25,7 +35,7 @@ from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
 from bsatlas.tables.sections.kind import Unmade
 from bsatlas.tables.sections.matrix import MATRIX
-from bsatlas.tables.sections.minkowski import MinkowskiTable
+from bsatlas.tables.sections.minkowski import P0_MAX, P_MAX, MinkowskiTable
 from bsatlas.tables.sections.nakanishi import NAKANISHI, nakanishi_of
 from bsatlas.tables.sections.scaling import scaled_fit, scaled_sum
 from bsatlas.tables.sections.thresholds import Cut
@@ -147,7 +157,7 @@ class State(Result):
 
     def reach(self, p: ArrayLike = 0.0, side: int | None = None) -> Array:
         """The largest real |p0| that lookups answer at each |p|, for both signs or for one."""
-        momentum = moduli("p", p)
+        momentum = moduli("p", p, most=self.continuation.layout.p_max)
         sign = None if side is None else _sign(side)
         return self.continuation.reach(momentum.ravel(), sign).reshape(momentum.shape)[()]
 
@@ -194,7 +204,7 @@ class State(Result):
         The far pole usually lies on the cut, and has the residue of p0(1 + i0).
         """
         question = _question(self.bases, basis and str(basis), str(outside), CUTS[0], True, True)
-        momentum = moduli("p", p, gaps=not question.strict)
+        momentum = moduli("p", p, gaps=not question.strict, most=P_MAX * self.mass_unit)
         shape, flat = momentum.shape, momentum.ravel()
         return self._answer(lambda: self._evaluator.residues(question, shape, flat))
 
@@ -207,7 +217,10 @@ class State(Result):
     ) -> dict[str, Estimate]:
         """The valence wave function at the momentum fraction x and the transverse momentum k."""
         gaps, table = gives_nan(outside), self._answer(lambda: self._evaluator.light_front)
-        shape, x, k = flattened(numbers("x", x, gaps=gaps), moduli("k", k, gaps=gaps))
+        shape, x, k = flattened(
+            numbers("x", x, gaps=gaps, within=(0, 1)),
+            moduli("k", k, gaps=gaps, most=table.layout.largest_k),
+        )
         values, errors = table(x, k)
         if not gaps and (lost := np.isnan(errors[0])).any():
             raise DomainError(table.why_refused(x[lost][0], k[lost][0]))
@@ -279,8 +292,18 @@ class State(Result):
         if found := self._evaluator.at_one_point(asked, p, one_energy):
             return found
         energy = relative_energy(p4, p0, gaps=not asked.strict)
-        points = flattened(moduli("p", p, gaps=not asked.strict), energy)
-        return self._answer(lambda: self._evaluator(asked, *points))
+        most = P_MAX * self.mass_unit if asked.minkowski else np.inf
+        shape, size, energy = flattened(moduli("p", p, gaps=not asked.strict, most=most), energy)
+        if (coarse := coarse_type(p0)) and coarse.kind == "f" and energy.any():
+            with suppress(NotOffered):
+                energy = onto_edges(energy, *self._real_domain(size, asked.cut), coarse)
+        return self._answer(lambda: self._evaluator(asked, shape, size, energy))
+
+    def _real_domain(self, p: Array, on_cut: bool) -> tuple[Array | float, Array | float]:
+        """The least and the largest real p0 at each |p|."""
+        if on_cut:
+            return -P0_MAX * self.mass_unit, P0_MAX * self.mass_unit
+        return -self.continuation.reach(p, -1), self.continuation.reach(p, 1)
 
 
 @lru_cache(maxsize=256)

@@ -31,3 +31,8 @@ def stage(name: str) -> Iterator[None]:
         _stage.reset(token)
     if outer:
         tell(outer)
+
+
+def step(name: str) -> None:
+    """Tell of a step within the present stage."""
+    _listener.get()(f"{_stage.get() or 'solving'}, {name}")

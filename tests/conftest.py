@@ -24,11 +24,7 @@ def pytest_make_collect_report():
 
 def _no_skips(report):
     """CI installs every tool that a test needs, so there a skip is a failure."""
-    if (
-        report.skipped
-        and not hasattr(report, "wasxfail")
-        and os.environ.get("BSATLAS_TEST_NO_SKIPS")
-    ):
+    if report.skipped and os.environ.get("BSATLAS_TEST_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
     return report
 

@@ -1,6 +1,7 @@
 """Checks of the arrays and options that lookups take."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,6 +66,12 @@ def flattened(first: Array, second: Array) -> tuple[tuple[int, ...], Array, Arra
     """The common shape of two arrays, and both as lists of points."""
     shape = common_shape(first.shape, second.shape)
     return shape, np.broadcast_to(first, shape).ravel(), np.broadcast_to(second, shape).ravel()
+
+
+def coarse_type(given: object) -> np.dtype[Any] | None:
+    """The type of an array or a scalar, if it has less than double precision."""
+    dtype = getattr(given, "dtype", None)
+    return dtype if isinstance(dtype, np.dtype) and is_coarse(dtype) else None
 
 
 def choice(name: str, given: str, choices: tuple[str, ...]) -> str:

@@ -111,7 +111,7 @@ class Result(Shown, ABC):
     ) -> Estimate:
         """A tabulated function, such as a wave function. Some take `variant` and `wave`."""
         gaps, curve = gives_nan(outside), self.tabulated(name, **options)
-        x = numbers(curve.argument, at, unit=curve.argument_unit, gaps=gaps)
+        x = numbers(curve.argument, at, unit=curve.argument_unit, gaps=gaps, within=curve.domain)
         low, high = curve.domain
         points = snapped(x.ravel(), low, high)
         beyond = ~((low <= points) & (points <= high))

@@ -9,6 +9,7 @@ from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 
+from bsatlas.report.heartbeat import spoke
 from bsatlas.report.names import short_of
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.store.reader import brief
@@ -69,6 +70,7 @@ class Bar:
 
     def notice(self, message: str) -> None:
         self._console.print(message, soft_wrap=True, highlight=False)
+        spoke()
 
     def _log(self, name: str, stage: str) -> None:
         if not (self._console.is_interactive or self._console.quiet):
@@ -79,6 +81,8 @@ class Bar:
             )
 
     def _picture(self) -> RenderableType:
+        if self._running:
+            spoke()
         lines = Table.grid()
         lines.add_column(no_wrap=True)
         lines.add_row(self._progress)

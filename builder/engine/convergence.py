@@ -8,12 +8,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import Protocol
 
 import numpy as np
 
 from bsatlas.builder.engine.bound import BoundState, Discretisation, Level, Tuning
 from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.stages import step
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.expansion import Expansion
@@ -137,7 +139,8 @@ def refine(ladder: Ladder, level: Level, tuning: Tuning | None, method: Method) 
     previous: BoundState | None = None
     result: Converged | None = None
     near: Expansion | None = None
-    while True:
+    for number in count(1):
+        step(f"mesh {number}" + (f", eigenvalue to {result.error:.0e} so far" if result else ""))
         operator = discretise(ladder)
         pair = level.find(operator, None if near is None else operator.vector(near))
         level.require_physical(pair)

@@ -8,7 +8,7 @@ from bsatlas.state import Outside, State
 from bsatlas.tables.errors import DomainError, Named
 from bsatlas.tables.record import Estimate
 from bsatlas.tables.systems.meson import CONSTITUENTS
-from bsatlas.tables.systems.meson.cautions import has_mixed_scheme, mixture
+from bsatlas.tables.systems.meson.cautions import has_mixed_scheme, mixture, sign_change
 from bsatlas.tables.systems.meson.quark import FARTHEST, Quark
 
 _SCHEMES = {
@@ -56,6 +56,7 @@ class Meson(State):
             notes.append(_SCHEMES[int(self.parameters.get("z2_power", 0))])
             if "xi2" in self.observables:
                 notes.append("The moments xi1 to xi4 stand at the regulator's scale, 10^4 GeV.")
+        notes += sign_change(self.record)
         if (share := self.observables["share"].value) != 0.5:
             notes.append(f"The quark carries p + {share:g} P, the antiquark p - {1 - share:g} P.")
         return list(dict.fromkeys(notes + mixture(self.record) + super().notes()))

@@ -21,6 +21,7 @@ from bsatlas.tables.systems.meson.cautions import (
     has_mixed_scheme,
     is_of_first_release,
     mixed,
+    negative_ground_state,
 )
 from bsatlas.tables.systems.meson.channels import CHANNELS, NAMED, factors, legs
 from bsatlas.tables.systems.meson.quark import Quark
@@ -178,7 +179,7 @@ class Meson(System):
 
     def cautions(self, record: Record) -> list[str]:
         earlier = [MIXED_SCHEME] * has_mixed_scheme(record) + former_level(record)
-        return earlier + doubtful_level(record) + mixed(record)
+        return earlier + doubtful_level(record) + mixed(record) + negative_ground_state(record)
 
     def conventions(self, spec: Spec) -> list[str]:
         legs = "k+ = k + share P and k- = k - (1 - share) P"

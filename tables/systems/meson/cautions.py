@@ -1,5 +1,7 @@
 """Which scheme a meson's numbers have, and why they may not be those that its name suggests."""
 
+import numpy as np
+
 from bsatlas.tables.record import Record
 from bsatlas.tables.systems.meson.channels import partner
 
@@ -69,3 +71,33 @@ def doubtful_level(record: Record) -> list[str]:
         f"ghost near M={where:.2g} GeV, where its norm {fate}, and what reaches the eigenvalue 1 "
         f"at M={mass:.4g} GeV is mixed with a higher level."
     ]
+
+
+def sign_change(record: Record) -> list[str]:
+    """If no values of `xi1` to `xi4` within their errors are the moments of a positive function."""
+    moments = [record.observables[f"xi{n}"] for n in range(1, 5) if f"xi{n}" in record.observables]
+    if len(moments) < 4:
+        return []
+    values, errors = np.array([(1, 0), *((x.value, x.error or 0) for x in moments)]).T
+    # On -1 <= xi <= 1, the square of any polynomial has a positive mean, also times 1 - xi². That
+    # is sufficient too (Hausdorff's moment problem). An error moves an eigenvalue by its norm.
+    square, weighted = (np.add.outer(range(size), range(size)) for size in (3, 2))
+    forms = (
+        (values[square], errors[square]),
+        (values[weighted] - values[weighted + 2], errors[weighted] + errors[weighted + 2]),
+    )
+    if all(np.linalg.eigvalsh(form)[0] >= -np.linalg.norm(error, 2) for form, error in forms):
+        return []
+    return [
+        "No positive distribution amplitude has the moments xi1 to xi4 of this state. "
+        + (
+            "That is usual for an excited state, whose amplitude has nodes."
+            if record.spec.integer("level")
+            else "That of a ground state should be positive, so do not take them for a meson's."
+        )
+    ]
+
+
+def negative_ground_state(record: Record) -> list[str]:
+    """The `sign_change`, where no node accounts for it."""
+    return [] if record.spec.integer("level") else sign_change(record)

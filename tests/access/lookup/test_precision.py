@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import bsatlas
 from bsatlas.builder.settings import Settings
+from bsatlas.tables.sections.light_front import light_front_of
 from bsatlas.tables.systems import parse
 
 ATLAS = bsatlas.open()
@@ -63,3 +64,30 @@ def test_a_mass_is_given_back_as_typed(digits, smaller, m1):
 def test_a_solved_mass_is_given_back_as_typed():
     state = bsatlas.solve("scalar:mu=3,mass=1e-6,m1=1,m2=1.1", tol=1e-2)
     assert str(state.observables["mass"]) == "1e-06 GeV"
+
+
+@pytest.mark.parametrize("coarse", [np.float32, np.float16])
+@pytest.mark.parametrize("m1", [0.939, 0.7, 1.1])
+def test_the_edge_of_a_domain_is_inside_it(coarse, m1):
+    state = ATLAS.state("scalar", mu=0.5 * m1, binding=0.1 * m1, m1=m1)
+    p_max, q2_max = state.continuation.layout.p_max, state.tabulated("form_factor").domain[1]
+    k_max = light_front_of(state.record).layout.largest_k
+    for lookup, edge in (
+        (lambda x: state.curve("form_factor", x), q2_max),
+        (lambda x: state.light_front(0.5, x)["psi"], k_max),
+        (lambda x: state.vertex(x, p0=0.1)["g"], p_max),
+        (lambda x: state.residues(x)["g"][0], p_max),
+        (lambda x: state.vertex(0.25, p0=x)["g"], state.reach(0.25)),
+        (lambda x: state.vertex(0.25, p0=-x, cut="feynman")["g"], 10 * m1),
+    ):
+        beyond = np.nextafter(coarse(edge), coarse(np.inf))
+        assert lookup(beyond).value == pytest.approx(lookup(edge).value, rel=1e-10)
+        with pytest.raises(bsatlas.DomainError):
+            lookup(coarse(edge * (1 + 5 * np.finfo(coarse).eps.item())))
+
+
+def test_a_curves_lower_end_is_inside_and_other_points_keep_their_value():
+    state, below = ATLAS.state("deuteron"), np.nextafter(np.float32(0.05), np.float32(0))
+    assert state.curve("pd_t20", below).value == state.curve("pd_t20", 0.05).value
+    x = np.float32(0.1)
+    assert state.vertex(x, p0=x)["t0"].value == state.vertex([float(x)], p0=float(x))["t0"].value

@@ -2,13 +2,14 @@
 
 import io
 import re
+import time
 
 import stores
 
 import bsatlas
 from bsatlas.builder.pipeline import run
 from bsatlas.cli import main
-from bsatlas.report import progress
+from bsatlas.report import heartbeat, progress
 
 SPECS = stores.specs(3)
 
@@ -72,3 +73,23 @@ def test_ctrl_c_says_what_is_kept_and_how_to_go_on(tmp_path, capsys, monkeypatch
     monkeypatch.setattr(run.build, "__defaults__", (False, stores.Solver()))
     assert main(words) == 0
     assert "1 solved, 2 up to date" in capsys.readouterr().err
+
+
+def test_a_long_solve_says_how_far_it_is(capsys, monkeypatch):
+    monkeypatch.setattr(heartbeat, "FIRST_SILENCE", 0.01)
+    monkeypatch.setattr(heartbeat, "LATER_SILENCE", 0.001)
+    assert main(["solve", "1s0:mu=0.5,g2=60", "--tol", "1e-5", "--format", "csv"]) == 0
+    out, err = capsys.readouterr()
+    assert re.search(r"^ \d:\d\d solving, mesh \d.* \.\.\.$", err, re.MULTILINE)
+    assert "..." not in out
+
+
+def test_only_computing_in_silence_is_reported(capsys, monkeypatch):
+    monkeypatch.setattr(heartbeat, "process_time", lambda: computed)
+    monkeypatch.setattr(heartbeat, "FIRST_SILENCE", 0.01)
+    computed = 0
+    with heartbeat.heartbeat():
+        time.sleep(0.05)
+        assert not capsys.readouterr().err
+        computed = 1
+        stores.wait_for(lambda: "working" in capsys.readouterr().err, 20)

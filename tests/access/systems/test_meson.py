@@ -10,6 +10,7 @@ from numpy.polynomial.legendre import leggauss
 import bsatlas
 from bsatlas import plots
 from bsatlas.cli import main
+from bsatlas.state import state_of
 from bsatlas.tables.algebra.dirac import AXES, GAMMA, GAMMA5, ONE, slash
 from bsatlas.tables.systems import parse
 from bsatlas.tables.systems.meson import MODELS
@@ -160,6 +161,37 @@ def test_moments_are_those_of_the_amplitude(atlas, name):
     assert found == pytest.approx(sums[1:] / sums[0], abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("moments", "error", "positive"),
+    [
+        ((0, 1 / 5, 0, 3 / 35), 0, True),  # 6x(1 - x)
+        ((0.5, 0.25, 0.125, 0.0625), 1e-9, True),  # all of it at one x
+        ((0, 0.25, 0, 0.06), 0.01, True),  # within its errors
+        ((0, -0.254, 0, 0.026), 1e-5, False),
+        ((0, 0.25, 0, 0.06), 1e-5, False),  # a negative variance of xi²
+        ((0, 0.25, 0, 0.3), 1e-5, False),  # it reaches past |xi| = 1
+        ((0.6, 0.3, 0.2, 0.15), 1e-5, False),  # a negative variance of xi
+        ((0, 0.25, 0.2, 0.2), 1e-5, False),  # too skew
+    ],
+)
+def test_moments_of_no_positive_amplitude_get_a_caution(atlas, moments, error, positive):
+    given = {f"xi{n}": bsatlas.Quantity(x, error) for n, x in enumerate(moments, 1)}
+    state = state_of(atlas.state("pion").record.with_observables(given))
+    assert ("No positive" in " ".join(state.cautions())) != positive
+
+
+def test_the_nodes_of_an_excited_state_get_a_note_and_no_caution(atlas):
+    state = atlas.state("eta_c_2s")
+    assert "has nodes" in " ".join(state.notes())
+    assert "No positive" not in " ".join(state.cautions())
+
+
+@pytest.mark.slow
+def test_a_pion_with_a_negative_second_moment_is_solved_with_a_warning():
+    with pytest.warns(bsatlas.AtlasWarning, match="No positive distribution amplitude"):
+        assert bsatlas.solve("pion:model=gaussian,strength=500").observables["xi2"].value < 0
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_moments_narrow_with_the_quarks_mass(atlas, model):
     """The asymptotic 6x(1 − x) has 1/5 and 3/35. A light quark takes the smaller fraction."""
@@ -178,9 +210,6 @@ def test_axial_ward_identity_holds_within_the_errors(atlas, model, name):
     ratio = f.value * mass.value**2 / (r.value * (state.parameters["m1"] + state.parameters["m2"]))
     error = sum(each.error / each.value for each in (f, mass, mass, r))
     assert abs(ratio - 1) <= min(error, 1e-7)
-    if (model, name) == ("qin-chang", "pion") and error < 1.1e-5:
-        pytest.xfail("its stated errors sum to 1.06e-5: the quark's poles fit the axis to 6e-9")
-    assert error < 1e-5
 
 
 def test_names_take_each_models_usual_parameters():

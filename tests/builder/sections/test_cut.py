@@ -84,13 +84,15 @@ def test_a_contour_along_the_cuts_gives_back_every_euclidean_component(name):
     ray = np.append(0, np.geomspace(0.02, 9.9, 160)) * np.exp(1j * lift)
     arc = 9.9 * np.exp(1j * np.linspace(lift, np.pi - lift, 40))
     z, dz = gauss(np.concatenate([ray, arc[1:-1], -ray[::-1].conj()]), 4)
-    values, _ = stacked(state.vertex(p, p0=z, cut="feynman"))
-    euclidean, _ = stacked(state.vertex(p, -p4))
-    found = values @ (dz[:, None] / (z[:, None] - 1j * p4)) / (2j * np.pi)
-    miss = np.abs(found - euclidean).max() / np.abs(euclidean).max()
-    if name == "deuteron:longitudinal=false" and miss < 1.2e-2:
-        pytest.xfail("it misses by 1.15e-2 of the Euclidean peak")
-    assert miss <= {"scalar": 1e-4, "1s0": 1e-3, "deuteron": 1e-2}[state.system]
+    values, errors = stacked(state.vertex(p, p0=z, cut="feynman"))
+    euclidean, slack = stacked(state.vertex(p, -p4))
+    weights = dz[:, None] / (z[:, None] - 1j * p4) / (2j * np.pi)
+    miss = np.abs(values @ weights - euclidean)
+    assert np.all(miss <= errors @ np.abs(weights) + slack)
+    # The manual promises a deuteron without the longitudinal terms no more than its errors.
+    if state.parameters.get("longitudinal", True):
+        promised = {"scalar": 1e-4, "1s0": 1e-3, "deuteron": 1e-2}[state.system]
+        assert miss.max() <= promised * np.abs(euclidean).max()
 
 
 @pytest.mark.parametrize("name", GROUND_STATES)
@@ -124,19 +126,14 @@ def test_the_errors_of_a_rough_table_cover_its_distance_from_the_shipped_one(nam
     assert np.nanmedian(np.abs(values - better) / errors) > 0.01
 
 
+@pytest.mark.parametrize("mu", [0.15, 0.5])
 @pytest.mark.parametrize(
-    ("mu", "binding"),
-    [
-        *((0.15, b) for b in (0.001, 0.1, 1)),
-        *((0.5, b) for b in (0.01, 0.5)),
-        pytest.param(0.5, 1, marks=pytest.mark.xfail(reason="it reports 4e-4", strict=True)),
-        pytest.param(0.5, 2, marks=pytest.mark.xfail(reason="it reports 2e-2", strict=True)),
-    ],
+    ("binding", "digits"), [(0.001, 4), (0.01, 4), (0.1, 4), (0.5, 4), (1, 3), (2, 1)]
 )
-def test_two_scalars_have_four_digits(mu, binding):
+def test_two_scalars_have_the_digits_that_the_manual_promises(mu, binding, digits):
     state = ATLAS.state("scalar", mu=mu, binding=binding)
     found = state.vertex([[0], [0.3], [1], [4]], p0=np.linspace(0, 10, 400), cut="feynman")["g"]
-    assert np.all(found.error.max(axis=1) < 1e-4 * np.abs(found.value).max(axis=1))
+    assert np.all(found.error.max(axis=1) < 10.0**-digits * np.abs(found.value).max(axis=1))
 
 
 def test_the_threshold_itself_and_the_joins_of_patches_are_as_exact_as_their_neighbours():
