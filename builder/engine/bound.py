@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
 import numpy as np
+from numpy.polynomial.polynomial import polyfit
 
 from bsatlas.builder.engine.ladder import Ladder
 from bsatlas.builder.numerics.eigen import EIGENSOLVERS, Eigenpair
@@ -43,6 +44,8 @@ class BoundState:
     """d ln(eigenvalue)/dM², from the derivative of the propagators."""
     norm_sign: int
     """−1 for a ghost, whose norm is negative."""
+    rounding: float = 0.0
+    """The relative error that rounding leaves in the norm, where that is not negligible."""
 
 
 @dataclass(frozen=True)
@@ -68,8 +71,8 @@ class TuneStrength:
     def step(self, operator: Discretisation, pair: Eigenpair) -> Ladder:
         ladder, left = operator.ladder, operator.dual(pair.vector)
         strength = ladder.exchanges[self.index].strength
-        raised = operator.retuned(ladder.with_strength(self.index, strength + 1))
-        rate = left @ (raised.apply(pair.vector) - operator.apply(pair.vector))
+        alone = replace(ladder, exchanges=tuple(replace(x, strength=0.0) for x in ladder.exchanges))
+        rate = left @ operator.retuned(alone.with_strength(self.index, 1.0)).apply(pair.vector)
         change = (1 - pair.value.real) * (left @ pair.vector) / rate
         return ladder.with_strength(self.index, strength + float(change))
 
@@ -127,8 +130,10 @@ class Level:
 
     def normalised(self, operator: Discretisation, pair: Eigenpair) -> BoundState:
         """Scale G so that d/dM² ∫d⁴k/(2π)⁴ Tr[Ḡ S G S] = 1, with G held fixed."""
-        form, growth = _form_and_growth(operator, pair.vector)
-        if operator.ladder.mass < LIGHTEST_FOR_NORM:
+        (form, growth), rounding = _form_and_growth(operator, pair.vector), 0.0
+        if _loses_digits(operator.ladder, growth / form):
+            growth, rounding = _fitted_growth(operator, pair.vector)
+        elif operator.ladder.mass < LIGHTEST_FOR_NORM:
             moved = operator.retuned(operator.ladder.with_mass(LIGHTEST_FOR_NORM))
             strict = replace(self, settings=replace(self.settings, tol=1e-11))
             moved_form, moved_growth = _form_and_growth(
@@ -142,6 +147,7 @@ class Level:
             vertex.scaled(_sign_at_origin(vertex, operator.ladder.basis.leading)),
             growth / form,
             1 if growth > 0 else -1,
+            rounding,
         )
 
     def slope_from_eigenvalues(self, operator: Discretisation, vertex: Expansion) -> float:
@@ -183,6 +189,25 @@ def _form_and_growth(operator: Discretisation, vector: Array) -> tuple[float, fl
     above, below = (operator.retuned(ladder.with_mass(m)).dual(vector) for m in (high, low))
     growth = vector @ (above - below) / ((high - low) * 2 * mass)
     return float(vector @ operator.dual(vector)), float(growth)
+
+
+def _loses_digits(ladder: Ladder, slope: float) -> bool:
+    """Whether rounding may spoil that derivative, as the binding is weak or the slope small."""
+    soft, mass = ladder.scales.soft, ladder.mass
+    return soft < mass and (soft < 4e-4 * mass or abs(slope) * soft * mass < 1e-3)
+
+
+def _fitted_growth(operator: Discretisation, vector: Array) -> tuple[float, float]:
+    """The same derivative from a polynomial through more masses, and its relative error.
+
+    The masses lie further apart, and their scatter about the polynomial measures the rounding.
+    """
+    ladder, step = operator.ladder, 4e-3 * operator.ladder.scales.soft
+    masses = ladder.mass + step * np.arange(-4, 5)
+    forms = np.array([vector @ operator.retuned(ladder.with_mass(m)).dual(vector) for m in masses])
+    series, (squares, *_) = polyfit((masses - ladder.mass) / step, forms - forms[4], 4, full=True)
+    scatter = math.sqrt(np.sum(squares)) + 2e-16 * abs(forms[4])
+    return float(series[1] / (2 * ladder.mass * step)), float(0.7 * scatter / abs(series[1]))
 
 
 def _sign_at_origin(vertex: Expansion, leading: tuple[int, ...]) -> float:

@@ -15,6 +15,7 @@ import numpy as np
 
 from bsatlas.builder.engine.bound import BoundState, Discretisation, Level, Tuning
 from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.engine.operator import Operator
 from bsatlas.builder.stages import step
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
@@ -40,6 +41,8 @@ class Converged:
     """The relative error of the eigenvalue."""
     discretise: Callable[[Ladder], Discretisation]
     """Sets up a ladder on the fine mesh again."""
+    binding_error: float = 0.0
+    """The relative error of a binding that was solved for. Both meshes may share it."""
 
     def estimate(
         self, measure: Callable[[BoundState], float], unit: str = "", floor: float = 0.0
@@ -50,7 +53,12 @@ class Converged:
         """
         value = float(measure(self.fine))
         change = abs(value - float(measure(self.coarse)))
-        return Quantity(value, change + abs(value) * (self.error + floor), unit)
+        return Quantity(value, change + abs(value) * (self._shared + floor), unit)
+
+    @property
+    def _shared(self) -> float:
+        """The relative error that anything may have, beyond its change between the meshes."""
+        return self.error + self.binding_error + self.fine.rounding
 
     @property
     def mass_error(self) -> float:
@@ -91,7 +99,7 @@ class Converged:
         components, harmonics = (
             # The cut at the last panel errs by no more than the vertex's size there.
             np.concatenate(
-                [1.5 * moved + (self.error + NORM_ERROR) * size, size[..., -1:]], axis=-1
+                [1.5 * moved + (self._shared + NORM_ERROR) * size, size[..., -1:]], axis=-1
             )
             for moved, size in zip(panel_maxima(fine, change), self._sizes, strict=True)
         )
@@ -150,9 +158,11 @@ def refine(ladder: Ladder, level: Level, tuning: Tuning | None, method: Method) 
         state = level.normalised(operator, pair)
         if previous:
             error = abs(eigenvalue / previous.eigenvalue - 1) + 100 * level.precision
-            error += abs(state.eigenvalue - 1) if tuning else 0
+            error += abs(state.eigenvalue - 1) if tuning else _rounding_of_mass(state)
+            error += _truncation(state) if isinstance(operator, Operator) else 0
             result = Converged(state, previous, level, error, discretise)
-            if error <= tol and result.vertex_error <= method.vertex_tolerance(tol):
+            wanted = method.vertex_tolerance(tol) + 3 * (state.rounding + previous.rounding)
+            if error <= tol and result.vertex_error <= wanted:
                 return result
         previous, ladder, near = state, state.ladder, operator.expansion(pair.subspace)
         del operator
@@ -165,4 +175,20 @@ def refine(ladder: Ladder, level: Level, tuning: Tuning | None, method: Method) 
     raise SolverError(
         f"no convergence: on the finest mesh allowed, the eigenvalue's error is {reached}, "
         f"above tol={tol:g}; pass a larger tol"
+    )
+
+
+def _rounding_of_mass(state: BoundState) -> float:
+    """What the last bit of M does to the eigenvalue. It shows at the weakest bindings."""
+    return abs(state.slope) * state.ladder.mass * math.ulp(state.ladder.mass)
+
+
+def _truncation(state: BoundState) -> float:
+    """What the omitted harmonics may add to the eigenvalue, though two meshes agree by chance.
+
+    It is of first order in them, until they resolve the propagators' peak in χ.
+    """
+    sizes = np.abs(state.vertex.values).max(axis=(0, 2))
+    return (
+        2 * float(sizes[-1] / sizes.max()) * math.exp(-2 * len(sizes) * state.ladder.scales.width)
     )

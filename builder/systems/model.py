@@ -11,7 +11,7 @@ from bsatlas.builder.engine.bound import Level, OwnLevel, TuneMass
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.hyperspherical import rough
 from bsatlas.builder.engine.ladder import Ladder, Scales, free_scales
-from bsatlas.builder.methods import converge
+from bsatlas.builder.methods import converge, converge_binding
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.tables.errors import SolverError, Unbound
@@ -78,9 +78,4 @@ def _at_coupling(g2: float, ladder_at: LadderAt, level: Level) -> Converged:
             )
         high, low = low, max(low / 5, weakest)
     root = brentq(excess, low, high, rtol=1e-3)
-    found = converge(ladder(root), level, TuneMass((0, THRESHOLD)))
-    binding = THRESHOLD - found.fine.ladder.mass
-    if binding < root**2 / 2:
-        # The mesh was laid out for a much stronger binding than came out.
-        found = converge(ladder(math.sqrt(binding)), level, TuneMass((0, THRESHOLD)))
-    return found
+    return converge_binding(lambda binding: ladder(math.sqrt(binding)), root**2, level)

@@ -4,11 +4,12 @@
 Laplace transform of the amplitude's weight: ψ(x, k) ∝ ∫ds f(x, s) exp(−s(k² + a²)).
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit, gammainc
+from scipy.special import expit, gammainc, hyp1f1
 
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.exchanges import Yukawa
@@ -142,10 +143,11 @@ def weights_of(state: BoundState, resolution: Resolution) -> Weights:
 
 def _spectrum(potential: Yukawa, sigma: Array) -> Array:
     """The w of V(q²) = ∫dσ w(σ) exp(−σq²)."""
-    gap = potential.cutoff**2 - potential.mu**2
-    return np.exp(-np.minimum(sigma * potential.mu**2, 200)) * gammainc(
-        2 * potential.power, sigma * gap
-    )
+    order, x = 2 * potential.power, sigma * abs(potential.gap)
+    falling = np.exp(-np.minimum(sigma * potential.lightest**2, 200))
+    if potential.gap > 0:
+        return falling * gammainc(order, x)
+    return falling * x**order / math.factorial(order) * hyp1f1(1, order + 1, -x)
 
 
 def _matched(state: BoundState, mesh: Mesh, weight: Array) -> tuple[float, float]:

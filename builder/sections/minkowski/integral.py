@@ -119,17 +119,24 @@ def _simple_poles(
 
 
 def _partial_fractions(potential: Yukawa, splitting: float) -> Iterator[tuple[float, float]]:
-    """Each mass² and its residue, the boson's first, with the form factor's pole split up."""
+    """Each mass² and its residue, with the form factor's pole split up.
+
+    A boson's pole that is nearly as close to it counts as one more order of it.
+    """
+
+    def split(centre: float, order: int) -> Array:
+        # Rounding grows as the splitting to the power 1 − order, so a higher pole is split wider.
+        return centre * (1 + splitting ** (2 / (order / 2 + 1)) * np.linspace(-1, 1, order))
+
     order = len(potential.poles) - 1
     squares = np.array([potential.mu**2])
-    scale = 1.0
     if order:
-        # Rounding grows as the splitting to the power 1 − order, so a higher pole is split wider.
-        spread = splitting ** (2 / (order / 2 + 1)) * np.linspace(-1, 1, order)
-        squares = np.append(squares, potential.cutoff**2 * (1 + spread))
-        scale = (potential.cutoff**2 - potential.mu**2) ** order
+        joint = split(potential.cutoff**2 - potential.gap / (order + 1), order + 1)
+        apart = abs(potential.gap) > np.ptp(joint)
+        squares = np.append(squares, split(potential.cutoff**2, order)) if apart else joint
     for index, square in enumerate(squares):
-        yield float(square), float(scale / np.prod(np.delete(squares, index) - square))
+        others = np.delete(squares, index) - square
+        yield float(square), float(potential.gap**order / np.prod(others))
 
 
 def _radial_rule(amplitude: Poles, rule: Rule, p: float, kink: float) -> tuple[Array, Array]:

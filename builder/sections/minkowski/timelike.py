@@ -30,6 +30,7 @@ def timelike_harmonics(found: Converged) -> TimelikeHarmonics:
     coarse = timelike_values(found.coarse, 1e-1 * found.vertex_error)
     # The change passes through zero here and there, and the error does not.
     errors = 8 * np.maximum.accumulate(np.abs(fine - coarse), axis=-1)
+    errors += found.vertex_error * np.abs(fine)
     names = tuple(c.name for c in found.fine.vertex.components)
     return TimelikeHarmonics(names, _threshold(found.fine), fine, errors)
 

@@ -7,11 +7,11 @@ from functools import cache, partial
 
 from scipy.optimize import brentq
 
-from bsatlas.builder.engine.bound import Level, TuneMass, TuneStrength
+from bsatlas.builder.engine.bound import Level, TuneStrength
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.hyperspherical import rough
 from bsatlas.builder.engine.ladder import Ladder
-from bsatlas.builder.methods import converge
+from bsatlas.builder.methods import converge, converge_binding
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.deuteron.nucleons import coupling_of, nucleon_ladder
@@ -156,7 +156,8 @@ def _bind(spec: Spec, kernel: Kernel, level: Level) -> tuple[Converged, Makers]:
                 f"only {1 + excess(low):.4g}; strengthen it or use calibrate="
             )
         low, high = max(low / 4, weakest), low
-    found = converge(at(brentq(excess, low, high, rtol=2e-2)), level, TuneMass((0, THRESHOLD)))
+    guess = brentq(excess, low, high, rtol=2e-2) ** 2
+    found = converge_binding(partial(nucleon_ladder, spec, kernel), guess, level)
     mass = found.fine.ladder.mass
     return found, _known(
         {

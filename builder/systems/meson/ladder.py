@@ -133,8 +133,8 @@ class Refinement(Hyperspherical):
     """The hyperspherical method on the meshes of dressed quarks."""
 
     def first(self, ladder: Ladder, level: Level) -> Callable[[Ladder], Discretisation]:
-        self._wanted = self.vertex_tolerance(level.settings.tolerance)
-        digits = -math.log10(level.settings.tolerance)
+        self._tol = level.settings.tolerance
+        digits = -math.log10(self._tol)
         return self._use(Resolution(round(digits) + 3, round(0.6 * digits) + 1 + level.index))
 
     def following(self, last: BoundState) -> Callable[[Ladder], Discretisation] | None:
