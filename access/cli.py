@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 import bsatlas
+from bsatlas.commands.options import with_groups
 from bsatlas.commands.overview import NAMES, examples, overview
 from bsatlas.commands.printing import remark, tolerant_streams
 from bsatlas.report.heartbeat import heartbeat
@@ -51,7 +52,7 @@ def application(names: Sequence[str] = NAMES) -> typer.Typer:
 def _command(name: str) -> Callable[..., None]:
     if (name := name.replace("-", "_")) in LOOKUPS:
         return import_module("bsatlas.commands.lookup").command_of(LOOKUPS[name])
-    return import_module(f"bsatlas.commands.{name}").command
+    return with_groups(import_module(f"bsatlas.commands.{name}").command)
 
 
 def _interruptible(command: Callable[..., None]) -> Callable[..., None]:

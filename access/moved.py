@@ -68,6 +68,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "tables.curves": "tables.sections.curves",
     "tables.diproton": "tables.systems.deuteron.reactions.diproton",
     "tables.dirac": ("tables.algebra.dirac", "tables.algebra.waves"),
+    "tables.errors:Named": "tables.named:Named",
     "tables.expansion": "tables.numerics.expansion",
     "tables.family": "tables.families.family",
     "tables.fitting": "tables.sections.fitting",
@@ -171,7 +172,7 @@ class _Finder:
 
 
 def install() -> None:
-    """Serve the old paths, also as attributes of the packages that every import loads."""
+    """Serve the old paths, also as attributes of the modules that every import loads."""
     sys.meta_path.insert(0, _Finder())
-    for package in ("bsatlas", "bsatlas.tables"):
+    for package in ("bsatlas", "bsatlas.tables", "bsatlas.tables.errors"):
         _forward(import_module(package))

@@ -9,7 +9,8 @@ import numpy as np
 
 from bsatlas.lookup.result import Result
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError, InputError, Named, unknown
+from bsatlas.tables.errors import DomainError, InputError, unknown
+from bsatlas.tables.named import Named
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import PHASES, Record
 from bsatlas.tables.sections.curves import Curve

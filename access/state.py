@@ -26,7 +26,8 @@ from bsatlas.lookup.result import Outside, Result
 from bsatlas.report.summaries import caption_with_coupling
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.display.shown import Listing
-from bsatlas.tables.errors import DomainError, InputError, Named, NotOffered
+from bsatlas.tables.errors import DomainError, InputError, NotOffered
+from bsatlas.tables.named import Named
 from bsatlas.tables.numerics.edges import onto_edges
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit, fit_rows, fit_table

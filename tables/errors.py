@@ -4,16 +4,6 @@ import sys
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, TypeVar
-
-from bsatlas.tables.display.named import frame_of, table_of
-from bsatlas.tables.display.shown import Shown
-from bsatlas.tables.display.table import Table
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-T = TypeVar("T")
 
 
 class AtlasError(Exception):
@@ -68,17 +58,3 @@ class MissingName(InputError, KeyError):
     """An unknown name used as a key."""
 
     __str__ = InputError.__str__
-
-
-class Named(Shown, dict[str, T]):
-    """A dict that answers an unknown key with a suggestion. Results in it print as a table."""
-
-    def __missing__(self, name: str) -> T:
-        raise MissingName(str(unknown("name", name, self)))
-
-    def _table(self) -> Table | None:
-        return table_of(self)
-
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each observable; or for each point, with the columns NAME and NAME_error."""
-        return frame_of(self)

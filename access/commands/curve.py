@@ -6,16 +6,13 @@ import typer
 
 import bsatlas
 from bsatlas.commands.options import (
-    BlockOption,
-    ColumnsOption,
+    NO_FILE_OPTIONS,
     FileOptions,
     Format,
     FormatOption,
     OutsideOption,
-    SkipOption,
     StateArgument,
     StoreOption,
-    UnitsOption,
 )
 from bsatlas.commands.printing import emit, emit_columns
 from bsatlas.files.ranges import read_values
@@ -46,13 +43,10 @@ def command(
     outside: OutsideOption = "raise",
     store: StoreOption = None,
     format: FormatOption = Format.table,
-    columns: ColumnsOption = None,
-    units: UnitsOption = None,
-    skip: SkipOption = 0,
-    block: BlockOption = None,
+    described: FileOptions = NO_FILE_OPTIONS,
 ) -> None:
     """Print a wave function, a cross section or another tabulated curve."""
-    options = {"variant": variant, **_files(FileOptions(columns, units, skip, block), wave, pp_dpi)}
+    options = {"variant": variant, **_files(described, wave, pp_dpi)}
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
         if name is None:

@@ -7,18 +7,15 @@ import typer
 
 import bsatlas
 from bsatlas.commands.options import (
-    BlockOption,
-    ColumnsOption,
+    NO_FILE_OPTIONS,
     ComponentOption,
     CutOption,
     FileOptions,
     Format,
     FormatOption,
     OutsideOption,
-    SkipOption,
     StateArgument,
     StoreOption,
-    UnitsOption,
 )
 from bsatlas.commands.printing import emit_columns
 from bsatlas.files.ranges import Values, read_mesh
@@ -42,15 +39,12 @@ def command(
     outside: OutsideOption = "raise",
     store: StoreOption = None,
     format: FormatOption = Format.table,
-    columns: ColumnsOption = None,
-    units: UnitsOption = None,
-    skip: SkipOption = 0,
-    block: BlockOption = None,
+    described: FileOptions = NO_FILE_OPTIONS,
     cut: CutOption = None,
     component: ComponentOption = None,
 ) -> None:
     """Print the vertex or the amplitude, with errors. Lists and ranges form a grid."""
-    file = FileOptions(columns, units, skip, block).on(points)
+    file = described.on(points)
     where = read_mesh(p, p4, p0, file, gaps=gives_nan(outside))
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)

@@ -7,15 +7,12 @@ import typer
 
 import bsatlas
 from bsatlas.commands.options import (
-    BlockOption,
-    ColumnsOption,
+    NO_FILE_OPTIONS,
     CutOption,
     FileOptions,
     OutsideOption,
-    SkipOption,
     StateArgument,
     StoreOption,
-    UnitsOption,
 )
 from bsatlas.commands.printing import remark
 from bsatlas.files.ranges import Values, read_mesh
@@ -42,15 +39,12 @@ def command(
         bool, typer.Option("--force", help="Replace files that are not this state's export.")
     ] = False,
     store: StoreOption = None,
-    columns: ColumnsOption = None,
-    units: UnitsOption = None,
-    skip: SkipOption = 0,
-    block: BlockOption = None,
+    described: FileOptions = NO_FILE_OPTIONS,
 ) -> None:
     """Write a state as plain text and JSON, with readers for C and Fortran."""
     from bsatlas.export import export
 
-    file = FileOptions(columns, units, skip, block).on(points)
+    file = described.on(points)
     mesh = read_mesh(p, p4, p0, file, gaps=gives_nan(outside)) if p or p4 or p0 or points else {}
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)

@@ -1,7 +1,7 @@
 """The command of each lookup that `tables.sections.listing` gives arguments to."""
 
 from collections.abc import Callable
-from inspect import Parameter, Signature
+from inspect import Parameter
 from typing import Annotated, Any
 
 import typer
@@ -14,6 +14,7 @@ from bsatlas.commands.options import (
     OutsideOption,
     StateArgument,
     StoreOption,
+    with_parameters,
 )
 from bsatlas.commands.printing import emit_columns
 from bsatlas.files.ranges import grid, read_values
@@ -47,11 +48,8 @@ def command_of(kind: SectionKind) -> Callable[..., None]:
     options += [("basis", BasisOption, None)] * kind.has_bases
     options += [("outside", OutsideOption, "raise"), ("store", StoreOption, None)]
     options += [("format", FormatOption, Format.table), ("component", ComponentOption, None)]
-    parameters = [
-        Parameter(name, Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
-        for name, annotation, default in options
-    ]
-    command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {name: annotation for name, annotation, _ in options}
     command.__doc__ = f"Print the {kind.title} at {kind.every_point}, with errors."
-    return command
+    return with_parameters(
+        command,
+        [Parameter(x, Parameter.KEYWORD_ONLY, annotation=y, default=z) for x, y, z in options],
+    )

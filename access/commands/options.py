@@ -1,9 +1,12 @@
 """The arguments and options that commands share."""
 
 import os
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, is_dataclass
 from enum import StrEnum
-from typing import Annotated, TypeVar
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -11,6 +14,7 @@ from bsatlas.files.table_file import TableFile
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.reading.text import FilePath
 
+Command = Callable[..., None]
 T = TypeVar("T", bound=FilePath | None)
 
 
@@ -60,10 +64,10 @@ BlockOption = Annotated[
 class FileOptions:
     """--columns, --units, --skip and --block, which every command that reads a table takes."""
 
-    columns: str | None
-    units: str | None
-    skip: int
-    block: str | None
+    columns: ColumnsOption = None
+    units: UnitsOption = None
+    skip: SkipOption = 0
+    block: BlockOption = None
 
     def __bool__(self) -> bool:
         return any(asdict(self).values())
@@ -76,3 +80,29 @@ class FileOptions:
             missing = "" if path is None else f", and there is no file {path}"
             raise InputError(f"--columns, --units, --skip and --block describe a file{missing}")
         return TableFile(path, **asdict(self))
+
+
+NO_FILE_OPTIONS = FileOptions()
+
+
+def with_parameters(command: Command, parameters: list[Parameter]) -> Command:
+    """The command, with the signature from which typer makes its arguments and options."""
+    named = [each.replace(kind=Parameter.KEYWORD_ONLY) for each in parameters]
+    command.__signature__ = Signature(named)  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in named}
+    return command
+
+
+def with_groups(command: Command) -> Command:
+    """A parameter whose type is a dataclass stands for an option for each of its fields."""
+    own = signature(command).parameters
+    groups = {name: x.annotation for name, x in own.items() if is_dataclass(x.annotation)}
+
+    @wraps(command)
+    def flat(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{x: given.pop(x) for x in signature(group).parameters})
+        command(**given)
+
+    parts = (signature(groups[x]).parameters.values() if x in groups else [own[x]] for x in own)
+    return with_parameters(flat, [each for part in parts for each in part])

@@ -5,13 +5,10 @@ from typing import Annotated
 import typer
 
 from bsatlas.commands.options import (
-    BlockOption,
-    ColumnsOption,
+    NO_FILE_OPTIONS,
     FileOptions,
     Format,
     FormatOption,
-    SkipOption,
-    UnitsOption,
 )
 from bsatlas.commands.printing import emit
 from bsatlas.report.data import Row
@@ -53,17 +50,14 @@ def command(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace those two files.")] = False,
     format: FormatOption = Format.table,
-    columns: ColumnsOption = None,
-    units: UnitsOption = None,
-    skip: SkipOption = 0,
-    block: BlockOption = None,
+    described: FileOptions = NO_FILE_OPTIONS,
 ) -> None:
     """Fit a kernel to np phase shifts and the deuteron's properties, and print the residuals."""
     from bsatlas.systems.deuteron.refitting import refit
 
     found = refit(
         kernel,
-        FileOptions(columns, units, skip, block).on(table),
+        described.on(table),
         to,
         free=free or (),
         properties=property or "all",

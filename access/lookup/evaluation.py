@@ -10,7 +10,8 @@ import numpy as np
 from bsatlas.lookup.reader import compiled as reader
 from bsatlas.lookup.reader.entries import Tables
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import DomainError, Named
+from bsatlas.tables.errors import DomainError
+from bsatlas.tables.named import Named
 from bsatlas.tables.record import Estimate, Record
 from bsatlas.tables.sections.light_front import LightFrontTable, light_front_of
 from bsatlas.tables.sections.minkowski import MINKOWSKI, MinkowskiTable

@@ -10,7 +10,8 @@ import numpy as np
 
 from bsatlas.tables.display.shown import frame
 from bsatlas.tables.display.table import Table
-from bsatlas.tables.errors import Named, NotOffered
+from bsatlas.tables.errors import NotOffered
+from bsatlas.tables.named import Named
 from bsatlas.tables.record import Deferred, Record
 from bsatlas.tables.sections.kind import SectionKind
 from bsatlas.tables.sections.vertex import VERTEX

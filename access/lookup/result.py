@@ -13,7 +13,8 @@ from bsatlas.report.names import caption_of
 from bsatlas.report.summaries import observable_cells
 from bsatlas.tables.display.shown import Shown
 from bsatlas.tables.display.table import Table
-from bsatlas.tables.errors import DomainError, Named
+from bsatlas.tables.errors import DomainError
+from bsatlas.tables.named import Named
 from bsatlas.tables.numerics.edges import snapped
 from bsatlas.tables.record import Estimate, Quantity, Record
 from bsatlas.tables.sections.curves import Curve

@@ -14,6 +14,7 @@ from bsatlas.state import Outside
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.sections.kind import SectionKind
+from bsatlas.tables.sections.listing import PICTURES
 
 _GRAMMAR = "a number, a list 0.1,0.2 or a range START:STOP:COUNT"
 
@@ -151,11 +152,7 @@ class Phases(OfState):
 
 
 class Plot(OfState):
-    what: str = Field(
-        "vertex",
-        description="vertex, amplitude, harmonics, residues, light_front, nakanishi, a curve "
-        "or scattering.",
-    )
+    what: str = Field("vertex", description=f"{PICTURES}, a curve or scattering.")
     p: Energy = None
     p4: Energy = None
     p0: Energy = None

@@ -20,3 +20,7 @@ LISTED = (
 SECTIONS: tuple[SectionKind, ...] = tuple(resolve_name(f"{__package__}.{x}") for x in LISTED)
 LOOKUPS = {kind.name: kind for kind in SECTIONS if kind.arguments}
 """Those that have a command and a route of their name."""
+PICTURES = ", ".join(
+    ["vertex (the default)", "amplitude", "harmonics", *(x.name for x in SECTIONS if x.picture)]
+)
+"""What can be drawn of a state beside its curves, for the help."""

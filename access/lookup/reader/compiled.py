@@ -9,7 +9,7 @@ import numpy as np
 
 from bsatlas.lookup.reader.entries import SECTIONS, Tables, keyed, keyed_bases
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import Named
+from bsatlas.tables.named import Named
 from bsatlas.tables.record import Estimate
 
 MINKOWSKI, AMPLITUDE, FEYNMAN, CONTINUED = 1, 2, 4, 32

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from bsatlas.lookup.arguments import choice, gives_nan, numbers
 from bsatlas.state import Outside, State
-from bsatlas.tables.errors import DomainError, Named
+from bsatlas.tables.errors import DomainError
+from bsatlas.tables.named import Named
 from bsatlas.tables.record import Estimate
 from bsatlas.tables.systems.meson import CONSTITUENTS
 from bsatlas.tables.systems.meson.cautions import has_mixed_scheme, mixture, sign_change
