@@ -56,10 +56,9 @@ class Scattering(Result):
         return Named(found)
 
     def _read(self, table: FilePath) -> dict[str, Overlay]:
-        from bsatlas.files.overlay import curve_axes, named_curves, read_overlay
+        from bsatlas.files.overlay import read_overlays
 
-        columns = named_curves(table, self.curves)
-        return {name: read_overlay(table, curve_axes(self, name), key) for name, key in columns}
+        return read_overlays(self, table)
 
     def comparison(self, table: FilePath | dict[str, Overlay]) -> dict[str, Array]:
         """Columns of a table's phases beside ours, within the domain. It may be `overlays`."""

@@ -48,7 +48,7 @@ PionTableOption = Annotated[
     str | None, typer.Option(help="A table of pp -> d pi+ at 0 degrees, for the triangle.")
 ]
 ColumnsOption = Annotated[
-    str | None, typer.Option(help="A heading for each column of the file, as k,u,w; - for none.")
+    str | None, typer.Option(help="The file's headings: all, as k,-,w, or some, as 1=k,3=w.")
 ]
 UnitsOption = Annotated[
     str | None,

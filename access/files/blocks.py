@@ -15,6 +15,7 @@ from bsatlas.files.table_layout import (
     Heading,
     TableLayout,
     best_separator,
+    count_in,
     find_layout,
     holds_numbers,
     is_all_numbers,
@@ -139,7 +140,7 @@ def _settings(text: Sequence[str]) -> set[str]:
 def _header_in(lines: Sequence[str], gap: range, above: Sequence[str]) -> int | None:
     """The line that heads the rows after a gap, unless it may be a remark or a damaged row."""
     separator = best_separator([lines[gap.stop]])
-    filled = [bool(cell.strip()) for cell in split(lines[gap.stop], separator)]
+    filled = [count_in(cell) for cell in split(lines[gap.stop], separator)]
     previous = lines[gap.start - 1] if gap.start else lines[gap.stop]
     reshaped = len(split(previous, separator)) != len(filled)
     for index in gap[-SAMPLE:]:

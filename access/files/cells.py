@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bsatlas.files.measurements import split_error
 from bsatlas.files.table_layout import GAPS
 from bsatlas.tables.arrays import Array, Mask
 from bsatlas.tables.reading.numerals import cell_number
@@ -27,6 +28,8 @@ class ColumnReader:
 
     chunks: list[Array] = field(default_factory=list)
     percent: list[Mask] = field(default_factory=list)
+    errors: dict[int, float] = field(default_factory=dict)
+    """Those that cells such as 0.280(6) hold, by their lines."""
     fault: Fault | None = None
     texts: dict[int, str] = field(default_factory=dict)
     """The cells that are text, by their lines, as far as `MOST_TEXTS`."""
@@ -43,6 +46,10 @@ class ColumnReader:
 
     def add(self, cells: Sequence[str], lines: Sequence[int]) -> None:
         text = "\n".join(cells)
+        if any(mark in text for mark in "(±×{"):
+            cells, errors = zip(*map(split_error, cells), strict=True)
+            self.errors |= {n: e for n, e in zip(lines, errors, strict=True) if math.isfinite(e)}
+            text = "\n".join(cells)
         self.percent.append(np.zeros(len(cells), dtype=bool))
         if "%" in text:
             self.percent[-1][:] = [bool(re.search(r"[\d.] ?% *$", cell)) for cell in cells]

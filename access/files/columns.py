@@ -1,5 +1,6 @@
 """A user's table of numbers, with the names and units that its header gives."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,9 +9,11 @@ import numpy as np
 from bsatlas.files.blocks import Block, Wanted, choose, find_blocks
 from bsatlas.files.cells import ColumnReader, Fault
 from bsatlas.files.hints import Hint, hints_in, unread_unit
+from bsatlas.files.measurements import respelt
 from bsatlas.files.table_file import TableFile
 from bsatlas.files.table_layout import (
     TableLayout,
+    bare_name,
     is_row,
     read_heading,
     remark_split,
@@ -44,6 +47,12 @@ class Column:
     """Whether the user gave the unit, which no comment then puts in doubt."""
     texts: Mapping[int, str] = field(default_factory=dict)
     """The cells that are text, by their lines."""
+    errors: Mapping[int, float] = field(default_factory=dict)
+    """Those that cells such as 0.280(6) hold, by their lines."""
+
+    @property
+    def is_ignored(self) -> bool:
+        return self.name == "-"
 
     @property
     def label(self) -> str:
@@ -60,17 +69,17 @@ class Table:
     """The line of the header, or else of the first row."""
     remarks: tuple[Hint, ...]
     """The units that titles and comments speak of, as in "momenta in MeV"."""
-    preamble: tuple[str, ...] = ()
-    """The lines above its first row."""
+    text: Sequence[str] = ()
+    """The lines of the file. Those that are skipped are empty."""
 
     def error(self, cause: str) -> InputError:
         """The error for a fault in the choice of columns."""
         return at_line(self.path, self.header_line, cause)
 
     def named(self, *names: str) -> Column | None:
-        """The one column with any of these names, in any letter case."""
-        wanted = {name.strip().lower() for name in names}
-        found = [column for column in self.columns if column.name.lower() in wanted]
+        """The one column with any of these names, in any letter case. Else by its `bare_name`."""
+        found = [c for c in self.columns if c.name.lower() in {n.strip().lower() for n in names}]
+        found = found or [c for c in self.columns if bare_name(c.name) in map(bare_name, names)]
         if len(found) > 1:
             raise self.error(f"{found[0].label} and {found[1].label} name the same thing")
         return found[0] if found else None
@@ -99,8 +108,7 @@ class Table:
         """A column in `unit`, which it is taken to have if it states none. Gaps become NaN."""
         if column.fault:
             line, cause = column.fault
-            advice = _skip_advice(line) if line == self.lines[0] else ""
-            raise at_line(self.path, line, f"{column.label}: {cause}{advice}")
+            raise at_line(self.path, line, f"{column.label}: {cause}")
         if not percent:
             self.refuse(column.percent, f"{column.label} cannot be in per cent")
         if not gaps:
@@ -119,10 +127,12 @@ class Table:
         """What turns the numbers written in a column into `unit`."""
         if column.unit is None:
             self.refuse_unread_unit(column)
+        elif column.settled and not unit and re.fullmatch(r"\d+(\.\d+)?(e-?\d+)?", column.unit):
+            return float(column.unit)
         try:
             factor = conversion(unit if column.unit is None else column.unit, unit)
         except InputError as error:
-            raise self.error(f"{column.label}: {error}; --units sets a column's unit") from None
+            raise self.error(f"{column.label}: {error}; {_unit_advice(column)}") from None
         for hint in self._hints(column, unit):
             if not np.isclose(hint.factor(unit) or factor, factor, atol=0):
                 name, states = column.name or "x", f"states {column.unit or 'no unit'}"
@@ -134,11 +144,9 @@ class Table:
         return factor
 
     def refuse_unread_unit(self, column: Column) -> None:
-        if part := unread_unit(column.name):
-            raise self.error(
-                f"{column.label}: {part!r} may be a unit or a scale, but is no known one;"
-                f" give the unit with --units {column.number}=UNIT"
-            )
+        if part := unread_unit(column.name, [c.name for c in self.columns]):
+            cause = f"{column.label}: {part!r} may be a unit or a scale, but is no known one"
+            raise self.error(f"{cause}; {_unit_advice(column)}")
 
     def _hints(self, column: Column, unit: str) -> list[Hint]:
         """Those that bear on a column. Only one among the rows can outweigh its header."""
@@ -167,10 +175,11 @@ def read_table(
     too_long = InputError(f"{path} has more than {most_rows:,} rows, which is the limit; split it")
     if text.count("\n") > 3 * most_rows + 1000:
         raise too_long
-    lines = split_lines(respell(text))
+    lines = split_lines(respelt(respell(text)))
     del text
     skipped = lines[: file.skip]
     lines[: file.skip] = [""] * len(skipped)
+    whole = tuple(lines)
     blocks = choose(find_blocks(file, lines), wanted, join)
     layout = blocks[0].layout
     if len(layout.headings) > MOST_COLUMNS:
@@ -190,8 +199,8 @@ def read_table(
     lines[: file.skip] = skipped
     header_line = 1 + (layout.start if layout.header is None else layout.header)
     hints = tuple(_hints(lines, blocks, readers))
-    columns, above = _columns(layout, readers), tuple(lines[: layout.start])
-    table = Table(path, columns, np.concatenate(rows) + 1, header_line, hints, above)
+    columns = _columns(layout, readers)
+    table = Table(path, columns, np.concatenate(rows) + 1, header_line, hints, whole)
     return _with_units(_with_headings(table, file), file)
 
 
@@ -206,6 +215,7 @@ def _columns(layout: TableLayout, readers: Sequence[ColumnReader]) -> tuple[Colu
             reader.verdict(decimal),
             np.concatenate(reader.percent),
             texts=reader.texts,
+            errors=reader.errors,
         )
         for number, (heading, reader) in enumerate(zip(layout.headings, readers, strict=True), 1)
     )
@@ -231,21 +241,24 @@ def _hints(
 
 
 def _with_headings(table: Table, file: TableFile) -> Table:
-    if not (given := [read_heading(text) for text in file.headings()]):
-        return table
-    if len(given) != len(table.columns):
+    given = file.headings()
+    keyed = [re.fullmatch(r"(\d{1,9}) *= *(.+)", text) for text in given]
+    if all(keyed):
+        renamed = {table.column(found[1]).number: found[2] for found in keyed if found}
+    elif len(given) == len(table.columns):
+        renamed = {c.number: text for c, text in zip(table.columns, given, strict=True)}
+    else:
         raise table.error(
             f"--columns gives {len(given)} headings for {len(table.columns)} columns;"
-            " write - for one that is not needed"
+            " write - for one that is not needed, or head some by their numbers, as in 2=w"
         )
-    columns = (
+    names = [column.name for column in table.columns]
+    for number, text in renamed.items():
+        old, heading = table.column(number), read_heading(text)
         # A unit that the header's own name may hide stays, to be refused if it is needed.
-        replace(c, name=h.name.strip("-") and h.name, unit=c.unit or unread_unit(c.name))
-        for c, h in zip(table.columns, given, strict=True)
-    )
-    table = replace(table, columns=tuple(columns))
-    for old, new in zip(table.columns, given, strict=True):
-        table = table if new.unit is None else _with_unit(table, old, new.unit)
+        new = replace(old, name=heading.name, unit=old.unit or unread_unit(old.name, names))
+        table = replace(table, columns=tuple(new if c is old else c for c in table.columns))
+        table = table if heading.unit is None else _with_unit(table, new, heading.unit)
     return table
 
 
@@ -262,8 +275,10 @@ def _with_unit(table: Table, column: Column, unit: str) -> Table:
     return replace(table, columns=tuple(new if c is column else c for c in table.columns))
 
 
-def _skip_advice(line: int) -> str:
-    return f"; if line {line} is no row of the table, give --skip {line}"
+def _unit_advice(column: Column) -> str:
+    return (
+        f"give its unit as --units {column.number}=UNIT, which for a pure number is 1 or a factor"
+    )
 
 
 def _cells(path: FilePath, lines: list[str], numbers: list[int], layout: TableLayout) -> list[str]:
@@ -277,7 +292,10 @@ def _cells(path: FilePath, lines: list[str], numbers: list[int], layout: TableLa
         if len(row) != width:
             if len(row) < least or "".join(row[width:]).strip():
                 cause = f"expected {width} columns as in line {layout.start + 1}, found {len(row)}"
-                advice = _skip_advice(layout.start + 1) if number in numbers[:2] else ""
+                # Only whole numbers at the very top, as in a count of rows, are likely no data.
+                stray = number in numbers[:2] and not any(lines[: layout.start])
+                stray = stray and re.fullmatch(r"[\d\s]+", lines[layout.start]) is not None
+                advice = f"; if line {numbers[0]} is no data, give --skip {numbers[0]}" * stray
                 raise at_line(path, number, f"{cause}: {lines[number - 1].strip()[:60]!r}{advice}")
             row = (row + [""] * width)[:width]
         cells += row

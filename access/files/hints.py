@@ -1,19 +1,20 @@
 """Units that a table speaks of without stating them for a column. None is ever acted on."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from bsatlas.files.table_layout import read_heading
+from bsatlas.files.table_layout import OF_ARGUMENT, bare_name, read_heading
 from bsatlas.tables.reading.units import conversion, convertible
 
-_LIKELY = re.compile(r"ev|volt|fm|fe[rm]|barn|[munpµμ]-?b|b/s|%|cent|cm", re.I)
+_LIKELY = re.compile(r"ev|volt|fm|fe[rm]|barn|[munpµμ]-?b|b/s|%|cent|cm|rad", re.I)
 _WORD = re.compile(r"""[^\s,;:="'\[\]#!]+""")
 _STATING = re.compile(r"(\bin|\bunits?( of| are)?|\bunits? of \S+)[ :=]+[(\[]?$", re.I)
 _AMOUNT = re.compile(r"(?<![\w^.])\.?\d[\d.,]*([ed][-+]?\d+)?(\(\d+\))? *$", re.I)
 _ITS_VALUE = re.compile(r"[\])]* *[=:,] *[-+]?\.?\d\S*( *$|[,;] )")
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)")
+_WAVE = re.compile(r"(delta\(?)?\^?([13]?[spdf-l]\d*|(eps|epsilon)\d)")
 _QUALIFIER = re.compile(
     r"""(?![mbsJ])[A-Za-zα-ω]\^?\d?                 # an argument
     | [A-Z][a-z]{2}[-\w ]* | [A-Z]+-?\d+            # an author or a model
@@ -66,9 +67,16 @@ def hints_in(number: int, line: str) -> Iterator[Hint]:
             yield Hint(number, "1/fm", plain=True)
 
 
-def unread_unit(name: str) -> str | None:
-    """The part of a column's name that may be a unit or a scale, unlike the r of `u(r)`."""
-    for inside in _BRACKETS.findall(re.sub(r"[_^]\{[^}]*\}|\\\w+\{", "", name)):
+def unread_unit(name: str, headings: Collection[str] = ()) -> str | None:
+    """The part of a column's name that may be a unit or a scale.
+
+    Not so the r of `u(r)`, the wave of `δ(¹S₀)`, or another of the `headings`, as in `err(A)`.
+    """
+    known = {bare_name(heading).rstrip(")") for heading in headings}
+    for inside in _BRACKETS.findall(re.sub(r"[_^]\{[^}]*\}|\{\}|\\\w+\{", "", name)):
+        bare = bare_name(inside)
+        if bare in known or OF_ARGUMENT.match(f"({bare})") or _WAVE.fullmatch(bare):
+            continue
         if not _QUALIFIER.fullmatch(inside.strip()):
             return inside
     return name if _SUSPECT.search(name) else None

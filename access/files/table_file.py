@@ -17,7 +17,7 @@ class TableFile:
     path: FilePath
     _: KW_ONLY
     columns: str | Sequence[str] | None = None
-    """A heading for each column, such as `k` or `k[1/fm]`, or `-` for none."""
+    """A heading for each column, as `k`, `k[1/fm]` or `-` for none; or for some, as `2=w`."""
     units: str | Sequence[str] | Mapping[str | int, str] | None = None
     """By name or number (`k=1/fm`), in the columns' order with `-` for none, or one for all."""
     skip: int = 0

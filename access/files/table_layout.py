@@ -2,8 +2,10 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 
 from bsatlas.tables.errors import InputError
@@ -23,8 +25,11 @@ _REMARK = re.compile(rf"\s{_MARK}.*")
 _EXFOR_RECORD = r"(?:END|NO)?(?:ENTRY|SUBENT|BIB|COMMON|DATA)(?: +[A-Z]?\d+)+ *$|ENDDATA *$"
 _EMPTY = re.compile(rf'```|[\s,;|"]*$|[\s|+:]*[-=_*]{{3}}[-=_*\s|+:]*$|{_EXFOR_RECORD}')
 _DIGITS = r"\d[\d.,]*+(?:`[\d.]*+)?"
+_ITS_ERROR = r"(?:[(±×]|[_^]\{)[-+\d.,()±×^_{}%?e]++"
 _NUMBER = re.compile(
-    rf"\(?[-+]?[.,]?{_DIGITS}((?:[ed]|\*\^)?[-+]?{_DIGITS})*+(\*?(?:im|[ij]))?\)?%?|nan|-?inf", re.I
+    rf"\(?[-+±]?[.,]?{_DIGITS}((?:[ed]|\*\^)?[-+]?{_DIGITS})*+(\*?(?:im|[ij]))?\)?%?"
+    rf"(?P<error>{_ITS_ERROR})?|nan|-?inf",
+    re.I,
 )
 _LEADING_NUMBER = re.compile(rf'[\s,;|"]*+(?:{_NUMBER.pattern})(?:(?<=,)|(?![^\s,;|"]))', re.I)
 _TWO_DECIMALS = re.compile(r"[^#!/]*?(?:[\s,;|]++[-+]?\d++\.[-+\deE]++){2}")
@@ -34,6 +39,10 @@ _WORD = re.compile(rf'"[^"]*"|{_BRACKET}|(?:[^\s\[(]|{_BRACKET})+(?:\s+(?:{_BRAC
 _BRACKETED = re.compile(r"(.*?)[\s,/]*\[(.*)\]")
 _NO_UNIT = re.compile(r"\(?(b?\d?|-|cm|st|str|none)\)?", re.I)
 _BEFORE_UNIT = re.compile(r"\s*\(in\s+|\s+in\s+|\s*[(/,_]\s*|\s+", re.I)
+_LATEX = re.compile(r"\\(?:math(?:rm|it|bf)|rm|text|left|right)(?![a-z])|\\[,;! ]|[$~]")
+_ERROR_HEADING = re.compile(r"±|\+/?-|pm|d|delta|sig(ma)?(\(\))?|.*(err|unc|stat|sys).*")
+OF_ARGUMENT = re.compile(r"(?<!err)(?<!error)\(([kpqrtxy]|tlab)(\^?2)?\)$")
+"""The end of a bare name such as a(q^2)."""
 
 
 @dataclass(frozen=True)
@@ -109,9 +118,16 @@ def remark_split(line: str) -> tuple[str, str]:
     return (line[: found.start()], found[0]) if found else (line, "")
 
 
+@lru_cache(maxsize=4096)
 def bare_name(name: str) -> str:
-    """A name without its case, its underscores, its LaTeX and its argument: u for U(r)."""
-    return re.sub(r"\([pkqrt]\)$", "", re.sub(r"\\(mathrm|rm|text)\b|[_ ${}\\]", "", name.lower()))
+    """A name without its case, underscores, LaTeX and argument, and with Greek letters spelt out.
+
+    So it is u for U(r), and dsigma for Δσ. Powers stay, as in |f|^2.
+    """
+    name = re.sub(r"(?=[⁰¹²³⁴-⁹])|\*\*", "^", _LATEX.sub("", name))
+    name = re.sub(r"Δ|\\Delta", "d", unicodedata.normalize("NFKC", name)).lower()
+    name = re.sub("[α-ω]", lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), name)
+    return OF_ARGUMENT.sub("", re.sub(r"\\var|[_ {}\\]", "", name))
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -152,16 +168,30 @@ def find_layout(
     first = list(alike).index(True)
     while first and len(cells[first - 1]) == width and _numbers(cells[first - 1]):
         first -= 1
-    filled = [any("".join(row[k : k + 1]).strip() for row in cells[first:]) for k in range(width)]
+    filled = [max(count_in("".join(row[k : k + 1])) for row in cells[first:]) for k in range(width)]
     above = [index for index in range(begin, rows[first]) if not is_blank(lines[index])][-SAMPLE:]
     layout, passed = _find_header(lines, above, separator, filled, rows[first])
     if passed and not described and _looks_like_header(lines[passed[-1]]):
         cause = (
-            f"the header does not name the {sum(filled)} columns of line {rows[first] + 1}; give"
-            " --columns and --units, or with decimal commas separate the columns by semicolons"
+            f"the header does not name the {sum(map(bool, filled))} columns of line"
+            f" {rows[first] + 1}; give --columns and --units, or with decimal commas separate the"
+            " columns by semicolons"
         )
         raise at_line(path, passed[-1] + 1, cause)
+    # Below the header, a line that holds a number is a damaged row too.
+    last = rows[first] if layout.header is None else max(layout.header, layout.units or 0)
+    for index in (index for index in above if index > last and is_row(lines[index])):
+        if starts_with_number(line := lines[index].strip()) or re.search(r"[.,]\d", line):
+            cause = f"expected {width} numbers as in line {rows[first] + 1}: {line[:60]!r}"
+            raise at_line(path, index + 1, cause)
     return layout
+
+
+def count_in(cell: str) -> int:
+    """The number of headings that a cell may have: one, and one for each error that it holds."""
+    if (found := _NUMBER.fullmatch(cell := cell.strip())) and found["error"]:
+        return 1 + len(re.findall(r"[(±]|\^\{", found["error"]))
+    return int(bool(cell))
 
 
 def best_separator(rows: Sequence[str]) -> str:
@@ -194,7 +224,7 @@ def _score(rows: Sequence[Sequence[str]]) -> tuple[bool, float, bool]:
     return len(rows[0]) > 1 and numbers > 0, numbers / max(len(cells), 1), even
 
 
-def read_headings(line: str, separator: str, filled: Sequence[bool]) -> tuple[Heading, ...] | None:
+def read_headings(line: str, separator: str, filled: Sequence[int]) -> tuple[Heading, ...] | None:
     """The headings in a line or a comment, if there is one for each column that is `filled`."""
     if comment := _COMMENT.match(line):
         line = '"' * comment[0].count('"') + line[comment.end() :]
@@ -202,33 +232,53 @@ def read_headings(line: str, separator: str, filled: Sequence[bool]) -> tuple[He
     words = [word.strip('",;') for word in _WORD.findall(line)]
     for cells in (words,) if separator == " " else (split(line, separator), words):
         named = [cell for cell in cells if cell.strip()]
-        if len(cells) != len(filled) and len(named) == sum(filled):
-            cells = [named.pop(0) if used else "" for used in filled]
+        if len(cells) != len(filled):
+            cells = _placed(named, filled) or cells
         if len(cells) == len(filled) and not _numbers(cells):
             return tuple(read_heading(cell.strip()) for cell in cells)
     return None
 
 
+def _placed(named: Sequence[str], filled: Sequence[int]) -> list[str] | None:
+    """The headings over the cells that are filled. Those of errors within a cell are left out."""
+    left, placed = list(named), []
+    for count in filled:
+        if count and not left:
+            return None
+        placed.append(left.pop(0) if count else "")
+        value = read_heading(placed[-1].strip())
+        # A header may read `A ± err`.
+        for _ in range(2 * (count - 1)):
+            error = read_heading("".join(left[:1]).strip())
+            named = _ERROR_HEADING.fullmatch(
+                bare_name(error.name).replace(bare_name(value.name), "")
+            )
+            if named and error.unit in (None, value.unit):
+                left.pop(0)
+    return None if left else placed
+
+
 def read_heading(cell: str) -> Heading:
     """Square brackets always hold a unit; `p (MeV)`, `p/MeV` or `p_MeV` only if it is known."""
-    if match := _BRACKETED.fullmatch(cell):
+    text = _LATEX.sub("", cell).strip()
+    if match := _BRACKETED.fullmatch(text):
         return Heading(match[1], match[2].strip(), cell)
-    if _is_unit(cell):
-        return Heading("", cell, cell)
-    for gap in _BEFORE_UNIT.finditer(cell[:200]):
-        unit = cell[gap.end() :].removesuffix(")" if "(" in gap[0] else "")
+    if _is_unit(text):
+        return Heading("", text, cell)
+    for gap in _BEFORE_UNIT.finditer(text[:200]):
+        unit = text[gap.end() :].removesuffix(")" if "(" in gap[0] else "")
         if _is_unit(unit):
-            return Heading(cell[: gap.start()], unit, cell)
+            return Heading(text[: gap.start()], unit, cell)
     return Heading(cell, None, cell)
 
 
 def _is_unit(text: str) -> bool:
     # A lone b is more often a name than a barn, and cm is the centre of mass.
-    return not _NO_UNIT.fullmatch(text) and parse_unit(text) is not None
+    return not _NO_UNIT.fullmatch(text.strip("{ }")) and parse_unit(text) is not None
 
 
 def _find_header(
-    lines: Sequence[str], above: list[int], separator: str, filled: Sequence[bool], start: int
+    lines: Sequence[str], above: list[int], separator: str, filled: Sequence[int], start: int
 ) -> tuple[TableLayout, list[int]]:
     """The layout with the line that has a heading for each column, and a row of units below it.
 

@@ -1,7 +1,7 @@
 """Which columns of a table hold a value's errors, and what they come to."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,18 +14,29 @@ from bsatlas.tables.reading.units import convertible
 Spread = tuple[Column, ...]
 """One column of errors, or the + and the - column of one error."""
 
+Meaning = Callable[[str], str | None]
+"""The quantity that a heading stands for, or None if that is not known."""
+
+_WORDS = r"err(?:ors?)?|unc(?:ert|ertainty|ertainties)?|stat(?:istical)?|syst?(?:ematic)?"
 _ERROR = re.compile(
-    r".*(err|error|unc|uncertainty)\.?|(stat|sys|syst|tot|total)\.?|±|\+/?-|sd|std"
-    r"|(err|error|stat|sys)[-,(%].*|err(or)?(stat|syst?|tot|rel|pct)"
+    rf".*({_WORDS})[-+.)]*|(tot|total)\.?|±|\+/?-|pm|sd|std(dev)?"
+    rf"|({_WORDS})(\.?[-,(%].*|tot|total|rel|pct)"
 )
+_AFFIX = rf"(?:{_WORDS}|tot(?:al)?|rel|abs|up|down|plus|minus)"
+_AFFIXES = re.compile(rf"^{_AFFIX}+|{_AFFIX}+$")
+_OF_A_SYMBOL = re.compile(r"(?:delta|d|sigma|sig|std|sd|e|±)(.+)|(.+?)(?:sigma|sig|std|sd|±)")
+_PART = re.compile(r"stat|sys|^err-(s|\d)$")
 _RELATIVE = re.compile(r"%|rel|pct|percent|frac")
 _SIGN_WORDS = {"+": r"(up|upper|plus|hi|high)$", "-": r"(down|lower|minus|lo|low)$"}
-_TOTAL = re.compile(r"tot.*|err-t")
+_TOTAL = re.compile(r"tot.*|.*err.*tot(al)?\)?|.*tot(al)?(err|unc).*|err-t")
 _SIGNED = re.compile(r"([-+])([^-+/].*)|(.*[^-+/])([-+])")
 
 
 def is_error(table: Table, column: Column) -> bool:
-    return bool(_ERROR.fullmatch(bare_name(column.name))) or len(_spread(table, column)) > 1
+    """Whether its heading alone shows that a column holds errors."""
+    first_word = re.match(rf"({_WORDS})[_ ]", column.name, re.I)
+    named = first_word or _ERROR.fullmatch(bare_name(column.name))
+    return bool(named) or len(_spread(table, column)) > 1
 
 
 def _signed(column: Column) -> tuple[str, str]:
@@ -49,37 +60,81 @@ def _spread(table: Table, column: Column) -> Spread:
     return pair if len({_signed(c)[1] for c in pair}) == 2 else (column,)
 
 
-def error_columns(table: Table, value: Column) -> list[Column]:
-    """The error that is named after a column, or else the errors that follow it."""
-    name = bare_name(value.name)
-    own = {f"d{name}", f"δ{name}", f"delta{name}", f"{name}err", f"{name}error", f"err{name}"}
-    if name and (named := [c for c in table.columns if bare_name(c.name) in own]):
+def _letters(name: str) -> str:
+    return re.sub(r"[-+().,%]", "", bare_name(name))
+
+
+def _subjects(table: Table, column: Column) -> set[str]:
+    """What a column may be the error of: a for A_err, dA, σ(A) or dA_stat."""
+    name = _letters(column.name)
+    rest = _AFFIXES.sub("", name) if is_error(table, column) or name[:3] == "err" else name
+    of_a_symbol = _OF_A_SYMBOL.fullmatch(rest)
+    return {rest, *(of_a_symbol.groups("") if of_a_symbol else ())} - {name, ""}
+
+
+def _is_sigma(column: Column, value: Column) -> bool:
+    """A lone sigma is a standard deviation, unless it may be a cross section."""
+    beside_one = re.search("sig|xs|ds|cross", bare_name(value.name)) or "/" in (value.unit or "")
+    alike = column.unit in (None, value.unit) and column.number == value.number + 1
+    return bare_name(column.name) in ("sig", "sigma") and alike and not beside_one
+
+
+def error_columns(table: Table, value: Column, meaning: Meaning = lambda _: None) -> list[Column]:
+    """The errors that are named after a column, and those after it that name no other."""
+
+    def keys(names: set[str]) -> set[str]:
+        return {meaning(name) or name for name in names}
+
+    own = {meaning(value.name) or _letters(value.name)}
+    subjects = {c: keys(_subjects(table, c)) for c in table.columns if c is not value}
+    named = [column for column in subjects if subjects[column] & own]
+    if not all(_PART.search(bare_name(column.name)) for column in named):
         return named
-    following = []
+    headed = {_letters(column.name) for column in subjects if not is_error(table, column)}
     for column in table.columns[table.columns.index(value) + 1 :]:
-        if not is_error(table, column):
+        if column.is_ignored or column in named:
+            continue
+        of_another = any(meaning(name) or name in headed for name in _subjects(table, column))
+        if of_another or not (is_error(table, column) or _is_sigma(column, value)):
             break
-        following.append(column)
-    return following
+        named.append(column)
+    return named
 
 
-def find_errors(table: Table, x: Column, value: Column, key: str | int | None) -> list[Spread]:
-    """The errors that `key` lists, or else the value's total, its ± pairs or its only error."""
+def find_errors(
+    table: Table,
+    x: Column,
+    value: Column,
+    key: str | int | None,
+    meaning: Meaning = lambda _: None,
+    *,
+    can_choose: bool = False,
+) -> list[Spread]:
+    """The errors that `key` lists, or else the value's total, its parts or its only error.
+
+    The value's own column stands for the errors in its cells. `can_choose` says whether the user
+    could give a `key`.
+    """
     if key is not None:
         return [] if str(key).lower() == "none" else _chosen(table, value, str(key))
-    found = error_columns(table, value)
+    found = [value] * bool(value.errors) + error_columns(table, value, meaning)
     rest = [c for c in table.columns if c not in (x, value) and not np.isnan(c.values).all()]
     # With one value in the table, its error may stand anywhere but after the argument.
-    if not found and all(is_error(table, column) for column in rest):
-        found = [column for column in rest if column not in error_columns(table, x)]
+    if not found and all(is_error(table, c) for c in rest):
+        found = [c for c in rest if c not in error_columns(table, x) and not _subjects(table, c)]
     found = [column for column in found if _TOTAL.fullmatch(bare_name(column.name))] or found
     spreads = list(dict.fromkeys(_spread(table, column) for column in found))
-    if len(spreads) > 1 and any(len(spread) == 1 for spread in spreads):
-        choices = ", ".join(column.label for column in found)
-        raise table.error(
-            f"{value.label} has several errors; choose one or more with --error-column"
-            f" from {choices}"
+    singles = [spread[0] for spread in spreads if len(spread) == 1 and spread[0] is not value]
+    parts = {name for column in singles if _PART.search(name := bare_name(column.name))}
+    if len(spreads) > 1 and (len(parts) < len(singles)):
+        last = found[-1].number
+        advice = (
+            f"choose one or more, as in --error-column {last}"
+            if can_choose
+            else f"set aside all but one, as in --columns {last}=-"
         )
+        choices = ", ".join(column.label for column in found)
+        raise table.error(f"{value.label} has several errors, in {choices}; {advice}")
     return spreads
 
 
@@ -114,6 +169,11 @@ def absolute_errors(table: Table, spreads: Sequence[Spread], value: Column, unit
 
 def _absolute(table: Table, column: Column, value: Column, unit: str) -> Array:
     """A column that states no unit has the value's."""
+    if column is value:
+        if not value.errors:
+            raise table.error(f"{value.label} cannot be both the value and its error")
+        within = [value.errors.get(line, np.nan) for line in table.lines.tolist()]
+        return np.array(within) * table.factor(value, unit)
     written = table.numbers(column, gaps=True, percent=True)
     if not _signed(column)[1]:
         table.refuse(written < 0, f"{column.label} is an error and cannot be negative")

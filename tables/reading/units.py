@@ -1,5 +1,6 @@
 """Units as people write them in a header, converted with ħ = c = 1."""
 
+import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
@@ -27,6 +28,7 @@ _NAMED = {
     "cm": (1e13 / HBAR_C, "GeV", -1),
     "sr": (1.0, "sr", 1),
     "deg": (1.0, "deg", 1),
+    "rad": (math.degrees(1), "deg", 1),
     "%": (0.01, "%", 1),
 }
 _PREFIXES = {"tera": "t", "giga": "g", "mega": "m", "kilo": "k"}
@@ -41,7 +43,8 @@ _SPELLINGS = {
     r"barns?": "b",
     r"fermis?|femtomet(?:er|re)s?": "fm",
     r"steradians?|\bst(?:erad|er|r)\b": "sr",
-    r"\badeg\b|degrees?": "deg",
+    r"\badeg\b|degrees?|°|\^?\bcirc\b": "deg",
+    r"radians?": "rad",
     r"^(?:no-dim|dimensionless|none)$": "",
     **{rf"\b{long}-?ev": f"{short}ev" for long, short in _PREFIXES.items()},
     **{rf"\b{long}[- ]?b(?![a-z])": f"{short}b" for long, short in _SMALL.items()},

@@ -22,6 +22,8 @@ class Curve:
     argument: str
     argument_unit: str
     description: str
+    headings: tuple[str, ...] = ()
+    """What a user's table may call it beyond its name, such as phi for a distribution amplitude."""
 
     @classmethod
     def tabulate(
@@ -81,6 +83,7 @@ class Curve:
                 "argument": self.argument,
                 "domain": self.domain,
                 "panels": asdict(self.panels),
+                **({"headings": self.headings} if self.headings else {}),
             },
         )
 
@@ -96,4 +99,5 @@ class Curve:
             meta["argument"],
             meta["units"][meta["argument"]],
             meta["description"],
+            tuple(meta.get("headings", ())),
         )

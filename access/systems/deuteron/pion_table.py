@@ -7,6 +7,7 @@ import numpy as np
 
 from bsatlas.files.blocks import COMPLETE
 from bsatlas.files.columns import Column, Table, read_table
+from bsatlas.files.headings import Axes
 from bsatlas.files.table_layout import Heading, bare_name
 from bsatlas.files.uncertainties import absolute_errors, error_columns, find_errors, is_error
 from bsatlas.tables.arrays import Array, Mask
@@ -21,6 +22,7 @@ WIDEST_STEP = 1.35
 WIDEST_ANGLE = 6.0
 """In degrees from the beam's axis."""
 
+_AXES = Axes("pp_dpi", UNIT, "T", "GeV", ("dsdo_pp",))
 _ENERGY = re.compile(r"t|tp|tlab|tplab|tkin|tbeam|elab|ekin|energy|en")
 _VALUE = re.compile(r"value|ppdpi|.*(?<![\d.])0(deg|°)")
 _ELSEWHERE = re.compile(r".*[1-9]0?(deg|°)")
@@ -67,10 +69,9 @@ def _columns(table: Table) -> tuple[Column, Column, list[tuple[Column, ...]]]:
             "head one column T[MeV] or T[GeV] and one value[ub/sr] or value[mb/sr], for"
             " pp -> d pi+ at 0 degrees; or name them with --columns and --units"
         )
-    if len(parts := error_columns(table, values[0])) > 1:
-        named = {part.name.lower()[:3] for part in parts}
-        if named == {"sta", "sys"} and len(parts) == 2:
-            return energies[0], values[0], [(part,) for part in parts]
+    if not (_named(table, _VALUE) or _AXES.is_named(values[0].name)):
+        doubt = "though its heading is not understood"
+        warn(f"{table.path}: {values[0].label} is taken for the cross section, {doubt}")
     return energies[0], values[0], find_errors(table, energies[0], values[0], None)
 
 

@@ -7,15 +7,11 @@ import numpy as np
 
 from bsatlas.files.blocks import COMPLETE
 from bsatlas.files.columns import read_table
-from bsatlas.files.table_layout import Heading
+from bsatlas.files.table_layout import Heading, bare_name
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.systems.deuteron.potentials import UNITS, WaveTable
 
-_HEADINGS = {
-    wave: {name + of for name in (wave, wave.replace("_", "")) for of in ("", "_r")}
-    | {f"{name}({x})" for name in (wave, wave.replace("_", "")) for x in "pkqr"}
-    for wave in ("u", "w", "v_s", "v_t")
-}
+_WAVES = ("u", "w", "v_s", "v_t")
 _ARGUMENTS = {"p": ("p", "k", "q"), "r": ("r",)}
 
 
@@ -26,7 +22,7 @@ def read_waves(path: FilePath, space: str | None = None) -> WaveTable:
     """
     table = read_table(path, wanted=partial(_suitability, space))
     arguments = {k: c for k, names in _ARGUMENTS.items() if (c := table.named(*names))}
-    waves = {wave: c for wave, names in _HEADINGS.items() if (c := table.named(*names))}
+    waves = {wave: c for wave in _WAVES if (c := table.named(wave, f"{wave}_r"))}
     if len(arguments) != 1 or not waves:
         raise table.error(
             "head one column p (or k) or else r, and the others u, w, v_s or v_t;"
@@ -51,8 +47,8 @@ def read_waves(path: FilePath, space: str | None = None) -> WaveTable:
 
 def _suitability(space: str | None, headings: Sequence[Heading]) -> int:
     """A block needs an argument and a wave. It is better in `space`, and with known units."""
-    units = {heading.name.lower(): heading.unit for heading in headings}
-    if not any(units.keys() & names for names in _HEADINGS.values()):
+    units = {bare_name(heading.name): heading.unit for heading in headings}
+    if not any(bare_name(wave + of) in units for wave in _WAVES for of in ("", "_r")):
         return 0
     return max(
         (

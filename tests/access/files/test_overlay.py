@@ -112,7 +112,7 @@ def test_a_reaction_takes_a_described_wave_table(save, capsys, deuteron):
         ("0.6 150 3\n", SECTION, "line 1: .*--column"),
         ("# data\n# T a[mb/sr] b[ub/sr]\n0.6 1 2\n", SECTION, "line 2: .*--column"),
         ("P_lab[GeV/c] sigma\n0.3 150\n", SECTION, "--x-column"),
-        ("T sigma stat sys\n0.6 150 1 3\n", SECTION, "--error-column"),
+        ("T sigma err sys\n0.6 150 1 3\n", SECTION, "--error-column"),
         ("T sigma err\n0.6 150 -3\n", SECTION, "line 2: .*negative"),
         ("T sigma[mb]\n0.6 150\n", SECTION, "mb cannot be converted to ub/sr"),
         ("# cross sections in mb/sr\nT sigma\n0.6 0.15\n", SECTION, "line 1: .*speaks of mb/sr"),

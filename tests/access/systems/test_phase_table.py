@@ -89,3 +89,63 @@ def test_gaps_radians_and_what_is_passed_over(read):
 def test_a_doubtful_table_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        r"$T_{\rm lab}$ [MeV],$^1D_2$,err,$^3S_1$,err,$\epsilon_1$,err",
+        r"T[MeV],$\delta({}^{1}\!D_{2})$,±,$\delta_{^3S_1}$,±,$\bar\varepsilon_1$,±",
+        "T[MeV],1D2,sig_1D2,3S1,sig_3S1,eps1,sig_eps1",
+        "T[MeV],delta(1D2),σ(1D2),delta(3S1),Δδ(3S1),ϵ1,e_eps1",
+        "T[MeV],1D2(np),sigma,3S1_pn,3S1_sig,np eps1,d(eps1)",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_waves_and_their_errors_are_known_in_any_spelling(read, header):
+    assert_wanted(read(f"{header}\n{ROWS.replace(' ', ',')}"))
+
+
+def test_no_wave_is_taken_for_a_number(read):
+    waves = "1D2", "3D1", "3d2", "3D3", "1F3", "3F2", "3f3", "3F4", "3K6"
+    table = read("wave T[MeV] delta\n" + "".join(f"{wave} 50 0.31\n" for wave in waves))
+    assert list(table.waves) == ["delta_1d2", "delta_3d1", "delta_3d2", "delta_3f2"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "T[MeV] 1S0 stat sys\n1 62.1 0.3 0.4\n",
+        "T[MeV] 1S0\n1 62.1(5)\n",
+        "T[MeV] T[GeV] 1S0 1S0_stat 1S0_sys\n1 0.001 62.1 0.3 0.4\n",
+        "channel wave T[MeV] delta error\npp 1S0 1 32.7 0.05\nnp 1S0 1 62.1 0.5\n",
+        "T[MeV],1S0,err,system\n1,57,1,n-n\n1,62.1,0.5,neutron-proton\n1,32.7,1,PP\n",
+        "wave T[MeV] delta error\n1S0(pp) 1 32.7 0.05\n1S0(np) 1 62.1 0.5\nnn_1S0 1 57 1\n",
+        "wave T[MeV] pp err np err\n1S0 1 32.7 0.05 62.1 0.5\n",
+        "T[MeV] 1S0_pp err 1S0_np err\n1 32.7 0.05 62.1 0.5\n",
+        "# pp\nT[MeV] 1S0 err\n1 32.7 0.05\n\n# np\nT[MeV] 1S0 err\n1 62.1 0.5\n",
+        "# pp and np\nT[MeV] 1S0 err\n# pp\n1 32.7 1\n# np\n1 62.1 0.5\n# pp\n5 54.8 1\n",
+        "T[MeV] 1S0 err\n1 32.7 0.05 # pp\n1 62.1 0.5 # np\n",
+        "# NN-online, vol. 48, pp. 792-815\nT[MeV] 1S0 err\n1 62.1 0.5\n",
+        "# The np phases of 1993\n# with errors like those of pp\nT[MeV] 1S0 err\n1 62.1 0.5\n",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*some rows are not of np", "error:.*not understood")
+def test_only_np_is_taken_with_all_of_its_error(read, text):
+    [points] = read(text).waves.values()
+    np.testing.assert_allclose(points, [[0.001], [62.1], [0.5]])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("# proton-proton phase shifts\nT[MeV] 1S0\n1 32.7\n", "line 1: .* this is not np"),
+        ("channel,T[MeV],1S0\npp,1,32.7\n,5,54.8\n", "line 3: .*whether this row is of np"),
+        ("Tz T[MeV] 1S0\n1 1 32.7\n0 1 62.1\n", r"rows differ in column 1 \(Tz\)"),
+        ("wave T[MeV] delta_pp\n1S0 1 32.7\n", "delta_pp"),
+        ("wave T[MeV] eta err\n1S0 1 1.0 0.1\n", r"headed delta.*\(eta\)"),
+    ],
+)
+def test_phases_that_may_not_be_of_np_are_refused(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
