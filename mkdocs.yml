@@ -45,7 +45,7 @@ markdown_extensions:
       toc_depth: 3
 
 nav:
-  - bsatlas: index.md
+  - Overview: index.md
   - tutorial.md
   - How to:
       - how-to/query.md
@@ -62,6 +62,7 @@ nav:
   - conventions.md
   - Reference:
       - reference/results.md
+      - reference/offers.md
       - reference/api.md
       - reference/commands.md
       - reference/routes.md

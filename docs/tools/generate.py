@@ -10,6 +10,7 @@ from pathlib import Path
 import api
 import interfaces
 import measurements
+import offers
 import results
 
 import bsatlas
@@ -28,11 +29,15 @@ def pages(data: Path | None = None) -> dict[str, str]:
             compared = [present[present.index(measurements.HEADING) :].strip()]
         blocks = {
             "results.md": [*results.page(atlas), *compared],
+            "offers.md": offers.page(atlas),
             "api.md": api.page(),
             "commands.md": interfaces.commands(),
             "routes.md": interfaces.routes(atlas),
         }
-        return {name: "\n\n".join([NOTICE, *some]) + "\n" for name, some in blocks.items()}
+        return {
+            name: "\n\n".join([title, NOTICE, *rest]) + "\n"
+            for name, (title, *rest) in blocks.items()
+        }
 
 
 if __name__ == "__main__":

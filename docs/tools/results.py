@@ -146,11 +146,10 @@ def mesons(atlas: Atlas) -> Iterator[str]:
         measured masses are from the Particle Data Group's table for Monte Carlo programs, 2026.""")
     rows = [[f"`{name}`", *across(name, "mass"), str(measured.get(name, ""))] for name in names]
     yield table(["State", *code(*MODELS), "Measured"], rows)
-    yield "![Charmonium and bottomonium beside the measured levels](../images/quarkonia.png)"
     yield paragraph("""Of the heavy states, only the J/ψ and the Υ are fitted. The interaction is
-        fitted to light mesons, and leaves the P waves and the radial excitations too low. In the
-        P-wave columns of charmonium, the upper calculated line is the radial excitation, although
-        it lies nearer to the measured ground state.""")
+        fitted to light mesons, and leaves the P waves and the radial excitations too low. The
+        radial excitations of charmonium's P waves even lie nearer to the measured ground states
+        than the calculated ground states do.""")
     yield "### Decay constants"
     yield "In GeV, in the convention that gives 131 MeV for the pion. Zeros are left out."
     rows = [[f"`{name}`", *across(name, "decay_constant")] for name in names]
@@ -172,13 +171,18 @@ def quarks(found: dict[tuple[str, str], State]) -> Iterator[str]:
             place = signed(f"{pole.real:.4f} ± {abs(pole.imag):.4f}i")
             limit = f"{2 * abs(np.sqrt(pole).imag):.3f}"
             rows.append(
-                [*code(model, flavour), number(state.observables["quark_mass"]), place, limit]
+                [
+                    *code(model, flavour),
+                    number(state.observables["quark_mass"]),
+                    place,
+                    limit,
+                ]
             )
     yield "### Quarks"
-    yield paragraph("""The mass function at p = 0, the nearest poles of the propagator, and the mass
-        of [the heaviest meson](../methods/mesons.md#the-heaviest-meson) that two such quarks can
-        form.""")
-    yield table(["Model", "Flavour", "M(0), GeV", "Poles in p², GeV²", "Limit, GeV"], rows)
+    yield paragraph("""The mass function at p = 0, the nearest poles of the propagator in p², and
+        the mass of [the heaviest meson](../methods/mesons.md#the-heaviest-meson) that two such
+        quarks can form.""")
+    yield table(["Model", "Flavour", "M(0), GeV", "Poles, GeV²", "Limit, GeV"], rows)
     condensates = [found["pion", model].observables["condensate"].value for model in MODELS]
     roots = ", ".join(f"{x ** (1 / 3):.4f}" for x in condensates)
     yield f"The cube roots of the three models' chiral condensates are {roots} GeV."
