@@ -1,4 +1,5 @@
-/* The canonical norm of a deuteron, and each wave's share of it. docs/conventions.md has the formula.
+/* The canonical norm of a deuteron, and each wave's share of it.
+ * docs/systems/deuteron.md has the formula.
  *
  *     bsatlas export deuteron --to deuteron
  *     cc -O2 -Ideuteron norm.c deuteron/bsatlas.c -lm -o norm

@@ -50,8 +50,8 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one as a suggestion."""
     choices = list(known)
     close = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
-    hint = f" did you mean {close[0]!r}?" if close else ""
-    return InputError(f"unknown {what} {name!r};{hint} (known: {', '.join(choices) or 'none'})")
+    hint = f"; did you mean {close[0]!r}?" if close else ""
+    return InputError(f"unknown {what} {name!r}{hint} (known: {', '.join(choices) or 'none'})")
 
 
 class MissingName(InputError, KeyError):

@@ -141,9 +141,9 @@ def test_the_tables_of_dirac_structures(wave):
     """Against those with which the solver's tests put each wave back into its equation."""
     printed(
         "systems/fermions",
-        r"s = \frac{\gamma \cdot (\nabla Y + J Y \mathbf n)}{\sqrt{J(2J + 1)}}",
-        r"d = \frac{\gamma \cdot (\nabla Y - (J + 1) Y \mathbf n)}{\sqrt{(J + 1)(2J + 1)}}",
-        r"r = \frac{\gamma_5 \gamma \cdot (\mathbf n \times \nabla Y)}{\sqrt{J(J + 1)}}",
+        r"s = \frac{\gamma \cdot (\nabla Y + J Y \mathbf{n})}{\sqrt{J(2J + 1)}}",
+        r"d = \frac{\gamma \cdot (\nabla Y - (J + 1) Y \mathbf{n})}{\sqrt{(J + 1)(2J + 1)}}",
+        r"r = \frac{\gamma_5 \gamma \cdot (\mathbf{n} \times \nabla Y)}{\sqrt{J(J + 1)}}",
     )
     j, n, e = int(wave[2]), np.array([1, 4, 8]) / 9, quadrature.POLARISATION
     gamma, g5 = quadrature.slash, quadrature.G5
@@ -267,10 +267,10 @@ def test_the_deuteron_norm_and_its_shares(state):
 def test_the_deuteron_matrix_in_the_dirac_and_covariant_bases(state):
     printed(
         "systems/deuteron",
-        r"(a_0 + t_0 \gamma_4) \gamma \cdot \mathbf e +",
-        r"(a_2 + t_2 \gamma_4) \gamma \cdot \mathbf d",
-        r"\sqrt 3 (i p_1 + a_1 \gamma_4) \mathbf n \cdot \mathbf e",
-        r"(i v_1 + t_1 \gamma_4) \gamma_5 \gamma \cdot \mathbf c",
+        r"(a_0 + t_0 \gamma_4) \gamma \cdot \mathbf{e} +",
+        r"(a_2 + t_2 \gamma_4) \gamma \cdot \mathbf{d}",
+        r"\sqrt 3 (i p_1 + a_1 \gamma_4) \mathbf{n} \cdot \mathbf{e}",
+        r"(i v_1 + t_1 \gamma_4) \gamma_5 \gamma \cdot \mathbf{c}",
         r"$L = (\hat p_1 - m)/m$ and $R = (\hat p_2 + m)/m$",
         r"H_1 + L H_3 + H_5 R + L H_7 R",
         r"H_i = h_i \hat\xi + h_{i+1} \frac{p \cdot \xi}{m}",
@@ -323,6 +323,24 @@ def test_the_deuteron_wave_functions(state):
         assert equal_time == pytest.approx(deuteron.curve(name, p).value, rel=1e-5)
         pole = on_shell[wave].value / (2 * pi * sqrt(mass) * a)
         assert pole == pytest.approx(deuteron.curve(f"{name}_on_shell", p).value, rel=1e-4)
+
+
+def test_the_threshold_and_the_poles(state):
+    printed(
+        "how-to/minkowski",
+        r"T = \sqrt{p^2 + (m + \mu)^2} - \frac M2, \qquad a = \sqrt{p^2 + m^2} \mp \frac M2",
+    )
+    pair, p = state("scalar:mu=0.5,binding=0.5"), 0.2
+    assert pair.thresholds(p) == pytest.approx([np.hypot(p, 1.5) - 0.75])
+    assert pair.poles(p) == pytest.approx(np.hypot(p, 1) + np.array([-0.75, 0.75]))
+
+
+def test_the_ranges_of_the_families():
+    for family in bsatlas.open().families():
+        keys = family.parameters
+        name = f"fermions:wave={keys['wave']}" if "wave" in keys else family.system
+        ranges = [f"{keys[f'{x}_min']:g} to {keys[f'{x}_max']:g}" for x in ("mu", "binding")]
+        printed("how-to/query", " | ".join([f"`{name}`", *ranges]))
 
 
 def harmonic(n, l, chi):
@@ -412,8 +430,8 @@ def test_the_gluon_gives_the_quark(state, model):
     """B(p²) = const + 4 ∫d⁴k/(2π)⁴ D(q²) σ_s(k²), by the gap equation. Compare two momenta."""
     printed(
         "systems/mesons",
-        r"$4\pi^2 D q^2 e^{-q^2/\omega^2} / \omega^6 + \mathcal U$ | 0.4 | 0.93312",
-        r"$8\pi^2 D e^{-q^2/\omega^2} / \omega^4 + \mathcal U$ | 0.5 | 1.024",
+        r"$4\pi^2 D q^2 e^{-q^2/\omega^2} / \omega^6 + \mathcal{U}$ | 0.4 | 0.93312",
+        r"$8\pi^2 D e^{-q^2/\omega^2} / \omega^4 + \mathcal{U}$ | 0.5 | 1.024",
         r"$4\pi^2 D q^2 e^{-q^2/\omega^2} / \omega^2$ | 0.5 | 16",
         r"{8\pi^2 \gamma_m (1 - e^{-q^2/4m_t^2})}{q^2 \ln[e^2 - 1 + (1 + q^2/\Lambda^2)^2]}",
     )
@@ -436,7 +454,7 @@ def test_the_flavours(model):
 def test_the_meson_amplitude_norm_and_decay_constant(state):
     printed("systems/mesons", r"3 Z_2 \int \frac{d^4k}{(2\pi)^4} \mathrm{Tr}[\Gamma \Psi(k)]")
     printed(
-        "conventions", r"\bar G(\mathbf k, k_4) = -\gamma_4 G^\dagger(\mathbf k, -k_4) \gamma_4"
+        "conventions", r"\bar G(\mathbf{k}, k_4) = -\gamma_4 G^\dagger(\mathbf{k}, -k_4) \gamma_4"
     )
     pion, (p, p4, weights) = state("pion:model=gaussian"), plane(40, 0.7)
     weights = weights * (np.hypot(p, p4) < 100)

@@ -44,7 +44,7 @@ def plane(order=8):
 
 
 def structures(wave, n, e):
-    """The Γ of docs/conventions.md at the directions n [..., 3], as [α, ..., 4, 4]."""
+    """The Γ of docs/systems/fermions.md at the directions n [..., 3], as [α, ..., 4, 4]."""
     j, one = int(wave[2]), ONE + 0 * slash(n)
     if j == 0:
         plain = [one, one @ G4, slash(n) @ G4, slash(n)]
