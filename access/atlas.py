@@ -21,6 +21,7 @@ from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems import (
     alias_of,
+    aliases,
     by_scaling,
     is_alias,
     is_built_in,
@@ -287,7 +288,7 @@ def scatter(name: str, /, **keys: object) -> Scattering:
 
 def _argument(spec: Spec) -> str:
     """For a command line. A kernel file's name means nothing without its store."""
-    return shlex.quote(title_of(replace(spec, short=None)))
+    return shlex.quote(aliases().get(spec) or title_of(replace(spec, short=None)))
 
 
 def _served(record: Record, make: bool = True) -> State:

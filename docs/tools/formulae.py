@@ -21,11 +21,12 @@ FONT = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.tt
 # A browser sets a bold or script letter only from its own character, which the converter gives
 # only if the letter is in braces.
 BARE_LETTER = re.compile(r"(\\math(?:bf|cal|bb|sf)) *(\w|\\[A-Za-z]+)")
-# Where the converter's MathML would look unlike TeX: slashes, bars, primes, capitals and functions.
+# Where the converter's MathML would look unlike TeX: slashes, bars, signs, capitals and functions.
 AS_IN_TEX = {
     r"<mo>&#x0002F;</mo>": '<mo lspace="0" rspace="0">/</mo>',
     r'<mo( stretchy="false")?>&#x0007C;</mo>': '<mo stretchy="false" lspace="0" rspace="0">|</mo>',
     r"<mi>&#x02032;</mi>": '<mo class="prime" lspace="0" rspace="0">′</mo>',
+    r"<mi>&#x000B1;</mi>": "<mo>&#x000B1;</mo>",
     r'<mo stretchy="true">&#x000AF;</mo>': '<mo stretchy="false">&#x000AF;</mo>',
     r"<mi>(&#x003(9[1-9A-F]|A[0-9]);)</mi>": r'<mi mathvariant="normal">\1</mi>',
     r"<mi>(ln|log|exp|sin|cos|tan|cot)</mi>": r'<mo lspace="0.17em" rspace="0.17em">\1</mo>',

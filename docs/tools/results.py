@@ -8,8 +8,8 @@ import numpy as np
 from blocks import DIGITS, number, paragraph, signed, table
 
 from bsatlas import Atlas, DomainError, Quantity, State
-from bsatlas.systems.meson.figures import MEASURED as QUARKONIA
 from bsatlas.tables.systems import alias_of
+from bsatlas.tables.systems.meson.measured import MASSES
 
 DEUTERONS = ("deuteron", "deuteron-fitted", "deuteron-np")
 MODELS = ("maris-tandy", "qin-chang", "gaussian")
@@ -132,33 +132,36 @@ def mesons(atlas: Atlas) -> Iterator[str]:
     named = [entry for entry in atlas.entries("meson") if alias_of(entry.spec)]
     named.sort(key=lambda entry: entry.observables["mass"].value)
     names, found = [alias_of(entry.spec) for entry in named], {}
-    for name, model in product(names, MODELS):
+    for name, model in product(names, (*MODELS, "flavoured")):
         with suppress(DomainError):
             found[name, model] = atlas.state(name, model=model)
 
+    models = [model for model in (*MODELS, "flavoured") if ("pion", model) in found]
+
     def across(name: str, observable: str) -> list[str]:
-        states = [found.get((name, model)) for model in MODELS]
+        states = [found.get((name, model)) for model in models]
         return [number(x.observables.get(observable)) if x else "" for x in states]
 
-    measured = QUARKONIA["charm"] | QUARKONIA["bottom"]
+    measured = {name: mass.value for name, mass in MASSES.items()}
     yield "## Mesons"
     yield paragraph("""Masses in GeV. A cell is empty where the edition does not hold the state. The
         measured masses are from the Particle Data Group's table for Monte Carlo programs, 2026.""")
     rows = [[f"`{name}`", *across(name, "mass"), str(measured.get(name, ""))] for name in names]
-    yield table(["State", *code(*MODELS), "Measured"], rows)
-    yield paragraph("""Of the heavy states, only the J/ψ and the Υ are fitted. The interaction is
+    yield table(["State", *code(*models), "Measured"], rows)
+    yield paragraph("""Outside `flavoured`, the only heavy states that are fitted are the J/ψ and
+        the Υ. The interaction is
         fitted to light mesons, and leaves the P waves and the radial excitations too low. The
         radial excitations of charmonium's P waves even lie nearer to the measured ground states
         than the calculated ground states do.""")
     yield "### Decay constants"
     yield "In GeV, in the convention that gives 131 MeV for the pion. Zeros are left out."
     rows = [[f"`{name}`", *across(name, "decay_constant")] for name in names]
-    yield table(["State", *code(*MODELS)], [row for row in rows if set(row[1:]) - {"", "0"}])
+    yield table(["State", *code(*models)], [row for row in rows if set(row[1:]) - {"", "0"}])
     yield "### Moments of the distribution amplitude"
     yield "They hold at [the regulator's scale](../methods/mesons.md#the-distribution-amplitude)."
     wanted = product(("pion", "kaon", "eta_c"), ("xi1", "xi2", "xi3", "xi4"))
     rows = [[*code(name, moment), *across(name, moment)] for name, moment in wanted]
-    yield table(["State", "Moment", *code(*MODELS)], [row for row in rows if row[2] != "0"])
+    yield table(["State", "Moment", *code(*models)], [row for row in rows if row[2] != "0"])
     yield from quarks(found)
     yield from published(found)
 

@@ -1,13 +1,16 @@
 """What a meson answers beyond any other state: its quarks."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bsatlas.lookup.arguments import choice, gives_nan, numbers
 from bsatlas.state import Outside, State
+from bsatlas.systems.meson import flavoured
 from bsatlas.tables.errors import DomainError
 from bsatlas.tables.named import Named
-from bsatlas.tables.record import Estimate
+from bsatlas.tables.record import Estimate, Quantity
 from bsatlas.tables.systems.meson import CONSTITUENTS
 from bsatlas.tables.systems.meson.cautions import has_mixed_scheme, mixture, sign_change
 from bsatlas.tables.systems.meson.quark import FARTHEST, Quark
@@ -51,6 +54,9 @@ class Meson(State):
         poles = np.array([quark.pole, quark.pole.conjugate()] if quark.pole.imag else [quark.pole])
         return Estimate(poles, np.full(len(poles), quark.pole_error), "GeV^2")
 
+    def measured(self) -> Mapping[str, Quantity]:
+        return flavoured.measured(self.record)
+
     def notes(self) -> list[str]:
         notes = ["Errors are numerical, not those of the rainbow-ladder truncation or the model."]
         if self.parameters["model"] != "gaussian" and not has_mixed_scheme(self.record):
@@ -60,7 +66,8 @@ class Meson(State):
         notes += sign_change(self.record)
         if (share := self.observables["share"].value) != 0.5:
             notes.append(f"The quark carries p + {share:g} P, the antiquark p - {1 - share:g} P.")
-        return list(dict.fromkeys(notes + mixture(self.record) + super().notes()))
+        notes += flavoured.notes(self.record) + mixture(self.record)
+        return list(dict.fromkeys(notes + super().notes()))
 
     def _quark(self, which: str) -> Quark:
         return Quark.from_grid(self.record.sections["quarks"][choice("which", which, CONSTITUENTS)])

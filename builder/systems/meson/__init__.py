@@ -19,7 +19,7 @@ from bsatlas.tables.algebra.dirac import doubled
 from bsatlas.tables.errors import InputError, SolverError
 from bsatlas.tables.record import Quantity, Section
 from bsatlas.tables.spec import Spec
-from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM
+from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM, has_equal_quarks
 from bsatlas.tables.systems.meson.channels import CHANNEL_WAVES, CHANNELS, partner
 
 REVISION = 2
@@ -36,7 +36,7 @@ WEAK_NORM = 0.7
 def solve(spec: Spec, settings: Settings) -> Solution:
     if settings.method != "hyperspherical":
         raise InputError(f"mesons are solved by the hyperspherical method, not {settings.method}")
-    rough = _located(spec)
+    rough = located(spec)
     system, found = rough.system, _converged(rough, settings, _is_goldstone(spec))
     named = dict(zip(CONSTITUENTS, system.flavours, strict=True))
 
@@ -63,14 +63,23 @@ def solve(spec: Spec, settings: Settings) -> Solution:
 
 
 def _is_goldstone(spec: Spec) -> bool:
-    massless = spec.number("m1") == spec.number("m2") == 0
+    massless = spec.number("m1") == 0 and has_equal_quarks(spec.parameters)
     return massless and (spec.parameters["channel"], spec.integer("level")) == ("pseudoscalar", 0)
 
 
-def _located(spec: Spec) -> Located:
+def _gluons(spec: Spec) -> tuple[Gluon, Gluon]:
+    """Those that dress the quark and the antiquark."""
     model, power = str(spec.parameters["model"]), int(spec.parameters.get("z2_power", 0))
-    gluon = Gluon(model, spec.number("omega"), spec.number("strength"), power)
-    flavours = Flavour(gluon, spec.number("m1")), Flavour(gluon, spec.number("m2"))
+    first = Gluon(model, spec.number("omega"), spec.number("strength"), power)
+    if "omega2" not in spec.parameters:
+        return first, first
+    return first, replace(first, omega=spec.number("omega2"), strength=spec.number("strength2"))
+
+
+def located(spec: Spec) -> Located:
+    """The state on a coarse mesh."""
+    first, second = _gluons(spec)
+    flavours = Flavour(first, spec.number("m1")), Flavour(second, spec.number("m2"))
     plain = CHANNELS[channel := str(spec.parameters["channel"])]
     basis = plain if flavours[0] == flavours[1] else doubled(plain)
     system = Quarkonium(basis, flavours, 0.5, mixes=partner(channel) is not None)
@@ -148,7 +157,7 @@ def _observables(spec: Spec, system: Quarkonium, found: Converged) -> dict[str, 
         f"{name}_mass": tabulate.estimate(flavour, lambda quark: quark.constituent_mass, "GeV")
         for name, flavour in zip(CONSTITUENTS, system.flavours, strict=True)
     }
-    chiral = replace(system.flavours[0], m=0.0)
+    chiral = replace(min(system.flavours, key=lambda flavour: flavour.m), m=0.0)
     return {
         **observables,
         "eigenvalue": Quantity(found.fine.eigenvalue, found.error),

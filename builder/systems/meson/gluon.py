@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -60,6 +60,7 @@ MODELS = {
     "maris-tandy": Model(_maris_tandy, renormalised=True),
     "qin-chang": Model(_qin_chang, renormalised=True),
     "gaussian": Model(_gaussian, renormalised=False),
+    "flavoured": Model(_qin_chang, renormalised=True),
 }
 
 
@@ -85,6 +86,13 @@ class Gluon:
     @property
     def renormalised(self) -> bool:
         return self.form.renormalised
+
+    def mean(self, other: "Gluon") -> "Gluon":
+        """The gluon between two quarks that each have their own, by geometric means of ω and D."""
+        if other == self:
+            return self
+        omega, strength = self.omega * other.omega, self.strength * other.strength
+        return replace(self, omega=math.sqrt(omega), strength=math.sqrt(strength))
 
     def __call__(self, q2: Array) -> Array:
         values = self.form.shape(q2, self.omega, self.strength)

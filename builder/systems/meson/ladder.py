@@ -69,7 +69,8 @@ class Quarkonium:
 
     @property
     def gluon(self) -> Gluon:
-        return self.flavours[0].gluon
+        """The one that the quarks exchange."""
+        return self.flavours[0].gluon.mean(self.flavours[1].gluon)
 
     def heights(self, mass: float) -> tuple[float, float]:
         """How far each quark's momentum lies from the real axis."""
@@ -91,7 +92,8 @@ class Quarkonium:
 
     def ladder_on(self, lines: tuple[Line, Line], mass: float) -> Ladder:
         gluon = self.gluon
-        strength = 4 / 3 * math.prod(real_quark(gluon, f.m, ORDER).coupling for f in self.flavours)
+        couplings = (real_quark(f.gluon, f.m, ORDER).coupling for f in self.flavours)
+        strength = 4 / 3 * math.prod(couplings)
         exchanges = (
             Exchange(strength, GluonPotential(gluon), quark_vector),
             Exchange(strength, GluonPotential(gluon, longitudinal=True), _longitudinal),

@@ -1,8 +1,7 @@
 """A dressed quark and antiquark, in the rainbow-ladder truncation."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -24,35 +23,26 @@ from bsatlas.tables.systems.meson.cautions import (
     negative_ground_state,
 )
 from bsatlas.tables.systems.meson.channels import CHANNELS, NAMED, factors, legs
+from bsatlas.tables.systems.meson.models import FLAVOURED, MODELS, has_one_gluon, with_usual
 from bsatlas.tables.systems.meson.quark import Quark
 from bsatlas.tables.systems.protocol import Field, System
 
 CONSTITUENTS = ("quark", "antiquark")
-
-
-@dataclass(frozen=True)
-class Usual:
-    """A model's usual parameters. The heavy masses put the J/ψ and Υ within 5 MeV of experiment."""
-
-    omega: float
-    strength: float
-    light: float
-    strange: float
-    charm: float
-    strongest: float
-    bottom: float = math.nan
-
-
-MODELS = {
-    "maris-tandy": Usual(0.4, 0.93312, 0.0037, 0.084, 0.828, strongest=10, bottom=3.709),
-    "qin-chang": Usual(0.5, 1.024, 0.0034, 0.082, 0.818, strongest=10, bottom=3.704),
-    "gaussian": Usual(0.5, 16.0, 0.005, 0.115, 1.11, strongest=1000, bottom=4.429),
-}
 FORMER_CHARM = {"maris-tandy": 0.84, "qin-chang": 0.83}
 """What `charm` stood for in release 0.1.0."""
 CHARMONIUM: Parameters = {"m1": "charm"}
 BOTTOMONIUM: Parameters = {"m1": "bottom"}
 _P_WAVES = {"chi_{}0": "scalar", "chi_{}1": "3p1", "h_{}": "1p1", "chi_{}2": "3p2"}
+_OPEN_FLAVOUR = {
+    "d_meson": ("charm", "light", "pseudoscalar"),
+    "d_star": ("charm", "light", "vector"),
+    "d_s": ("charm", "strange", "pseudoscalar"),
+    "d_s_star": ("charm", "strange", "vector"),
+    "b_meson": ("bottom", "light", "pseudoscalar"),
+    "b_star": ("bottom", "light", "vector"),
+    "b_s": ("bottom", "strange", "pseudoscalar"),
+    "b_c": ("bottom", "charm", "pseudoscalar"),
+}
 _SAMPLED_P2 = np.array([0, 0.1, 1, 10, 1e3, -0.1, 0.2 + 0.3j])
 
 
@@ -100,6 +90,8 @@ class Meson(System):
         Key("level", int, 0, limits=(0, 5)),
         Key("share", float, limits=(0.02, 0.98)),
         Key("z2_power", int, limits=(0, 2)),
+        Key("omega2", float, unit="GeV", limits=(0.2, 1.5)),
+        Key("strength2", float, limits=(1e-3, 1000)),
     )
     aliases: ClassVar[Mapping[str, Parameters]] = {
         "pion": {},
@@ -123,6 +115,10 @@ class Meson(System):
             for quark in ("charm", "bottom")
             for suffix, radial in (("", {}), ("_2p", {"level": 1}))
             for name, channel in _P_WAVES.items()
+        },
+        **{
+            name: {"model": FLAVOURED, "m1": heavy, "m2": light, "channel": channel}
+            for name, (heavy, light, channel) in _OPEN_FLAVOUR.items()
         },
     }
     alias_is_one_state = True
@@ -156,15 +152,8 @@ class Meson(System):
         return super().spec({**given, **masses})
 
     def complete(self, values: dict[str, Value]) -> dict[str, Value]:
-        usual = MODELS[str(values["model"])]
-        values = {"omega": usual.omega, "strength": usual.strength, "m1": usual.light, **values}
-        values.setdefault("m2", values["m1"])
-        if float(values["strength"]) > usual.strongest:
-            raise InputError(
-                f"strength must not exceed {usual.strongest:g} in the {values['model']} model, "
-                f"whose usual value is {usual.strength:g}; got {values['strength']:g}"
-            )
-        if values["m1"] == values["m2"] and values.get("share") == 0.5:
+        values = with_usual(values)
+        if has_equal_quarks(values) and values.get("share") == 0.5:
             del values["share"]
         if values.get("z2_power") == 1:
             raise InputError("z2_power must be 0, as the models are published, or 2; got 1")
@@ -207,7 +196,11 @@ class Meson(System):
 
 def is_symmetric(spec: Spec) -> bool:
     """Whether charge conjugation makes each component real, and even or odd in p4."""
-    return spec.number("m1") == spec.number("m2") and "share" not in spec.parameters
+    return has_equal_quarks(spec.parameters) and "share" not in spec.parameters
+
+
+def has_equal_quarks(values: Parameters) -> bool:
+    return values["m1"] == values["m2"] and has_one_gluon(values)
 
 
 def _dressed_pair(record: Record, p: Array, p4: Array) -> tuple[Array, Array]:

@@ -13,7 +13,6 @@ from bsatlas.cli import main
 from bsatlas.state import state_of
 from bsatlas.tables.algebra.dirac import AXES, GAMMA, GAMMA5, ONE, slash
 from bsatlas.tables.systems import parse
-from bsatlas.tables.systems.meson import MODELS
 from bsatlas.tables.systems.meson.channels import CHANNELS
 
 # Qin, Chang, Liu, Roberts and Wilson, PRC 84, 042202, Table I. Its f is smaller by √2.
@@ -32,6 +31,7 @@ PUBLISHED = {
     "maris-tandy": "0.50 0.138 0.093 0.496 0.11 0.74 0.15 1.07 0.67",
     "qin-chang": "0.52 0.134 0.093 0.495 0.11 0.74 0.15 1.08 0.65",
 }
+SHIPPED_MODELS = ("maris-tandy", "qin-chang", "gaussian")
 KUBRAK = {"omega": 0.6223, "strength": 0.5998, "m1": 0.87}
 EARLIER = Path(__file__).parents[2] / "fixtures/releases/0.1.0/store"
 
@@ -63,7 +63,7 @@ def test_published_charmonia(atlas, name, mass):
     assert atlas.state(name, **KUBRAK).observables["mass"].value == pytest.approx(mass, rel=0.03)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", SHIPPED_MODELS)
 def test_charm_is_fitted_to_the_jpsi(atlas, model):
     assert atlas.state("jpsi", model=model).observables["mass"].value == pytest.approx(
         3.0969, abs=0.005
@@ -192,7 +192,7 @@ def test_a_pion_with_a_negative_second_moment_is_solved_with_a_warning():
         assert bsatlas.solve("pion:model=gaussian,strength=500").observables["xi2"].value < 0
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", SHIPPED_MODELS)
 def test_moments_narrow_with_the_quarks_mass(atlas, model):
     """The asymptotic 6x(1 − x) has 1/5 and 3/35. A light quark takes the smaller fraction."""
     pion, kaon, eta_c = (atlas.state(n, model=model).observables for n in ("pion", "kaon", "eta_c"))
@@ -202,7 +202,7 @@ def test_moments_narrow_with_the_quarks_mass(atlas, model):
     assert kaon["xi1"].value < kaon["xi3"].value < pion["xi1"].value == 0
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", SHIPPED_MODELS)
 @pytest.mark.parametrize("name", ["pion", "kaon", "eta_c", "eta_c_2s"])
 def test_axial_ward_identity_holds_within_the_errors(atlas, model, name):
     state = atlas.state(name, model=model)
