@@ -96,7 +96,7 @@ def with_parameters(command: Command, parameters: list[Parameter]) -> Command:
 def with_groups(command: Command) -> Command:
     """A parameter whose type is a dataclass stands for an option for each of its fields."""
     own = signature(command).parameters
-    groups = {name: x.annotation for name, x in own.items() if is_dataclass(x.annotation)}
+    groups: dict[str, Any] = {k: x.annotation for k, x in own.items() if is_dataclass(x.annotation)}
 
     @wraps(command)
     def flat(**given: Any) -> None:

@@ -64,7 +64,7 @@ class Drawing:
 
     def options(self) -> dict[str, Any]:
         """Those that were given, as `plots.picture` names them."""
-        given = asdict(self) | {"precise": self.precise or None}
+        given: dict[str, Any] = asdict(self) | {"precise": self.precise or None}
         for name in (name for name in ("p", "p4", "p0", "x", "k") if given[name] is not None):
             given[name] = read_values(name, given[name], complex_too=name == "p0")
         return {_IN_PYTHON.get(name, name): x for name, x in given.items() if x is not None}

@@ -123,7 +123,7 @@ def agreeing(found: Sequence[Column], unit: str, read: Callable[[Column], Array]
 def argument_unit(axes: Axes, x: Column) -> tuple[str, float]:
     """The unit to read a column in, and the power that then gives the argument."""
     power = POWERS.get(_argument_name(axes.argument), ((), 1))[1]
-    units = {1: axes.argument_unit, 2: axes.argument_unit.removesuffix("^2")}
+    units = {1.0: axes.argument_unit, 2.0: axes.argument_unit.removesuffix("^2")}
     unit = units.get(power, f"{axes.argument_unit}^2")
     named = axes.power(x.name)
     if named == power or (named is None and x.unit and convertible(x.unit, unit)):

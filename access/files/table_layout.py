@@ -250,10 +250,8 @@ def _placed(named: Sequence[str], filled: Sequence[int]) -> list[str] | None:
         # A header may read `A ± err`.
         for _ in range(2 * (count - 1)):
             error = read_heading("".join(left[:1]).strip())
-            named = _ERROR_HEADING.fullmatch(
-                bare_name(error.name).replace(bare_name(value.name), "")
-            )
-            if named and error.unit in (None, value.unit):
+            rest = bare_name(error.name).replace(bare_name(value.name), "")
+            if _ERROR_HEADING.fullmatch(rest) and error.unit in (None, value.unit):
                 left.pop(0)
     return None if left else placed
 

@@ -100,7 +100,7 @@ def _fixed_patches(mesh: Mesh) -> list[FixedPatches]:
 
 
 def _decayed(boson: Boson, kernel: Array, summed: Array) -> Array:
-    """[momentum, part, energy, α] from folded sources [β, energy, (decay node, coefficient in k)]."""
+    """[momentum, part, energy, α] from folded sources [β, energy, (node, coefficient in k)]."""
     size, energies, width = summed.shape
     out = np.zeros((size, kernel.shape[1], energies))
     for (alpha, beta), weights in zip(np.argwhere(boson.couplings), kernel, strict=True):
