@@ -17,6 +17,7 @@ from bsatlas.tables.errors import StoreError, warn
 from bsatlas.tables.record import Record
 from bsatlas.tables.sections.kind import SectionKind
 from bsatlas.tables.spec import Spec
+from bsatlas.tables.stages import heard_by
 from bsatlas.tables.store import Store
 from bsatlas.tables.store.grids import Folder
 from bsatlas.tables.store.rows import identity, record_key
@@ -57,7 +58,6 @@ class Cache:
     def make(self, record: Record, kind: SectionKind) -> Record:
         """Compute and keep what `read` did not find. Only one process at a time does, per state."""
         from bsatlas.builder import records
-        from bsatlas.builder.stages import heard_by
         from bsatlas.report.progress import Bar
 
         spec, failures = record.spec, list[Exception]()

@@ -2,8 +2,17 @@
 
 from collections.abc import Mapping
 from pkgutil import resolve_name
+from typing import NamedTuple
 
-from bsatlas.builder.sections.lattice import Sample, Solver, check_places, node_counts, survey
+from bsatlas.builder.numerics.refinement import refined
+from bsatlas.builder.sections.lattice import (
+    Lattice,
+    Sample,
+    Solver,
+    check_places,
+    node_counts,
+    survey,
+)
 from bsatlas.builder.sections.minkowski.family import minkowski, timelike
 from bsatlas.builder.sections.vertex import coupling_and_vertex
 from bsatlas.tables.errors import SolverError
@@ -18,6 +27,18 @@ COUPLING_TOLERANCE = 1e-6
 VERTEX_TOLERANCE = 1e-5
 DENSITIES = (1.0, 1.35, 1.8)
 """The lattices that are tried in turn, relative to the usual number of nodes on a side."""
+
+
+class _Attempt(NamedTuple):
+    density: float
+    lattice: Lattice
+    checks: list[Sample]
+    coupling: Section
+    vertex: Section
+    errors: tuple[float, float]
+
+    def is_good(self) -> bool:
+        return self.errors[0] <= COUPLING_TOLERANCE and self.errors[1] <= VERTEX_TOLERANCE
 
 
 def family_sections(
@@ -43,25 +64,27 @@ def family_sections(
 
 def _vertex_sections(spec: Spec, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     region = Region.of(spec)
-    for density in DENSITIES:
-        counts = node_counts(region, density)
-        lattice, checks = survey(region, counts, solve)
-        coupling, vertex, errors = coupling_and_vertex(lattice, checks)
-        if errors[0] <= COUPLING_TOLERANCE and errors[1] <= VERTEX_TOLERANCE:
-            break
-    else:
-        raise SolverError(
-            f"no convergence: {spec} is not smooth enough to interpolate (the coupling errs by "
-            f"{errors[0]:.0e} and the vertex by {errors[1]:.0e}), as happens where levels cross; "
-            "declare it in smaller pieces"
+
+    def attempt(density: float) -> _Attempt:
+        lattice, checks = survey(region, node_counts(region, density), solve)
+        return _Attempt(density, lattice, checks, *coupling_and_vertex(lattice, checks))
+
+    def flaw(last: _Attempt) -> str:
+        return (
+            f"{spec} is not smooth enough to interpolate (the coupling errs by "
+            f"{last.errors[0]:.0e} and the vertex by {last.errors[1]:.0e}), as happens where "
+            "levels cross; declare it in smaller pieces"
         )
+
+    found = refined(map(attempt, DENSITIES), _Attempt.is_good, flaw)
+    density, lattice, checks, coupling, vertex, errors = found
     sections = {"coupling": coupling, "vertex": vertex, "timelike": timelike(lattice, checks)}
     # The continuation is dear, and is not asked to be as exact, so it gets fewer nodes.
     excitation = int(region.fixed.get("l", 0)) + int(region.fixed["level"])
     sparse = node_counts(region.continued, min(0.7 + 0.05 * excitation, 1) * density)
     sections |= minkowski(*survey(region.continued, sparse, solve), check_places(sparse))
     return sections, {
-        "nodes": "{} x {}".format(*counts),
+        "nodes": "{} x {}".format(*node_counts(region, density)),
         "check_points": str(len(checks)),
         "eigenvalue_error": f"{errors[0]:.1e}",
         "vertex_error": f"{errors[1]:.1e}",

@@ -1,6 +1,5 @@
 """From a name to a record: the builder's front door."""
 
-import math
 import platform
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -12,21 +11,20 @@ from pkgutil import resolve_name
 from typing import TypeVar
 
 from bsatlas.builder.engine.convergence import Converged
-from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.families import family_sections
 from bsatlas.builder.revisions import revision, solver_of
+from bsatlas.builder.sections.features import features
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
-from bsatlas.builder.stages import stage
-from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.record import PHASES, Deferred, Extended, Quantity, Record, Section
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
-from bsatlas.tables.sections.kind import Feature, Made, SectionKind
+from bsatlas.tables.sections.kind import Made, SectionKind
 from bsatlas.tables.sections.nakanishi import stored_sums
 from bsatlas.tables.sections.spectral import CUT
 from bsatlas.tables.sections.vertex import VertexTable
 from bsatlas.tables.spec import Spec
+from bsatlas.tables.stages import stage
 from bsatlas.tables.systems import by_scaling, in_own_units, system_named
 
 T = TypeVar("T")
@@ -210,17 +208,7 @@ def _section(name: str, make: Callable[[], Section]) -> Section:
 
 
 def _features(found: Converged) -> str:
-    ladder = found.fine.ladder
-    potentials = [term.potential for term in ladder.exchanges if term.strength]
-    poles = [each for each in potentials if isinstance(each, Yukawa)]
-    has = {
-        Feature.DRESSED: not isinstance(ladder.propagator, FreePair | UnequalPair),
-        Feature.UNEQUAL: isinstance(ladder.propagator, UnequalPair),
-        Feature.MASSLESS: any(each.mu == 0 for each in poles),
-        Feature.DIPOLE: any(each.power > 1 and math.isfinite(each.cutoff) for each in poles),
-        Feature.NOT_YUKAWA: len(poles) < len(potentials),
-    }
-    return ", ".join(feature for feature in has if has[feature]) or "none"
+    return ", ".join(features(found.fine.ladder)) or "none"
 
 
 def _provenance(spec: Spec, settings: Settings) -> dict[str, str]:
@@ -243,16 +231,16 @@ def _family(spec: Spec, settings: Settings, earlier: Record | None = None) -> Re
     # The family's tolerances are its own, and a looser solve could not meet them.
     settings = replace(settings, tol=min(settings.tolerance, Settings().tolerance))
     start = earlier or Record(spec, {}, {}, provenance=_provenance(spec, settings))
-    points, features = count(1), {}
+    points, shown = count(1), {}
 
     def at_point(at: Spec) -> Converged:
         with stage(f"solving, point {next(points)}"):
             found = solution(at, settings).converged
-        features["features"] = _features(found)
+        shown["features"] = _features(found)
         return found
 
     sections, told = family_sections(spec, at_point, start.sections)
-    return replace(start, sections=sections, provenance={**start.provenance, **told, **features})
+    return replace(start, sections=sections, provenance={**start.provenance, **told, **shown})
 
 
 def _norm_mismatch(found: Solution) -> float:

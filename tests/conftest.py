@@ -1,4 +1,5 @@
 import os
+from uuid import uuid4
 
 import pytest
 from hypothesis import settings
@@ -35,3 +36,9 @@ def own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("BSATLAS_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def empty_cache(own_cache, monkeypatch):
+    """What one test has made on demand is not there for the next."""
+    monkeypatch.setenv("BSATLAS_CACHE", os.path.join(os.environ["BSATLAS_CACHE"], uuid4().hex))

@@ -106,7 +106,7 @@ class Evaluator:
     def _loaded(self, basis: str, kind: int) -> reader.Lookup | None:
         """None if the record lacks a section, or the reader cannot follow its system."""
         needed = {MINKOWSKI: reader.CONTINUED, CUT: reader.FEYNMAN}
-        if any(kind & bit and not each.is_in(self.record) for each, bit in needed.items()):
+        if not all(each.is_held(self.record) for each, bit in needed.items() if kind & bit):
             return None
         amplitude = bool(kind & reader.AMPLITUDE)
         unit = self.system.amplitude_unit if amplitude else self.table.unit

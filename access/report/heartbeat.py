@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from threading import Event, Thread
 from time import monotonic, process_time
 
-from bsatlas.builder.stages import heard_by
+from bsatlas.tables.stages import heard_by
 
 FIRST_SILENCE, LATER_SILENCE = 2.0, 5.0
 """In seconds of computing. Waiting for input, or for a pager to read the output, does not count."""

@@ -5,7 +5,7 @@ thus measures the coarser solution's error, and bounds that of the finer one, wh
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
@@ -16,14 +16,14 @@ import numpy as np
 from bsatlas.builder.engine.bound import BoundState, Discretisation, Level, Tuning
 from bsatlas.builder.engine.ladder import Ladder
 from bsatlas.builder.engine.operator import Operator
-from bsatlas.builder.stages import step
+from bsatlas.builder.numerics.refinement import refined
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.expansion import Expansion
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.sections.vertex import VertexTable
+from bsatlas.tables.stages import step
 
 NORM_ERROR = 1e-8
 """The relative error that the finite difference in the norm leaves."""
@@ -143,12 +143,28 @@ def refine(ladder: Ladder, level: Level, tuning: Tuning | None, method: Method) 
     that it reached.
     """
     tol = level.settings.tolerance
-    discretise = method.first(ladder, level)
+
+    def is_good(found: Converged) -> bool:
+        rounding = 3 * (found.fine.rounding + found.coarse.rounding)
+        return found.error <= tol and found.vertex_error <= method.vertex_tolerance(tol) + rounding
+
+    def flaw(found: Converged) -> str | None:
+        cause = f"the eigenvalue's error is {found.error:.1e}, above tol={tol:g}; pass a larger tol"
+        return None if found.error <= tol else cause
+
+    return refined(_attempts(ladder, level, tuning, method), is_good, flaw)
+
+
+def _attempts(
+    ladder: Ladder, level: Level, tuning: Tuning | None, method: Method
+) -> Iterator[Converged]:
+    """The state on each mesh from the second on. Each solution starts from the one before."""
+    discretise: Callable[[Ladder], Discretisation] | None = method.first(ladder, level)
     previous: BoundState | None = None
-    result: Converged | None = None
     near: Expansion | None = None
-    for number in count(1):
-        step(f"mesh {number}" + (f", eigenvalue to {result.error:.0e} so far" if result else ""))
+    meshes, reached = count(1), ""
+    while discretise:
+        step(f"mesh {next(meshes)}{reached}")
         operator = discretise(ladder)
         pair = level.find(operator, None if near is None else operator.vector(near))
         level.require_physical(pair)
@@ -159,23 +175,12 @@ def refine(ladder: Ladder, level: Level, tuning: Tuning | None, method: Method) 
         if previous:
             error = abs(eigenvalue / previous.eigenvalue - 1) + 100 * level.precision
             error += abs(state.eigenvalue - 1) if tuning else _rounding_of_mass(state)
-            error += _truncation(state) if isinstance(operator, Operator) else 0
-            result = Converged(state, previous, level, error, discretise)
-            wanted = method.vertex_tolerance(tol) + 3 * (state.rounding + previous.rounding)
-            if error <= tol and result.vertex_error <= wanted:
-                return result
+            error += _truncation(operator, pair.vector) if isinstance(operator, Operator) else 0
+            yield Converged(state, previous, level, error, discretise)
+            reached = f", eigenvalue to {error:.0e} so far"
         previous, ladder, near = state, state.ladder, operator.expansion(pair.subspace)
         del operator
-        if (finer := method.following(state)) is None:
-            break
-        discretise = finer
-    if result and result.error <= tol:
-        return result
-    reached = f"{result.error:.1e}" if result else "no estimate"
-    raise SolverError(
-        f"no convergence: on the finest mesh allowed, the eigenvalue's error is {reached}, "
-        f"above tol={tol:g}; pass a larger tol"
-    )
+        discretise = method.following(state)
 
 
 def _rounding_of_mass(state: BoundState) -> float:
@@ -183,12 +188,10 @@ def _rounding_of_mass(state: BoundState) -> float:
     return abs(state.slope) * state.ladder.mass * math.ulp(state.ladder.mass)
 
 
-def _truncation(state: BoundState) -> float:
+def _truncation(operator: Operator, vector: Array) -> float:
     """What the omitted harmonics may add to the eigenvalue, though two meshes agree by chance.
 
-    It is of first order in them, until they resolve the propagators' peak in χ.
+    They are taken to be as many as those kept, and each to add as much as the last one does.
     """
-    sizes = np.abs(state.vertex.values).max(axis=(0, 2))
-    return (
-        2 * float(sizes[-1] / sizes.max()) * math.exp(-2 * len(sizes) * state.ladder.scales.width)
-    )
+    parts = (vector * operator.dual(vector)).reshape(operator.shape)
+    return operator.shape[1] * float(np.abs(parts[:, -1]).sum() / abs(parts.sum()))

@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 
 from bsatlas.builder import records, revisions
 from bsatlas.builder.settings import Settings
-from bsatlas.builder.stages import Listener, heard_by, stage
 from bsatlas.tables.errors import AtlasError
 from bsatlas.tables.record import Record
 from bsatlas.tables.spec import Spec
+from bsatlas.tables.stages import Listener, heard_by, stage
 from bsatlas.tables.store.rows import Parcel, pack, record_key, unpack
 from bsatlas.tables.systems import wing_of
 

@@ -5,19 +5,20 @@ the coarser result's error, and bounds that of the finer one, which is served.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from bsatlas.builder.engine.ladder import Ladder
 from bsatlas.builder.engine.mesh import Resolution
+from bsatlas.builder.numerics.refinement import refined
 from bsatlas.builder.scattering.equation import Equation
 from bsatlas.builder.scattering.mesh import Masses, Mesh
 from bsatlas.builder.scattering.phases import Phases, sampled_momenta
 from bsatlas.builder.scattering.propagation import states_at_rest
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import SolverError, warn
+from bsatlas.tables.errors import warn
 from bsatlas.tables.record import Quantity
 
 LENGTH_NOISE = 1e-8
@@ -113,22 +114,31 @@ def refine(
 
     At the last step, a wave that falls short is served with a warning and the error it reached.
     """
-    last, found, left = phases(ladders, steps[0]), dict[str, Settled](), dict(ladders)
-    for step in steps[1:]:
-        finer = phases(left, step)
-        found |= {name: Settled(fine, last[name]) for name, fine in finer.items()}
-        last, left = finer, {name: left[name] for name in left if not found[name].meets(goal)}
-        if not left:
-            break
-    for name in left:
-        reached = f"{math.degrees(2 * found[name].angle_error()):.2g} deg"
-        if found[name].angle_error() > WORST:
-            raise SolverError(
-                f"no convergence: on the finest mesh the {name} phase shift is uncertain by "
-                f"{reached}; its states are too many, too narrow or too close to threshold"
-            )
+
+    def short(found: Mapping[str, Settled]) -> dict[str, float]:
+        return {name: x.angle_error() for name, x in found.items() if not x.meets(goal)}
+
+    def attempts() -> Iterator[dict[str, Settled]]:
+        last, found, left = phases(ladders, steps[0]), dict[str, Settled](), dict(ladders)
+        for step in steps[1:]:
+            finer = phases(left, step)
+            found |= {name: Settled(fine, last[name]) for name, fine in finer.items()}
+            yield found
+            last, left = finer, {name: ladders[name] for name in short(found)}
+
+    def flaw(found: Mapping[str, Settled]) -> str | None:
+        name, error = max(short(found).items(), key=lambda item: item[1])
+        cause = (
+            f"the {name} phase shift is uncertain by {math.degrees(2 * error):.2g} deg; its "
+            "states are too many, too narrow or too close to threshold"
+        )
+        return cause if error > WORST else None
+
+    found = refined(attempts(), lambda found: not short(found), flaw)
+    for name, error in short(found).items():
         warn(
             f"the {name} wave did not reach the tolerance, as happens at a narrow resonance or "
-            f"where a or r diverges: see its errors, up to {reached} on the phase shift"
+            f"where a or r diverges: see its errors, up to {math.degrees(2 * error):.2g} deg on "
+            "the phase shift"
         )
     return found

@@ -10,7 +10,7 @@ from pathlib import Path
 import api
 import interfaces
 import measurements
-import offers
+import offered
 import results
 
 import bsatlas
@@ -29,7 +29,7 @@ def pages(data: Path | None = None) -> dict[str, str]:
             compared = [present[present.index(measurements.HEADING) :].strip()]
         blocks = {
             "results.md": [*results.page(atlas), *compared],
-            "offers.md": offers.page(atlas),
+            "offers.md": offered.page(atlas),
             "api.md": api.page(),
             "commands.md": interfaces.commands(),
             "routes.md": interfaces.routes(atlas),

@@ -111,4 +111,4 @@ class Family:
             return 0.0
         change = abs(kappa(binding.value + binding.error) / kappa(binding.value) - 1)
         # The scalar vertex depends on M² alone, but those of fermions have parts odd in M.
-        return 2 * change + (binding.error if "exchange" in self.region.fixed else 0)
+        return 2 * change + (binding.error if self.region.has_fermions else 0)

@@ -48,6 +48,10 @@ class Region:
         )
 
     @property
+    def has_fermions(self) -> bool:
+        return self.system != "scalar"
+
+    @property
     def continued(self) -> "Region":
         """The same, for Minkowski tables: just past M = 0 the two thresholds in p0 cross."""
         return replace(self, beyond=2.05 * M)

@@ -28,6 +28,7 @@ class Feature(StrEnum):
     UNEQUAL = "unequal masses"
     MASSLESS = "massless exchange"
     DIPOLE = "dipole form factor"
+    CANCELLING = "cutoff near the exchanged mass"
     NOT_YUKAWA = "kernel of another shape"
 
 
@@ -135,6 +136,10 @@ class SectionKind:
 
     def is_in(self, record: Record) -> bool:
         return bool(self.sections) and self.sections[0] in record.sections
+
+    def is_held(self, record: Record) -> bool:
+        """Whether the record has it, and not the cause of a failure in its place."""
+        return self.is_in(record) and not is_refusal(record.sections[self.sections[0]])
 
     def curve_names(self, record: Record) -> Sequence[str]:
         return self.curves

@@ -90,7 +90,7 @@ class LightFrontLayout:
         cls, point: "Point", counts: tuple[int, int, int] | None = None
     ) -> "LightFrontLayout":
         pair = Pair(1.0, 1.0, 2.0 - point.binding)
-        return cls.of(pair, "exchange" in point.region.fixed, point.mu, counts)
+        return cls.of(pair, point.region.has_fermions, point.mu, counts)
 
     @property
     def emphasis(self) -> Array:

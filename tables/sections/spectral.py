@@ -257,6 +257,8 @@ class CutKind(SectionKind):
         Feature.NOT_YUKAWA: "only a sum of Yukawa terms has a spectral function; use p4",
         Feature.MASSLESS: "the cut of a massless exchange starts on the pole" + _BELOW,
         Feature.DIPOLE: "the cut of a dipole form factor is too singular to be resolved" + _BELOW,
+        Feature.CANCELLING: "a cutoff between 0.79 and 1.33 times the boson's mass has a cut that "
+        "cancels the boson's, and leaves no digit" + _BELOW,
     }
 
     def scaled(self, name: str, section: Section, factor: float) -> Section:

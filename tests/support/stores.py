@@ -16,11 +16,11 @@ from threadpoolctl import threadpool_info
 from bsatlas.builder.pipeline import run
 from bsatlas.builder.pipeline.recipe import Recipe
 from bsatlas.builder.settings import Settings
-from bsatlas.builder.stages import stage
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.record import Grid, Quantity, Record
+from bsatlas.tables.stages import stage
 from bsatlas.tables.store.store_location import locate
 from bsatlas.tables.systems import parse
 

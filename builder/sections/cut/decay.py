@@ -16,13 +16,10 @@ from bsatlas.builder.numerics.splines import Splines
 from bsatlas.builder.sections.minkowski.integral import angular_matrices
 from bsatlas.tables.algebra.dirac import Basis
 from bsatlas.tables.arrays import Array, Mask
-from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.panels import gauss_between
 
 STEP = 1e-4
 """Of the derivative by the boson's energy, in which the kernel is a polynomial."""
-MOST_CANCELLATION = 10
-"""How many times the kernel at q = 0 the moduli of its poles' terms may add up to."""
 
 Strengths = Mapping[Structure, float]
 
@@ -102,19 +99,11 @@ class Boson:
 
 
 def bosons(state: BoundState, m: float) -> list[Boson]:
-    """By rising mass. `SolverError` if they cancel, since each one's share has its own error."""
+    """By rising mass."""
     found: dict[float, list[Counter[Structure]]] = defaultdict(lambda: [Counter(), Counter()])
-    whole = parts = 0.0
     for term in (term for term in state.ladder.exchanges if term.strength):
         assert isinstance(term.potential, Yukawa)
-        whole += abs(term.strength) * term.potential(np.zeros(1)).item()
         for pole in term.potential.poles:
-            parts += abs(term.strength * pole.residue) / pole.mass ** (2 * pole.order)
             strength = term.strength * pole.residue / state.eigenvalue
             found[pole.mass][pole.order - 1].update({term.structure: strength})
-    if parts > MOST_CANCELLATION * whole:
-        raise SolverError(
-            "the cutoff is so close to the boson's mass that their cuts cancel, and leave no "
-            "digit; it must be below 0.79 or above 1.33 times that mass"
-        )
     return [Boson(state.ladder.basis, m, mu, *found[mu]) for mu in sorted(found)]

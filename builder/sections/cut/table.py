@@ -1,5 +1,6 @@
 """Tabulate the spectral function, and measure its error against a coarser solution."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations_with_replacement
 
@@ -9,6 +10,7 @@ from scipy.ndimage import maximum_filter
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.exchanges import Yukawa
+from bsatlas.builder.numerics.refinement import refined
 from bsatlas.builder.numerics.spacing import spaced
 from bsatlas.builder.sections.cut.decay import bosons
 from bsatlas.builder.sections.cut.equation import Subtracted, solve
@@ -80,17 +82,18 @@ def spectral_table(found: Converged, factor: float = 1.0) -> SpectralTable:
     """The finer of two solutions that differ in every respect. `factor` multiplies their steps."""
     state, size = found.fine, len(found.fine.vertex.components)
     effort = EFFORTS[min((most for most in EFFORTS if most >= size), default=max(EFFORTS))]
-    effort = effort.scaled(factor)
-    # With spin, keeping the poles apart changes the vertex at first order, so it must be varied.
-    coarse, _ = tabulate(found.coarse, effort.scaled(COARSER), LIGHTEST_MASS * (1 + 2 * (size > 1)))
-    for _ in range(1 + FURTHER_STEPS * (size == 1)):
-        fine, residual = tabulate(state, effort)
-        floor = 1e-6 + 10 * (found.vertex_error + found.error) + residual
-        table, worst = _measured(state, fine, coarse, floor)
-        if worst <= WANTED:
-            break
-        coarse, effort = fine, effort.scaled(1 / COARSER)
-    return _rounded(table)
+
+    def attempts(effort: Effort) -> Iterator[tuple[SpectralTable, float]]:
+        # With spin, keeping the poles apart changes the vertex at first order, so it is varied.
+        apart = LIGHTEST_MASS * (1 + 2 * (size > 1))
+        coarse, _ = tabulate(found.coarse, effort.scaled(COARSER), apart)
+        for _ in range(1 + FURTHER_STEPS * (size == 1)):
+            fine, residual = tabulate(state, effort)
+            floor = 1e-6 + 10 * (found.vertex_error + found.error) + residual
+            yield _measured(state, fine, coarse, floor)
+            coarse, effort = fine, effort.scaled(1 / COARSER)
+
+    return _rounded(refined(attempts(effort.scaled(factor)), lambda x: x[1] <= WANTED)[0])
 
 
 def tabulate(

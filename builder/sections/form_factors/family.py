@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bsatlas.builder.numerics.refinement import refined
 from bsatlas.builder.sections.form_factors import scalar
 from bsatlas.builder.sections.lattice import (
     SAFETY,
@@ -28,15 +29,10 @@ RESOLUTION = 3e-8
 
 def make(region: Region, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     """The section, and its provenance."""
-    for density in DENSITIES:
-        along_mu, along_binding = (math.ceil(density * (2.6 + 2.2 * span)) for span in region.spans)
-        section, error = _interpolated(region, (along_mu, along_binding), solve)
-        if error <= TOLERANCE:
-            break
-    told = {
-        "form_factor_nodes": f"{along_mu} x {along_binding}",
-        "form_factor_error": f"{error:.1e}",
-    }
+    sizes = ([math.ceil(x * (2.6 + 2.2 * span)) for span in region.spans] for x in DENSITIES)
+    attempts = (((x, y), *_interpolated(region, (x, y), solve)) for x, y in sizes)
+    counts, section, error = refined(attempts, lambda made: made[2] <= TOLERANCE)
+    told = {"form_factor_nodes": "{} x {}".format(*counts), "form_factor_error": f"{error:.1e}"}
     return {SECTION: section}, told
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bsatlas.builder.numerics.refinement import refined
 from bsatlas.builder.sections.lattice import (
     SAFETY,
     Sample,
@@ -71,11 +72,9 @@ class _Node:
 
 def make(region: Region, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     """The sections, and their provenance."""
-    for density in DENSITIES:
-        counts = _counts(region, density)
-        sections, error = _interpolated(region, counts, solve)
-        if error <= TOLERANCE["exchange" in region.fixed]:
-            break
+    sizes, wanted = (_counts(region, x) for x in DENSITIES), TOLERANCE[region.has_fermions]
+    attempts = ((counts, *_interpolated(region, counts, solve)) for counts in sizes)
+    counts, sections, error = refined(attempts, lambda made: made[2] <= wanted)
     measured = {"light_front_nodes": "{} x {}".format(*counts), "light_front_error": f"{error:.1e}"}
     return sections, measured
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from bsatlas.builder.engine.convergence import Converged, panel_samples
+from bsatlas.builder.numerics.refinement import refined
 from bsatlas.builder.sections.light_front.equation import Weights, pair_of, weights_of
 from bsatlas.builder.sections.light_front.mesh import Resolution
 from bsatlas.tables.arrays import Array
@@ -63,6 +65,10 @@ class LightFront:
         least = errors[:, :-1].reshape(len(errors), -1, CELLS, layout.counts[1]).min(axis=2)
         step = least.repeat(ORDER, axis=1).repeat(ORDER, axis=2) / 128
         return LightFrontTable(layout, rounded(values, step), errors)
+
+    @cached_property
+    def error(self) -> float:
+        return relative_error(self.table)
 
     def errors_of(self, layout: LightFrontLayout, values: Array, safety: float = SAFETY) -> Array:
         """The errors of a table that has these values. `safety` multiplies what it misses."""
@@ -131,13 +137,14 @@ def light_front(found: Converged) -> LightFront:
     """Refine to the tolerance, or as far as the meshes go. `SolverError` if that is of no use."""
     if found.fine.norm_sign < 0:
         raise SolverError("it is a ghost, whose norm is no sum of probabilities")
-    for result in _refinements(found):
-        error = relative_error(result.table)
-        if error <= TOLERANCE[result.layout.fermions] + 3 * result.inherited:
-            break
-    if not error <= USELESS:
-        raise SolverError(f"on the finest mesh allowed, its error is {error:.1e} of the peak")
-    return result
+
+    def is_good(front: LightFront) -> bool:
+        return front.error <= TOLERANCE[front.layout.fermions] + 3 * front.inherited
+
+    def flaw(front: LightFront) -> str | None:
+        return None if front.error <= USELESS else f"its error is {front.error:.1e} of the peak"
+
+    return refined(_refinements(found), is_good, flaw)
 
 
 def _refinements(found: Converged) -> Iterator[LightFront]:
@@ -145,8 +152,5 @@ def _refinements(found: Converged) -> Iterator[LightFront]:
     if found.fine.ladder.mass != found.coarse.ladder.mass:
         pair = layout.pair
         inherited += 2 * found.mass_error * pair.mass / pair.kappa**2
-    coarse = weights_of(found.fine, RESOLUTIONS[0])
-    for resolution in RESOLUTIONS[1:]:
-        fine = weights_of(found.fine, resolution)
-        yield LightFront(layout, fine, coarse, inherited)
-        coarse = fine
+    weights = (weights_of(found.fine, resolution) for resolution in RESOLUTIONS)
+    return (LightFront(layout, fine, coarse, inherited) for coarse, fine in pairwise(weights))

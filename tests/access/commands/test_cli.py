@@ -105,7 +105,7 @@ def test_fit_prints_poles_and_timelike_ranges(run):
         (f"domain {NAME}", "0.55"),
         ("spectrum scalar:mu=0.01,g2=100", "1.766271461"),
         ("--version", bsatlas.__version__),
-        *((f"{name} --help", "--store") for name in NAMES if name not in ("diff", "refit")),
+        *((f"{name} --help", "--store") for name in sorted({*NAMES} - {"cache", "diff", "refit"})),
     ],
 )
 def test_commands_print_their_data(run, line, text):

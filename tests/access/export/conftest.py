@@ -15,6 +15,7 @@ from bsatlas.state import state_of
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.record import Deferred
+from bsatlas.tables.sections.minkowski import MINKOWSKI
 from bsatlas.tables.sections.patches import Patches
 from bsatlas.tables.sections.spectral import Singularity, SpectralTable
 
@@ -57,7 +58,8 @@ def only(state, *sections):
     record = state.record
     masses = {name: record.observables[name] for name in ("mass", "binding")}
     kept = {name: record.sections[name] for name in sections}
-    return state_of(replace(record, observables=masses, sections=kept))
+    kept = MINKOWSKI.in_place_of("it is left out") | kept
+    return state_of(replace(record, observables=masses, sections=kept, original=None))
 
 
 STATES = {

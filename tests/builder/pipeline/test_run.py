@@ -18,7 +18,7 @@ from stores import (  # noqa: F401
 )
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from bsatlas.builder import records
+from bsatlas.builder import revisions
 from bsatlas.builder.pipeline.tasks import Task, perform
 from bsatlas.builder.settings import Settings
 from bsatlas.tables.errors import InputError, StoreError
@@ -57,7 +57,7 @@ def test_new_settings_or_a_new_revision_replace_a_state(location, monkeypatch):
     build(location, SIX[:1])
     assert build(location, SIX[:1], Solver(shift=1), tol=1e-9).solved == 1
     assert_holds(location, SIX[:1], shift=1)
-    monkeypatch.setattr(records, "revision", lambda spec: "next")
+    monkeypatch.setattr(revisions, "revision", lambda spec: "next")
     assert build(location, SIX[:1], Solver(refuse=SIX), tol=1e-9).failed
     assert_holds(location, SIX[:1], shift=1)
     assert build(location, SIX[:1], Solver(shift=2), tol=1e-9).solved == 1

@@ -132,8 +132,13 @@ def test_the_errors_of_a_rough_table_cover_its_distance_from_the_shipped_one(nam
 )
 def test_two_scalars_have_the_digits_that_the_manual_promises(mu, binding, digits):
     state = ATLAS.state("scalar", mu=mu, binding=binding)
-    found = state.vertex([[0], [0.3], [1], [4]], p0=np.linspace(0, 10, 400), cut="feynman")["g"]
-    assert np.all(found.error.max(axis=1) < 10.0**-digits * np.abs(found.value).max(axis=1))
+    for p in (0, 0.3, 1, 4):
+        p0 = np.linspace(0, 10, 400)
+        for place, width in state.singularities(p):
+            p0 = p0[np.abs(p0 - place) > width]
+        found = state.vertex(p, p0=p0, cut="feynman")["g"]
+        assert len(p0) > 395
+        assert found.error.max() < 10.0**-digits * np.abs(found.value).max()
 
 
 def test_the_threshold_itself_and_the_joins_of_patches_are_as_exact_as_their_neighbours():

@@ -6,15 +6,16 @@ from functools import cache
 import numpy as np
 import pytest
 
-from bsatlas import SolverError
 from bsatlas.builder.engine.bound import Level
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.methods import converge
 from bsatlas.builder.sections.cut.table import spectral_table
+from bsatlas.builder.sections.features import features
 from bsatlas.builder.sections.light_front.tabulate import light_front
 from bsatlas.builder.sections.minkowski.table import minkowski_table
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.systems.fermions import ladder
+from bsatlas.tables.sections.kind import Feature
 from bsatlas.tables.systems import parse
 
 MU, BINDING = 0.5, 0.1
@@ -64,8 +65,8 @@ def test_the_light_front_has_the_euclidean_eigenvalue_and_vertex(cutoff):
 
 @pytest.mark.parametrize("cutoff", [NEAR, 0.8 * MU, 1.32 * MU])
 def test_cuts_that_cancel_are_refused(cutoff):
-    with pytest.raises(SolverError, match="cutoff is so close to the boson's mass"):
-        spectral_table(found(cutoff))
+    assert features(found(cutoff).fine.ladder) == [Feature.CANCELLING]
+    assert features(found(BELOW).fine.ladder) == []
 
 
 @pytest.mark.slow
