@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from bsatlas.maintenance import keep
 from bsatlas.report.data import Row, entry_rows
 from bsatlas.report.names import with_short_name
 from bsatlas.report.summaries import entry_table, family_rows, family_table
@@ -266,10 +267,28 @@ def solve(
     tol: float | None = None,
     method: str = "hyperspherical",
     eigensolver: str = "arnoldi",
+    store: str | Path | None = None,
     **keys: object,
 ) -> State:
-    """Solve for a state now. `tol`, on the eigenvalue, is 1e-8 by default (1e-5 on the grid)."""
+    """Solve for a state now.
+
+    Args:
+        name: `SYSTEM:key=value,…` or a short name. Further keys may follow as arguments, among
+            them your own `kernel` or `gluon`.
+        tol: The relative error to reach on the eigenvalue: 1e-8 by default, or 1e-5 on the grid.
+        method: `hyperspherical`, or `grid` for an independent check.
+        eigensolver: `arnoldi` or `exhaustion`.
+        store: A store in which to keep the state for later lookups. It is created if need be.
+
+    >>> import bsatlas
+    >>> state = bsatlas.solve("scalar", mu=0.5, binding=0.1)
+    >>> print(f"{state.observables['alpha']:.4f}")
+    2.4980
+    """
     spec = parse(name, **keys)
+    if store is not None:
+        keep(spec, store, tol=tol, method=method, eigensolver=eigensolver)
+        return open(store).state(str(spec))
 
     from bsatlas.builder import records
     from bsatlas.builder.settings import Settings

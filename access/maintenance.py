@@ -149,7 +149,7 @@ def _by_name(problems: list[str], store: Store) -> list[str]:
 def diff(a: Place, b: Place | None = None, *, common: bool = False) -> Comparison:
     """Compare two stores within their errors. `b` defaults to the store that `open` would take.
 
-    A state or a cut that only one of them holds is a difference, unless `common` is set.
+    A state or a section that only one of them holds is a difference, unless `common` is set.
     """
     from bsatlas.tables.store import open_store
     from bsatlas.tables.store.compare import Difference, differences

@@ -98,7 +98,6 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "tables.systems.singlet": "tables.systems.fermions",
     "tables.systems.singlet:SYSTEM": "tables.systems.fermions:SINGLET",
     "tables.system": "tables.systems.protocol",
-    "tables.systems.meson:Usual": "tables.systems.meson.models:Usual",
     "tables.text": "tables.reading.text",
     "tables.timelike": "tables.sections.timelike",
     "tables.trials": "tables.systems.deuteron.reactions.comparison_waves",

@@ -21,7 +21,13 @@ from bsatlas.lookup.arguments import (
     relative_energy,
 )
 from bsatlas.lookup.evaluation import Evaluator, Question, shaped
-from bsatlas.lookup.offers import Offers, offers_of, refuse_curve_of_others, with_section
+from bsatlas.lookup.offers import (
+    Observables,
+    Offers,
+    offers_of,
+    refuse_curve_of_others,
+    with_section,
+)
 from bsatlas.lookup.result import Outside, Result
 from bsatlas.report.summaries import caption_with_coupling
 from bsatlas.tables.arrays import Array
@@ -31,7 +37,7 @@ from bsatlas.tables.named import Named
 from bsatlas.tables.numerics.edges import onto_edges
 from bsatlas.tables.numerics.nakanishi import NakanishiSum
 from bsatlas.tables.numerics.rational import Fit, fit_rows, fit_table
-from bsatlas.tables.record import Estimate, Record
+from bsatlas.tables.record import Estimate, Quantity, Record
 from bsatlas.tables.sections.curves import Curve
 from bsatlas.tables.sections.fitting import FITTED_HARMONICS, fit_of
 from bsatlas.tables.sections.kind import Unmade
@@ -90,6 +96,16 @@ class State(Result):
                 if not kind.is_in(self.record):
                     record = with_section(self.record, kind, self._make)
                     self._evaluator, self.record = Evaluator(record, self._system), record
+
+    @property
+    def observables(self) -> Named[Quantity]:
+        """By name. One that the state can have and lacks is made when it is asked for."""
+        return Observables(self.record.observables, self._made_observable)
+
+    def _made_observable(self, name: str) -> Quantity | None:
+        if kind := next((x for x in self._system.sections if name in x.observables), None):
+            self._answer(lambda: kind.read(self.record))
+        return self.record.observables.get(name)
 
     @property
     def mass_unit(self) -> float:
@@ -165,7 +181,10 @@ class State(Result):
     def _free_cut(self) -> Cut:
         cut = self.continuation.layout.cut
         if cut.constituent is None:
-            raise NotOffered("dressed constituents have no real thresholds or poles; see `reach`")
+            raise NotOffered(
+                "thresholds and poles are known for free constituents and a sum of Yukawa terms, "
+                "not for dressed ones or other shapes; see `reach`"
+            )
         return cut
 
     def vertex(

@@ -18,6 +18,7 @@ from bsatlas.builder.sections.vertex import coupling_and_vertex
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.families.parameter_range import Region
 from bsatlas.tables.record import Section
+from bsatlas.tables.sections.kind import Feature
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems import system_named
 
@@ -50,12 +51,14 @@ def family_sections(
     """
     kept = kept or {}
     parts = []
-    if not kept.keys() >= {"coupling", "vertex", "timelike", "minkowski", "minkowski_size"}:
+    region = Region.of(spec)
+    if "coupling" not in kept:
         parts.append(_vertex_sections(spec, solve))
     for kind in system_named(spec.system).sections:
-        if kind.family_maker and not kind.rules_out(spec) and kind.sections[0] not in kept:
+        possible = region.is_yukawa or Feature.NOT_YUKAWA not in kind.obstacles
+        if kind.family_maker and possible and not kind.rules_out(spec) and kind.name not in kept:
             try:
-                parts.append(resolve_name(kind.family_maker)(Region.of(spec), solve))
+                parts.append(resolve_name(kind.family_maker)(region, solve))
             except SolverError as failure:
                 parts.append((kind.in_place_of(str(failure)), {}))
     sections = {name: section for made, _ in parts for name, section in made.items()}
@@ -78,11 +81,14 @@ def _vertex_sections(spec: Spec, solve: Solver) -> tuple[dict[str, Section], dic
 
     found = refined(map(attempt, DENSITIES), _Attempt.is_good, flaw)
     density, lattice, checks, coupling, vertex, errors = found
-    sections = {"coupling": coupling, "vertex": vertex, "timelike": timelike(lattice, checks)}
-    # The continuation is dear, and is not asked to be as exact, so it gets fewer nodes.
-    excitation = int(region.fixed.get("l", 0)) + int(region.fixed["level"])
-    sparse = node_counts(region.continued, min(0.7 + 0.05 * excitation, 1) * density)
-    sections |= minkowski(*survey(region.continued, sparse, solve), check_places(sparse))
+    sections = {"coupling": coupling, "vertex": vertex}
+    # With other shapes, each state makes its own Minkowski table on demand.
+    if region.is_yukawa:
+        # The continuation is dear, and is not asked to be as exact, so it gets fewer nodes.
+        excitation = int(region.fixed.get("l", 0)) + int(region.fixed["level"])
+        sparse = node_counts(region.continued, min(0.7 + 0.05 * excitation, 1) * density)
+        sections["timelike"] = timelike(lattice, checks)
+        sections |= minkowski(*survey(region.continued, sparse, solve), check_places(sparse))
     return sections, {
         "nodes": "{} x {}".format(*node_counts(region, density)),
         "check_points": str(len(checks)),

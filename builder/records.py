@@ -38,7 +38,7 @@ def solution(spec: Spec, settings: Settings) -> Solution:
     # A system may add errors that no finer mesh removes, such as those of dressed propagators.
     if settings.tol is not None and found.converged.error > settings.tol:
         raise SolverError(
-            f"no convergence: the propagators leave the eigenvalue an error of "
+            f"no convergence: the propagators or a table leave the eigenvalue an error of "
             f"{found.converged.error:.1e}, above tol={settings.tol:g}; pass a larger tol"
         )
     return found
@@ -235,7 +235,7 @@ def _family(spec: Spec, settings: Settings, earlier: Record | None = None) -> Re
 
     def at_point(at: Spec) -> Converged:
         with stage(f"solving, point {next(points)}"):
-            found = solution(at, settings).converged
+            found = solver_of(at).solve(at, settings).converged
         shown["features"] = _features(found)
         return found
 

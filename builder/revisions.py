@@ -13,7 +13,7 @@ from bsatlas.tables.systems import wing_of
 
 ENGINE_REVISION = 1
 """Increase this when a change to shared code alters a record's numbers. Builds then solve again."""
-ADDITIONS = 2
+ADDITIONS = 3
 """Increase this when records get a new section. Builds then add it, and keep the other numbers."""
 
 

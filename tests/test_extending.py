@@ -132,7 +132,7 @@ def test_the_curve_is_right_in_python_and_is_made_on_demand_for_an_earlier_store
 
 def test_the_curve_is_scaled_printed_served_and_drawn(folder, found):
     value = found["curve"][0]
-    assert found["scaled"][0]["static_vertex"] == pytest.approx(2 * value, rel=1e-12)
+    assert found["scaled"][0]["value"] == pytest.approx(2 * value, rel=1e-12)
     assert found["served"]["columns"]["static_vertex"] == [value]
     assert (folder / "static.png").read_bytes().startswith(b"\x89PNG")
 

@@ -1,18 +1,18 @@
 """What a state offers, and how it gets the sections that its record lacks."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bsatlas.tables.display.shown import frame
 from bsatlas.tables.display.table import Table
-from bsatlas.tables.errors import NotOffered
+from bsatlas.tables.errors import MissingName, NotOffered
 from bsatlas.tables.named import Named
-from bsatlas.tables.record import Deferred, Record
+from bsatlas.tables.record import Deferred, Quantity, Record
 from bsatlas.tables.sections.kind import SectionKind
 from bsatlas.tables.sections.vertex import VERTEX
 from bsatlas.tables.systems import in_own_units, system_named, systems, title_of
@@ -53,6 +53,28 @@ class Offers(Named[Offer]):
 
     def to_frame(self) -> "pd.DataFrame":
         return frame([asdict(offer) for offer in self.values()]).set_axis(list(self))
+
+
+class Observables(Named[Quantity]):
+    """It lists those that are there. `make` gives any other that the state can have, or None."""
+
+    def __init__(self, known: Mapping[str, Quantity], make: Callable[[str], Quantity | None]):
+        super().__init__(known)
+        self._make = make
+
+    def __missing__(self, name: str) -> Quantity:
+        try:
+            found = self._make(name)
+        except NotOffered as refusal:
+            raise MissingObservable(str(refusal)) from None
+        return super().__missing__(name) if found is None else self.setdefault(name, found)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Named, (dict(self),)
+
+
+class MissingObservable(NotOffered, MissingName):
+    """It is a `KeyError` too, as any missing name is."""
 
 
 def offers_of(record: Record, make: bool) -> Iterator[tuple[str, Offer]]:

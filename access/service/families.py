@@ -16,6 +16,7 @@ _PLACE = (*RANGED, "mass", "g2")
 def family_rows(atlas: Atlas, state: Spec | None = None) -> list[Row]:
     """All of them, or those with the keys of a state, scaled to its masses."""
     regions = [Region.of(spec) for spec in atlas.families(state.system if state else None)]
+    regions = [region for region in regions if not region.has_one_kernel]
     if state is None:
         return [_row(Spec(region.system, region.fixed), region, 1.0) for region in regions]
     own, unit = system_named(state.system).reduced(state)

@@ -10,6 +10,7 @@ from bsatlas.tables.errors import InputError
 from bsatlas.tables.spec import ShortName
 from bsatlas.tables.systems import split_name
 from bsatlas.tables.systems.deuteron.potentials import POTENTIALS
+from bsatlas.tables.systems.kernel_file import is_path
 
 MOST_POINTS = 10_000
 MOST_BODY_BYTES = 2**20
@@ -25,7 +26,7 @@ def without_files(name: str, known: Iterable[ShortName] = ()) -> str:
     """A state's name, if parsing it will open no file."""
     system, given = split_name(name, {}, known)
     for key in given:
-        if key in system.file_keys:
+        if key in system.file_keys and is_path(given[key]):
             raise InputError(
                 f"{key}= names a file, which the service never opens;"
                 " ask for a stored state by its name in /api/states"

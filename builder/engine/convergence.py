@@ -43,6 +43,8 @@ class Converged:
     """Sets up a ladder on the fine mesh again."""
     binding_error: float = 0.0
     """The relative error of a binding that was solved for. Both meshes may share it."""
+    inherited: Array | float = 0.0
+    """The vertex's absolute error in each panel and beyond them, from that of the kernel."""
 
     def estimate(
         self, measure: Callable[[BoundState], float], unit: str = "", floor: float = 0.0
@@ -105,7 +107,8 @@ class Converged:
         )
         # A small component may change little by chance, though the large ones feed its error.
         components = np.maximum(components, SHARED_ERROR * components.max(axis=0))
-        return components + self._noise, harmonics + self._noise
+        floor = self._noise + self.inherited
+        return components + floor, harmonics + floor
 
 
 def panel_samples(panels: Panels) -> Array:

@@ -61,6 +61,11 @@ class Ladder:
     def with_mass(self, mass: float) -> "Ladder":
         return replace(self, mass=mass)
 
+    def times(self, factor: float) -> "Ladder":
+        """With the whole kernel multiplied."""
+        terms = tuple(replace(x, strength=factor * x.strength) for x in self.exchanges)
+        return replace(self, exchanges=terms)
+
     def with_strength(self, index: int, strength: float) -> "Ladder":
         exchanges = list(self.exchanges)
         exchanges[index] = replace(exchanges[index], strength=strength)

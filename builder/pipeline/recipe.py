@@ -17,6 +17,7 @@ from bsatlas.tables.errors import AtlasError, InputError, unknown
 from bsatlas.tables.spec import Key, Spec
 from bsatlas.tables.store import redact
 from bsatlas.tables.systems import scattering_spec, split_name
+from bsatlas.tables.systems.kernel_file import choices, from_folder
 
 MAX_STATES = 100_000
 """In one recipe, with all that it includes."""
@@ -55,7 +56,7 @@ class RecipeFile(BaseModel):
             len(self.states)
             + len(self.cut)
             + len(self.scattering)
-            + sum(prod(len(_listed(v)) for v in t.values()) for t in tables)
+            + sum(prod(len(choices(v)) for v in t.values()) for t in tables)
         )
 
 
@@ -163,7 +164,7 @@ def _items(source: _Source) -> Iterator[tuple[Spec, Settings, bool]]:
                 settings = Settings(None if scattering else table.pop("tol", source.tol))
                 cut = kind == "sweep" and bool(_CUT.read(table.pop("cut", False)))
                 _check_table(table)
-                specs = _sweep(table, base, scattering) if kind == "sweep" else _family(table)
+                specs = _sweep(table, base, scattering) if kind == "sweep" else _family(table, base)
                 yield from ((spec, settings, cut) for spec in specs)
 
 
@@ -193,22 +194,22 @@ def _check_table(table: Table) -> None:
 
 
 def _sweep(table: Table, base: Path, scattering: bool) -> Iterator[Spec]:
-    for values in product(*map(_listed, table.values())):
+    for values in product(*map(choices, table.values())):
         keys = dict(zip(table, values, strict=True))
         yield _spec(keys.pop("system"), keys, base, scattering)
 
 
-def _family(table: Table) -> list[Spec]:
+def _family(table: Table, base: Path) -> list[Spec]:
     from bsatlas.tables.families.family import family_specs
 
+    if "kernel" in table:
+        table = table | {"kernel": [from_folder(x, base) for x in choices(table["kernel"])]}
     return family_specs(table)
 
 
 def _spec(name: str, keys: Table, base: Path, scattering: bool = False) -> Spec:
     system, given = split_name(name, keys)
-    for key in system.file_keys:
-        if isinstance(path := given.get(key), str):
-            given[key] = str(base / os.path.expanduser(path.strip()))
+    given |= {key: from_folder(given[key], base) for key in system.file_keys if key in given}
     return scattering_spec(system, given) if scattering else system.spec(given)
 
 

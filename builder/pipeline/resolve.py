@@ -55,6 +55,7 @@ def resolve(
             if isinstance(outcome, str):
                 yield f"{brief(label_of(task.spec))} could not be solved again: {outcome}"
             else:
-                for found in differences(store.record(held[task.spec]), unpack(outcome)):
+                kept = store.record(held[task.spec])
+                for found in differences(kept, unpack(outcome), common=True):
                     yield f"the store (A) and a new solution (B) differ for {found}"
             observer.finished(task.spec, None)

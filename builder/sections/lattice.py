@@ -20,6 +20,7 @@ from bsatlas.tables.spec import Spec
 SAFETY = 2.5
 """The errors that are served, over the largest that were measured."""
 
+Pair = tuple[float, float]
 Solver = Callable[[Spec], Converged]
 
 
@@ -53,15 +54,22 @@ def survey(region: Region, counts: tuple[int, int], solve: Solver) -> tuple[Latt
 
     def sample(x: float, y: float) -> Sample:
         at = region.spec_at(x, y)
-        return Sample(Point(region, at.number("mu"), at.number("binding")), solve(at))
+        mu = region.mu[0] if region.has_one_kernel else at.number("mu")
+        return Sample(Point(region, mu, at.number("binding")), solve(at))
 
     lattice = [[sample(x, y) for y in nodes(counts[1])] for x in nodes(counts[0])]
     return lattice, [sample(x, y) for x, y in product(*check_places(counts))]
 
 
-def node_counts(region: Region, density: float) -> tuple[int, int]:
-    along_mu, along_binding = region.spans
-    return math.ceil(density * (5 + 2.5 * along_mu)), math.ceil(density * (6 + 1.8 * along_binding))
+def node_counts(
+    region: Region, density: float, least: Pair = (5, 6), growth: Pair = (2.5, 1.8)
+) -> tuple[int, int]:
+    """Along μ and along the binding: the `least`, and so many more for each e-fold of the range."""
+    x, y = (
+        math.ceil(density * (start + rate * span)) if span else 1
+        for start, rate, span in zip(least, growth, region.spans, strict=True)
+    )
+    return x, y
 
 
 def check_places(counts: tuple[int, int]) -> tuple[list[float], list[float]]:

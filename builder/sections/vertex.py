@@ -63,7 +63,7 @@ def _mesh(checks: list[Sample]) -> dict[str, int]:
         sizes = np.abs(values).max(axis=(0, 2)) * (2 * np.arange(values.shape[1]) + 1)
         count = max(count, 1 + int(np.flatnonzero(sizes > 2e-8 * sizes.max()).max()))
         span = point.region.panels(point.mu, point.binding, 1, 1).edges[1]
-        panels = max(panels, math.ceil(span / 1.2))
+        panels = max(panels, math.ceil(span / (1.2 if point.region.is_yukawa else 0.5)))
     first = checks[0].point
     order = 12 + (first.components[0].l + int(first.region.fixed["level"])) // 2
     return {"panels": panels, "order": order, "count": count}

@@ -1,4 +1,4 @@
-"""One exchange between constituents of mean mass 1: the coupling at a mass, or the reverse."""
+"""A kernel between constituents of mean mass 1: the coupling at a mass, or the reverse."""
 
 import math
 from collections.abc import Callable
@@ -9,17 +9,24 @@ from scipy.optimize import brentq
 
 from bsatlas.builder.engine.bound import Level, OwnLevel, TuneMass
 from bsatlas.builder.engine.convergence import Converged
+from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.engine.hyperspherical import rough
-from bsatlas.builder.engine.ladder import Ladder, Scales, free_scales
+from bsatlas.builder.engine.inexact import with_table_errors
+from bsatlas.builder.engine.ladder import Ladder, Potential, Scales, free_scales
+from bsatlas.builder.engine.shapes import Gaussian, Tabulated
 from bsatlas.builder.methods import converge, converge_binding
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
-from bsatlas.tables.errors import SolverError, Unbound
+from bsatlas.tables.errors import InputError, SolverError, Unbound
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Spec
+from bsatlas.tables.systems.kernel_file import FORM_FACTORS
 from bsatlas.tables.systems.model import CONSTITUENT_MASS, WEAKEST_BINDING, ModelSystem, masses
+from bsatlas.tables.systems.terms import Term, Terms, terms_of
 
 THRESHOLD = 2 * CONSTITUENT_MASS
+USELESS = 0.1
+"""A relative error of the eigenvalue past which a bound of first order no longer holds."""
 
 LadderAt = Callable[[float], Ladder]
 """binding → the equation with g² = 1."""
@@ -35,22 +42,52 @@ def scales_of(spec: Spec, binding: float, heaviest: float, reach: float) -> Scal
     return free_scales(CONSTITUENT_MASS, binding, max(heavy, heaviest), reach, light / THRESHOLD)
 
 
+def potential_of(term: Term) -> Potential:
+    if term.table:
+        return Tabulated(term.function, term.scale)
+    if term.width:
+        return Gaussian(term.width)
+    return Yukawa(term.mass or 0.0, term.cutoff, FORM_FACTORS[term.form_factor])
+
+
+def slowest_fall(terms: Terms, least: float) -> float:
+    """The lowest power of 1/q² among the tables, at large q². It must be at least `least`."""
+    power = min((term.function.power for term in terms if term.table), default=math.inf)
+    if power < least - 1e-6:
+        raise InputError(
+            f"the kernel falls too slowly for a bound state: as (q²)^-{power:.3g} at large q², "
+            f"where the power must be at least {least:g}; give it a form factor"
+        )
+    return power
+
+
 def solve_model(system: ModelSystem, spec: Spec, settings: Settings, ladder: LadderAt) -> Solution:
+    # No mesh can do better than a table that has a kink, or few points.
+    tables = [term.function for term in terms_of(spec.parameters) if term.table]
+    if (rough := max((table.error for table in tables), default=0)) > settings.tolerance:
+        settings = settings.with_default(min(float(f"{rough:.0e}"), 1e-3))
     level = level_of(spec, settings)
     if "binding" in spec.parameters:
         binding = Quantity(spec.number("binding"), 0.0)
-        found = converge(ladder(binding.value), level)
+        found = with_table_errors(converge(ladder(binding.value), level))
         g2 = Quantity(1 / found.fine.eigenvalue, found.error / found.fine.eigenvalue)
     else:
         g2 = Quantity(spec.number("g2"), 0.0)
-        found = _at_coupling(g2.value, ladder, level)
+        exact = _at_coupling(g2.value, ladder, level)
+        found = with_table_errors(exact)
+        found = replace(found, binding_error=exact.binding_error * found.error / exact.error)
         binding = Quantity(THRESHOLD - found.fine.ladder.mass, found.mass_error)
+    if tables and not found.error < USELESS:
+        raise SolverError(
+            f"the errors of the kernel's table leave the eigenvalue an error of {found.error:.1e}; "
+            "give more points, or a smoother function"
+        )
     return Solution(found, system.observables(spec, g2, binding))
 
 
 def _at_coupling(g2: float, ladder_at: LadderAt, level: Level) -> Converged:
     def ladder(root: float) -> Ladder:
-        return ladder_at(min(root**2, THRESHOLD)).with_strength(0, g2)
+        return ladder_at(min(root**2, THRESHOLD)).times(g2)
 
     @cache
     def excess(root: float) -> float:

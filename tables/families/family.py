@@ -6,6 +6,7 @@ than the nodes. Each kind of section interpolates its own tables.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 
 from bsatlas.tables.errors import DomainError
@@ -37,16 +38,22 @@ class Family:
         """Whether the state is of this kind, wherever it lies."""
         fixed = self.region.fixed.items()
         own = spec.system == self.region.system and "m1" not in spec.parameters
-        return own and all(spec.parameters[key] == value for key, value in fixed)
+        own &= self.region.has_one_kernel or "mu" in spec.parameters
+        return own and all(spec.parameters.get(key) == value for key, value in fixed)
+
+    def _mu(self, spec: Spec) -> float | None:
+        one = self.region.has_one_kernel
+        return self.region.mu[0] if one else within(spec.number("mu"), self.region.mu)
 
     def covers_mu(self, spec: Spec) -> bool:
-        return self.matches(spec) and within(spec.number("mu"), self.region.mu) is not None
+        return self.matches(spec) and self._mu(spec) is not None
 
     def state(self, spec: Spec) -> Record:
         """The record of a state that `matches`. Beyond the edges, `DomainError` names the range."""
-        mu = within(spec.number("mu"), self.region.mu)
-        if mu is None or not self.matches(spec):
+        if not self.matches(spec) or (mu := self._mu(spec)) is None:
             raise DomainError(f"its family covers {self.region}")
+        # The family's keys hold the values of the kernel's tables, which a name only points to.
+        spec = replace(spec, parameters={**spec.parameters, **self.region.fixed})
         if "g2" in spec.parameters:
             g2 = Quantity(spec.number("g2"), 0.0)
             binding = self._binding(self.region.x(mu), g2.value)

@@ -14,8 +14,10 @@ from bsatlas.tables.numerics.panels import Panels
 from bsatlas.tables.sections.thresholds import Cut
 from bsatlas.tables.spec import Spec, Value
 from bsatlas.tables.systems import system_named
+from bsatlas.tables.systems.kernel_file import choices
 from bsatlas.tables.systems.model import CONSTITUENT_MASS as M
 from bsatlas.tables.systems.model import MASSES, ModelSystem
+from bsatlas.tables.systems.terms import Terms, terms_of
 
 RANGED = ("mu", "binding")
 LEAST = {"mu": 0.01, "binding": 1e-4}
@@ -26,7 +28,10 @@ ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Region:
-    """x runs with ln μ and y with ln[B/(beyond − B)], from −1 to 1."""
+    """x runs with ln μ and y with ln[B/(beyond − B)], from −1 to 1.
+
+    If the kernel is fixed, both ends of `mu` are its smallest scale, and x is always 0.
+    """
 
     system: str
     fixed: Mapping[str, Value]
@@ -38,14 +43,24 @@ class Region:
     @classmethod
     def of(cls, spec: Spec) -> "Region":
         fixed = {k: v for k, v in spec.parameters.items() if not k.endswith(("_min", "_max"))}
-        mu, binding = ((spec.number(f"{k}_min"), spec.number(f"{k}_max")) for k in RANGED)
-        return cls(spec.system, fixed, mu, binding)
+        ends = {k: (spec.number(f"{k}_min"), spec.number(f"{k}_max")) for k in ranged(fixed)}
+        mu = ends.get("mu") or (min(term.momenta[0] for term in terms_of(fixed)),) * 2
+        return cls(spec.system, fixed, mu, ends["binding"])
 
     def __str__(self) -> str:
-        return (
-            f"{self.mu[0]:.15g} <= mu <= {self.mu[1]:.15g} and "
-            f"{self.binding[0]:.15g} <= binding <= {self.binding[1]:.15g}"
-        )
+        ends = ((name, *getattr(self, name)) for name in ranged(self.fixed))
+        return " and ".join(f"{low:.15g} <= {name} <= {high:.15g}" for name, low, high in ends)
+
+    @property
+    def has_one_kernel(self) -> bool:
+        return "mu" not in ranged(self.fixed)
+
+    def terms(self, mu: float) -> Terms:
+        return terms_of({"mu": mu, **self.fixed})
+
+    @cached_property
+    def is_yukawa(self) -> bool:
+        return all(term.poles for term in self.terms(self.mu[0]))
 
     @property
     def has_fermions(self) -> bool:
@@ -60,10 +75,10 @@ class Region:
     def spans(self) -> tuple[float, float]:
         """The lengths of the two sides, in the logarithms."""
         low, high = map(self._logit, self.binding)
-        return math.log(self.mu[1] / self.mu[0]), high - low
+        return 0.0 if self.has_one_kernel else math.log(self.mu[1] / self.mu[0]), high - low
 
     def x(self, mu: float) -> float:
-        return 2 * math.log(mu / self.mu[0]) / self.spans[0] - 1
+        return 2 * math.log(mu / self.mu[0]) / self.spans[0] - 1 if self.spans[0] else 0.0
 
     def y(self, binding: float) -> float:
         return 2 * (self._logit(binding) - self._logit(self.binding[0])) / self.spans[1] - 1
@@ -80,20 +95,28 @@ class Region:
         return math.log(binding / (self.beyond - binding))
 
     def spec_at(self, x: float, y: float) -> Spec:
-        keys = {**self.fixed, "mu": self.mu_at(x), "binding": self.binding_at(y)}
+        place = {"mu": self.mu_at(x), "binding": self.binding_at(y)}
+        keys = {**self.fixed, **{name: place[name] for name in ranged(self.fixed)}}
         return system_named(self.system).spec(keys)
 
     def cut(self, mu: float, binding: float) -> Cut:
-        cutoff = (float(self.fixed["cutoff"]),) if "cutoff" in self.fixed else ()
-        return Cut(M + mu, M - binding / 2, M, (mu, *cutoff))
+        poles = sorted({mass for term in self.terms(mu) for mass in term.poles})
+        return Cut(M + poles[0], M - binding / 2, M, tuple(poles))
 
     def panels(self, mu: float, binding: float, count: int, order: int) -> Panels:
         """`count` equal radial panels that shrink with the state, then the tail's wide ones."""
         scale = (mu + kappa(binding)) / 4
         hard = max(M, float(self.fixed.get("cutoff", 0)))
+        if self.has_one_kernel:
+            hard = max(M, *(term.momenta[1] for term in self.terms(mu)))
         inner = np.linspace(0, math.asinh(12 * hard * (4 * scale) ** 0.6 / scale), count + 1)
-        tail = np.cumsum([1.6, 2.2] if "cutoff" in self.fixed else [1.7, 2.3, 3.0, 3.5])
+        tail = np.cumsum([1.6, 2.2] if self.has_fermions else [1.7, 2.3, 3.0, 3.5])
         return Panels((*inner.tolist(), *(inner[-1] + tail).tolist()), order, scale)
+
+
+def ranged(fixed: Mapping[str, object]) -> tuple[str, ...]:
+    """The keys that vary within a family that has these others."""
+    return RANGED[1:] if fixed.keys() & {"mu", "kernel", "terms"} else RANGED
 
 
 def within(value: float, ends: tuple[float, float], slack: float = 0.0) -> float | None:
@@ -107,7 +130,10 @@ def kappa(binding: float) -> float:
 
 
 def family_specs(table: Mapping[str, Any]) -> list[Spec]:
-    """The families of a recipe's table: `mu` and `binding` are ranges, other lists multiply."""
+    """The families of a recipe's table: `mu` and `binding` are ranges, other lists multiply.
+
+    A `kernel` or a single `mu` leaves only the range of the binding.
+    """
     keys = dict(table)
     if "system" not in keys:
         raise InputError("a family needs the key 'system'")
@@ -122,22 +148,34 @@ def family_specs(table: Mapping[str, Any]) -> list[Spec]:
                 f"a family takes no {name}: it is declared for constituents of 1 GeV, and serves "
                 "all equal masses by scaling"
             )
-    ranges = {name: _range(system, name, keys.pop(name, None)) for name in RANGED}
-    lists = {name: given if isinstance(given, list) else [given] for name, given in keys.items()}
+    varied = ranged(
+        {name: x for name, x in keys.items() if name != "mu" or not isinstance(x, list)}
+    )
+    ranges = {name: _range(system, name, keys.pop(name, None)) for name in varied}
+    lists = {name: choices(given) for name, given in keys.items()}
     if not 0 < (count := math.prod(map(len, lists.values()))) <= MOST_FAMILIES:
         raise InputError(f"one table declares 1 to {MOST_FAMILIES} families; got {count}")
     ends = {
-        f"{k}_{end}": x for k in RANGED for end, x in zip(("min", "max"), ranges[k], strict=True)
+        f"{k}_{end}": x for k in varied for end, x in zip(("min", "max"), ranges[k], strict=True)
     }
     specs = []
     for values in product(*lists.values()):
         given = dict(zip(lists, values, strict=True))
-        corner = system.spec({**given, **{name: ranges[name][1] for name in RANGED}})
-        fixed = {key: value for key, value in corner.parameters.items() if key not in RANGED}
-        if fixed.get("cutoff") == math.inf:
-            raise InputError("a family needs a finite cutoff")
-        specs.append(Spec(corner.system, {**fixed, **ends}, "family"))
+        corner = system.spec({**given, **{name: ranges[name][1] for name in varied}})
+        fixed = {key: value for key, value in corner.parameters.items() if key not in varied}
+        specs.append(Spec(corner.system, {**fixed, **ends}, "family", corner.short))
+        _check(Region.of(specs[-1]))
     return specs
+
+
+def _check(region: Region) -> None:
+    terms = region.terms(region.mu[1])
+    if region.has_fermions and any(x.poles and math.isinf(x.cutoff) for x in terms):
+        raise InputError("a family needs a finite cutoff")
+    if region.mu[0] < LEAST["mu"]:
+        raise InputError(f"a family's kernel must have no mass below {LEAST['mu']:g}")
+    if not region.has_one_kernel and terms[0].cutoff < region.mu[1]:
+        raise InputError("the cutoff must exceed the range of mu; for a lower one give a single mu")
 
 
 def _range(system: ModelSystem, name: str, given: object) -> tuple[float, float]:

@@ -94,6 +94,15 @@ class FunctionTable:
         return math.sqrt(self.panels.edges[1])
 
     @cached_property
+    def heaviest(self) -> float:
+        """The largest scale of q on which it varies. Beyond it, it is a power law or negligible."""
+        q2 = self.panels.nodes
+        sizes = np.abs(q2 * self.values) + 1e-300
+        falls = 1 - np.gradient(np.log(sizes), np.log(q2))
+        varies = (np.abs(falls - self.power) > 0.4) & (sizes > 1e-3 * np.maximum.accumulate(sizes))
+        return max(math.sqrt(q2[varies].max(initial=0)), self.lightest)
+
+    @cached_property
     def sharpness(self) -> float:
         """How many of its narrowest panels would fill an octave of q². It is 1 for most."""
         edges = np.array(self.panels.edges[1:])

@@ -268,8 +268,15 @@ class MinkowskiTable:
 
     def why_refused(self, p: float, p0: complex) -> str:
         layout, side = self.layout, -1 if p0.real < 0 else 1
-        threshold = layout.cut.thresholds(p, side)[0]
         point = f"p={p:.15g}, p0={p0 if p0.imag else p0.real:.15g}"
+        if layout.cut.constituent is None:
+            return (
+                f"{point} has no useful error bound. This state is continued for p <= "
+                f"{layout.p_max:g} GeV and until a constituent nears its pole: to a real |p0| of "
+                f"{self.reach(np.zeros(1))[0]:.6g} GeV, and to complex p0 within that strip, at "
+                f"most |p0| = {layout.p0_max:.3g} GeV"
+            )
+        threshold = layout.cut.thresholds(p, side)[0]
         here, further = ("this p", _ON_THE_CUT)
         if layout.cut.other:
             here, further = "this p and this sign of p0", UNEQUAL
@@ -344,8 +351,7 @@ class MinkowskiKind(SectionKind):
     optional = False
     maker = "bsatlas.builder.sections.minkowski.table:make"
     obstacles: ClassVar = {
-        Feature.DRESSED: "there is no Minkowski table for these propagators; use p4",
-        Feature.NOT_YUKAWA: "its kernel is not a sum of Yukawa terms; use p4",
+        Feature.DRESSED: "there is no Minkowski table for these propagators; use p4"
     }
 
     def scaled(self, name: str, section: Section, factor: float) -> Section:

@@ -254,7 +254,8 @@ class CutKind(SectionKind):
     obstacles: ClassVar = {
         Feature.DRESSED: "dressed constituents have no cut on the real axis; see `reach`",
         Feature.UNEQUAL: UNEQUAL + _BELOW,
-        Feature.NOT_YUKAWA: "only a sum of Yukawa terms has a spectral function; use p4",
+        Feature.NOT_YUKAWA: "only a sum of Yukawa terms has a spectral function; lookups without "
+        "cut= answer up to the propagators' poles",
         Feature.MASSLESS: "the cut of a massless exchange starts on the pole" + _BELOW,
         Feature.DIPOLE: "the cut of a dipole form factor is too singular to be resolved" + _BELOW,
         Feature.CANCELLING: "a cutoff between 0.79 and 1.33 times the boson's mass has a cut that "

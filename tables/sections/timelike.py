@@ -9,7 +9,7 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.rational import Fit
 from bsatlas.tables.numerics.rounding import rounded, rounded_up
 from bsatlas.tables.record import Grid, Record, Section
-from bsatlas.tables.sections.kind import Pairs, SectionKind, paired
+from bsatlas.tables.sections.kind import Feature, Pairs, SectionKind, paired
 from bsatlas.tables.sections.minkowski import MINKOWSKI
 from bsatlas.tables.sections.scaling import scaled_grid
 
@@ -72,7 +72,7 @@ class TimelikeKind(SectionKind):
     name, title = "timelike", "harmonics at timelike momenta"
     offered = optional = False
     maker = "bsatlas.builder.sections.minkowski.timelike:make"
-    obstacles: ClassVar = MINKOWSKI.obstacles
+    obstacles: ClassVar = {**MINKOWSKI.obstacles, Feature.NOT_YUKAWA: "its threshold is not known"}
 
     def scaled(self, name: str, section: Section, factor: float) -> Section:
         grid = section["harmonics"]

@@ -32,11 +32,11 @@ class Difference:
 
 
 def differences(a: Record, b: Record, common: bool = False) -> Iterator[Difference]:
-    """Families are compared by a few of their states. With `common`, one may lack the cut."""
+    """Families are compared by a few of their states. With `common`, one may lack a section."""
     state = label_of(a.spec)
     if a.spec.kind != "family" and a.spec.system in systems():
         a, b = in_own_units(a)[0], in_own_units(b)[0]
-    first, second = (_contents(x, common) for x in (a, b))
+    first, second = _contents(a, b if common else a), _contents(b, a if common else b)
     for side, here, there in (("A", first, second), ("B", second, first)):
         yield from (Difference(state, f"{x} only in {side}") for x in here if x not in there)
     if a.spec.kind == "family" and set(first) == set(second):
@@ -49,9 +49,14 @@ def differences(a: Record, b: Record, common: bool = False) -> Iterator[Differen
             yield Difference(state, name, *worst)
 
 
-def _contents(record: Record, common: bool) -> list[str]:
-    names = (name for name in record.sections if not (common and _kind(record, name).on_request))
-    return [*record.observables, *(f"{x}/{name}" for x in names for name in record.sections[x])]
+def _contents(record: Record, other: Record) -> list[str]:
+    """Its observables and grids, but for those that the other record could make on demand."""
+    kinds = [_kind(record, name) for name in record.sections if name not in other.sections]
+    later = {x for kind in kinds if kind.maker for x in (*kind.sections, *kind.observables)}
+    grids = (
+        f"{x}/{name}" for x in record.sections if x not in later for name in record.sections[x]
+    )
+    return [*(name for name in record.observables if name not in later), *grids]
 
 
 def _kind(record: Record, section: str) -> SectionKind:

@@ -1,4 +1,4 @@
-"""What the model systems share: two free constituents and one exchange.
+"""What the model systems share: two free constituents and a kernel of one or more terms.
 
 Their equations have no scale of their own. So each state is solved in units of its constituents'
 mean mass, and scaled from there.
@@ -8,6 +8,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
+from typing import ClassVar
 
 from bsatlas.tables.algebra.dirac import Basis, doubled
 from bsatlas.tables.algebra.propagators import FreePair, UnequalPair, free_pair
@@ -15,8 +16,17 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
 from bsatlas.tables.record import Quantity, Record
 from bsatlas.tables.sections.scaling import dimension, tidy
-from bsatlas.tables.spec import Key, Parameters, Spec, Value
+from bsatlas.tables.spec import Key, Parameters, ShortName, Spec, Value
+from bsatlas.tables.systems.kernel_file import file_settings
 from bsatlas.tables.systems.protocol import Field, System
+from bsatlas.tables.systems.terms import (
+    TYPES,
+    Terms,
+    parse_terms,
+    read_kernel,
+    spell_terms,
+    terms_of,
+)
 
 CONSTITUENT_MASS = 1.0
 """In GeV: the default, and the mean of the two masses in every state that is solved."""
@@ -29,6 +39,10 @@ MU = Key("mu", float, unit="GeV", limits=(0, 100))
 LEVEL = Key("level", int, 0, limits=(0, 30))
 BINDING = Key("binding", float, unit="GeV", limits=(WEAKEST_BINDING, 2 * CONSTITUENT_MASS))
 MASS = Key("mass", float, unit="GeV", limits=(0, 2 * CONSTITUENT_MASS))
+KERNEL = Key("kernel", str), Key("terms", str)
+"""How a user gives a kernel, and how a name spells it."""
+ONE_EXCHANGE = ("exchange", "mu", "cutoff")
+"""The keys that `terms` stands in for."""
 
 _UNEQUAL_LEGS = (
     "The constituents have the masses m1 and m2, and carry k+ = k + share P and "
@@ -47,17 +61,48 @@ def threshold(keys: Parameters) -> float:
 
 
 class ModelSystem(System):
+    file_keys = ("kernel",)
+    types: ClassVar[tuple[str, ...]] = TYPES
+    """The Dirac types that the terms of its kernel may have."""
+
     def read(self, given: Mapping[str, object]) -> dict[str, Value]:
-        own = super().read({k: raw for k, raw in given.items() if self.key(k) in MASSES})
-        unit = threshold(own) / 2
-        keys = {name: _in_units_of(unit, self.key(name)) for name in given}
-        return {key.name: key.read(given[name]) for name, key in keys.items()} | own
+        return self._read(given)[0]
+
+    def _read(self, given: Mapping[str, object]) -> tuple[dict[str, Value], ShortName | None]:
+        """A kernel is read here: the values hold its content. A file may give it a name."""
+        given = {self.key(name).name: raw for name, raw in given.items()}
+        own = super().read({name: raw for name, raw in given.items() if self.key(name) in MASSES})
+        unit, kernel = threshold(own) / 2, [x for x in ("kernel", "terms") if x in given]
+
+        def key(name: str) -> Key:
+            return _in_units_of(unit, self.key(name))
+
+        values = {name: key(name).read(given[name]) for name in given if name not in kernel} | own
+        if not kernel:
+            return values, None
+        for name in (x for x in (*ONE_EXCHANGE, "terms") if x in given and x != kernel[0]):
+            raise InputError(f"{name} cannot be given with {kernel[0]}, which is the whole kernel")
+        if "terms" in given:
+            return values | self._kernel_keys(parse_terms(str(given["terms"]), unit)), None
+        terms, (_, settings, name) = read_kernel(given["kernel"], unit)
+        own = self._kernel_keys(terms) | file_settings(str(given["kernel"]), settings, values, key)
+        return values | own, ShortName(name, self.name, own) if name else None
+
+    def _kernel_keys(self, terms: Terms) -> dict[str, Value]:
+        """One plain exchange has the same name, whichever way it was given."""
+        for term in (term for term in terms if term.type not in self.types):
+            raise InputError(f"two scalars have no Dirac structure, and so no type {term.type}")
+        (first, *others), names = terms, [key.name for key in self.keys]
+        plain = {"exchange": first.type, "mu": first.mass or 0.0, "cutoff": first.cutoff}
+        keys: dict[str, Value] = {name: plain[name] for name in plain if name in names}  # type: ignore[misc]
+        return keys if not others and terms_of(keys) == terms else {"terms": spell_terms(terms)}
 
     def spec(self, given: Mapping[str, object]) -> Spec:
-        values = self.read(given)
-        keys = [_in_units_of(threshold(values) / 2, key) for key in self.keys]
+        values, short = self._read(given)
+        unused = ONE_EXCHANGE if "terms" in values else ()
+        keys = [_in_units_of(threshold(values) / 2, x) for x in self.keys if x.name not in unused]
         defaults = {key.name: key.default for key in keys if key.default is not None}
-        return self.named(self.complete(defaults | values))
+        return replace(self.named(self.complete(defaults | values)), short=short)
 
     def scattering_spec(self, given: Mapping[str, object]) -> Spec:
         """A binding would name a coupling with an error, which scattering may magnify greatly."""
@@ -70,13 +115,18 @@ class ModelSystem(System):
             if name in ("l", "wave", "level"):
                 raise InputError(f"scattering takes no {name}: one record holds all its waves")
         values = self.read(given)
+        if "terms" in values:
+            raise InputError(
+                "scattering is solved for one exchange, given by mu, and no other kernel"
+            )
         self.require(values, "mu", "g2")
         if "m2" in (values := self.complete(values)):
             raise InputError("scattering needs equal masses, but m2 differs from m1")
         return replace(self.named(values), kind="scattering")
 
     def complete(self, values: dict[str, Value]) -> dict[str, Value]:
-        self.require(values, "mu")
+        if "terms" not in values:
+            self.require(values, "mu")
         given = [name for name in ("binding", "mass", "g2") if name in values]
         if len(given) != 1:
             found = f"got {' and '.join(given)}" if given else "got none"
@@ -104,6 +154,8 @@ class ModelSystem(System):
             else value
             for name, value in spec.parameters.items()
         }
+        if "terms" in values:
+            values["terms"] = spell_terms(x.scaled(1 / unit) for x in terms_of(spec.parameters))
         first, second = (tidy(m / unit) for m in masses(spec.parameters))
         return replace(self.named(_with_masses(values, first, second)), kind=spec.kind), unit
 

@@ -5,7 +5,16 @@ import math
 from bsatlas.tables.algebra.dirac import Basis, scalar_basis
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Key, Spec
-from bsatlas.tables.systems.model import BINDING, LEVEL, MASS, MASSES, MU, ModelSystem, masses
+from bsatlas.tables.systems.model import (
+    BINDING,
+    KERNEL,
+    LEVEL,
+    MASS,
+    MASSES,
+    MU,
+    ModelSystem,
+    masses,
+)
 
 
 class Scalar(ModelSystem):
@@ -13,12 +22,14 @@ class Scalar(ModelSystem):
     keys = (
         *MASSES,
         MU,
+        *KERNEL,
         BINDING,
         MASS,
         Key("g2", float, unit="GeV^2", limits=(0, 1e12)),
         Key("l", int, 0, limits=(0, 30)),
         LEVEL,
     )
+    types = ("scalar",)
     vertex_unit = "GeV"
     amplitude_unit = "GeV^-3"
 

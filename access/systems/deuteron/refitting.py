@@ -23,7 +23,8 @@ from bsatlas.tables.errors import warn
 from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.spec import Key, Spec, spell
 from bsatlas.tables.systems.deuteron import listed_kernel
-from bsatlas.tables.systems.deuteron.kernel import FILE_KEYS, Kernel, checked_name, kernel_text
+from bsatlas.tables.systems.deuteron.kernel import FILE_KEYS, Kernel, kernel_text
+from bsatlas.tables.systems.kernel_file import checked_name
 
 if TYPE_CHECKING:
     import pandas as pd

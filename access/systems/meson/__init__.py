@@ -13,6 +13,7 @@ from bsatlas.tables.named import Named
 from bsatlas.tables.record import Estimate, Quantity
 from bsatlas.tables.systems.meson import CONSTITUENTS
 from bsatlas.tables.systems.meson.cautions import has_mixed_scheme, mixture, sign_change
+from bsatlas.tables.systems.meson.models import is_renormalised
 from bsatlas.tables.systems.meson.quark import FARTHEST, Quark
 
 _SCHEMES = {
@@ -59,7 +60,7 @@ class Meson(State):
 
     def notes(self) -> list[str]:
         notes = ["Errors are numerical, not those of the rainbow-ladder truncation or the model."]
-        if self.parameters["model"] != "gaussian" and not has_mixed_scheme(self.record):
+        if is_renormalised(self.parameters) and not has_mixed_scheme(self.record):
             notes.append(_SCHEMES[int(self.parameters.get("z2_power", 0))])
             if "xi2" in self.observables:
                 notes.append("The moments xi1 to xi4 stand at the regulator's scale, 10^4 GeV.")

@@ -11,6 +11,7 @@ from bsatlas.builder.sections.lattice import (
     Sample,
     Solver,
     check_places,
+    node_counts,
     section_of,
     surface_of,
     survey,
@@ -29,8 +30,8 @@ RESOLUTION = 3e-8
 
 def make(region: Region, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     """The section, and its provenance."""
-    sizes = ([math.ceil(x * (2.6 + 2.2 * span)) for span in region.spans] for x in DENSITIES)
-    attempts = (((x, y), *_interpolated(region, (x, y), solve)) for x, y in sizes)
+    sizes = (node_counts(region, density, (2.6, 2.6), (2.2, 2.2)) for density in DENSITIES)
+    attempts = ((counts, *_interpolated(region, counts, solve)) for counts in sizes)
     counts, section, error = refined(attempts, lambda made: made[2] <= TOLERANCE)
     told = {"form_factor_nodes": "{} x {}".format(*counts), "form_factor_error": f"{error:.1e}"}
     return {SECTION: section}, told

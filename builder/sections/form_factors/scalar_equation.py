@@ -11,8 +11,12 @@ from scipy.special import xlogy
 
 from bsatlas.builder.sections.form_factors.poles import Poles
 from bsatlas.builder.sections.form_factors.triangle import kappa
+from bsatlas.builder.sections.minkowski.integral import simple_poles
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.numerics.panels import Panels
+
+SPLITTING = 1e-4
+"""A form factor's multiple pole becomes simple ones, this far apart relative to Λ²."""
 
 
 def residuals(poles: Poles, step: float, order: int) -> Array:
@@ -21,8 +25,8 @@ def residuals(poles: Poles, step: float, order: int) -> Array:
     The points are real, and `step` apart in the logarithms of m² − k² of the two constituents.
     """
     state = poles.state
-    (exchange,) = state.ladder.exchanges
-    mu, soft = exchange.potential.lightest, kappa(state)
+    bosons = simple_poles(state.ladder.exchanges, SPLITTING)
+    mu, soft = min(term.potential.lightest for term in state.ladder.exchanges), kappa(state)
     least = (mu + 0.1 * soft) * (mu + soft)
     end = math.asinh(100 * state.ladder.scales.hard**2 / least)
     legs = least * np.sinh(np.arange(0.05, end, step))
@@ -32,9 +36,13 @@ def residuals(poles: Poles, step: float, order: int) -> Array:
 
     z, gamma, spread = _amplitudes(poles, min(mu * mu + 0.05 * least, soft**2), order)
     squares = soft**2 + (z[:, None] * state.ladder.mass / 2) ** 2 + gamma
-    loops = [_loop((mean + s * z * along)[..., None] + gamma, squares, mu) for s in (1, -1)]
-    image = np.tensordot(np.mean(loops, axis=0), spread, axes=((2, 1), (0, 1)))
-    coupling = exchange.strength / state.eigenvalue / (16 * np.pi**2)
+    loops = sum(
+        sum(strengths.values()) * _loop((mean + s * z * along)[..., None] + gamma, squares, mass2)
+        for mass2, strengths in bosons.items()
+        for s in (1, -1)
+    )
+    image = np.tensordot(loops / 2, spread, axes=((2, 1), (0, 1)))
+    coupling = 1 / state.eigenvalue / (16 * np.pi**2)
     scale = least + soft**2
     return (terms - coupling * image) * np.sqrt(1 + mean / scale)
 
@@ -56,12 +64,12 @@ def _amplitudes(poles: Poles, scale: float, order: int) -> tuple[Array, Array, A
     return rule.nodes, table.nodes, spread * rule.weights[:, None] / (2 * poles.gamma)
 
 
-def _loop(size: Array, square: Array, mu: float) -> Array:
+def _loop(size: Array, square: Array, mu2: float) -> Array:
     """16π² ∫d⁴k/(2π)⁴ L(k)⁻²/[(p − k)² + μ²], for an L that is `size` at p and at least `square`.
 
     It is ∫dt t/[(1 + t)(square·t² + (size + μ²)t + μ²)] from 0 to ∞.
     """
-    middle, product = (size + mu * mu) / (2 * square), mu * mu / square
+    middle, product = (size + mu2) / (2 * square), mu2 / square
     far = middle + np.emath.sqrt(middle * middle - product)
     near = product / far
     difference = xlogy(far, far) / (far - 1) - xlogy(near, near) / (near - 1)

@@ -6,14 +6,14 @@ Laplace transform of the amplitude's weight: ψ(x, k) ∝ ∫ds f(x, s) exp(−s
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, reduce
 
 import numpy as np
 from scipy.special import expit, gammainc, hyp1f1
 
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.exchanges import Yukawa
-from bsatlas.builder.engine.ladder import Ladder
+from bsatlas.builder.engine.ladder import Ladder, Potential, Structure
 from bsatlas.builder.numerics.eigen import arnoldi
 from bsatlas.builder.sections.light_front.mesh import Mesh, Resolution
 from bsatlas.tables.algebra.propagators import FreePair
@@ -26,8 +26,10 @@ class Scalars:
 
     def __init__(self, ladder: Ladder, mesh: Mesh) -> None:
         self.mesh = mesh
-        self.factors = np.ones((1, 1, 1))
         self.ranks = np.zeros((1, 1, 1))
+
+    def factors(self, structure: Structure) -> Array:
+        return np.ones((1, 1, 1))
 
     def amplitude(self, vertex: Array) -> Array:
         return self.mesh.over_first(self.mesh.over_second(vertex[0]))[None]
@@ -40,11 +42,13 @@ class Fermions:
     """Four weights, of the matrices (1, −iP̸, −iq̸, [P̸, q̸]/2) γ5."""
 
     def __init__(self, ladder: Ladder, mesh: Mesh) -> None:
-        self.mesh = mesh
-        (term,) = ladder.exchanges
-        diagonal = np.diag(ladder.basis.represent(lambda x: term.structure(np.zeros(4), x))).real
-        self.factors = diagonal[[0, 1, 3, 2], None, None]
+        self.mesh, self.basis = mesh, ladder.basis
         self.ranks = np.array([0, 0, 1, 1])[:, None, None]
+
+    def factors(self, structure: Structure) -> Array:
+        """What a Dirac structure multiplies each weight by."""
+        diagonal = np.diag(self.basis.represent(lambda x: structure(np.zeros(4), x))).real
+        return diagonal[[0, 1, 3, 2], None, None]
 
     def amplitude(self, vertex: Array) -> Array:
         """S₁ G S₂, by way of G = Σ c_ij u₁^i u₂^j γ5 with u₁ = −ik̸₁ and u₂ = ik̸₂.
@@ -113,21 +117,21 @@ def pair_of(ladder: Ladder) -> Pair:
 def weights_of(state: BoundState, resolution: Resolution) -> Weights:
     """Solve the equation again, and take the norm from the Euclidean state."""
     ladder, pair = state.ladder, pair_of(state.ladder)
-    (term,) = ladder.exchanges
-    potential = term.potential
-    assert isinstance(potential, Yukawa)
     mesh = Mesh(pair, ladder.scales.hard, resolution)
     spin = (Scalars if ladder.basis.trace == 1 else Fermions)(ladder, mesh)
-    exchange = mesh.exchange(lambda sigma: _spectrum(potential, sigma))
     # A power of q̸ under the integral comes out smaller by s/s′.
     inner = mesh.s**-spin.ranks
-    outer = term.strength / state.eigenvalue * spin.factors / inner
+    kernel = [
+        (spin.factors(x) / inner / state.eigenvalue, mesh.exchange(partial(_spectrum, ladder, x)))
+        for x in dict.fromkeys(term.structure for term in ladder.exchanges)
+    ]
     measure = mesh.dx * mesh.ds * mesh.s * np.exp(-np.minimum(mesh.s * pair.kappa**2, 30))
-    shape = len(outer), *mesh.shape
+    shape = len(inner), *mesh.shape
 
     def image(vertex: Array) -> Array:
         source = (inner * spin.amplitude(vertex)).transpose(1, 2, 0).copy()
-        return outer * (exchange @ source).transpose(2, 0, 1)
+        parts = (outer * (exchange @ source).transpose(2, 0, 1) for outer, exchange in kernel)
+        return reduce(np.add, parts)
 
     def balanced(vector: Array) -> Array:
         return (measure * image(vector.reshape(shape) / measure)).ravel()
@@ -141,8 +145,14 @@ def weights_of(state: BoundState, resolution: Resolution) -> Weights:
     return Weights(mesh, norm * spin.projected(spin.amplitude(vertex)), mismatch)
 
 
-def _spectrum(potential: Yukawa, sigma: Array) -> Array:
-    """The w of V(q²) = ∫dσ w(σ) exp(−σq²)."""
+def _spectrum(ladder: Ladder, structure: Structure, sigma: Array) -> Array:
+    """The w of V(q²) = ∫dσ w(σ) exp(−σq²), for all the exchanges of one structure."""
+    own = (term for term in ladder.exchanges if term.structure == structure)
+    return reduce(np.add, (x.strength * _one_spectrum(x.potential, sigma) for x in own))
+
+
+def _one_spectrum(potential: Potential, sigma: Array) -> Array:
+    assert isinstance(potential, Yukawa)
     order, x = 2 * potential.power, sigma * abs(potential.gap)
     falling = np.exp(-np.minimum(sigma * potential.lightest**2, 200))
     if potential.gap > 0:

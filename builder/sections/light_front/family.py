@@ -12,6 +12,7 @@ from bsatlas.builder.sections.lattice import (
     Sample,
     Solver,
     check_places,
+    node_counts,
     section_of,
     survey,
 )
@@ -72,16 +73,12 @@ class _Node:
 
 def make(region: Region, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     """The sections, and their provenance."""
-    sizes, wanted = (_counts(region, x) for x in DENSITIES), TOLERANCE[region.has_fermions]
+    sizes = (node_counts(region, density, (2, 3), (3, 1.8)) for density in DENSITIES)
+    wanted = TOLERANCE[region.has_fermions]
     attempts = ((counts, *_interpolated(region, counts, solve)) for counts in sizes)
     counts, sections, error = refined(attempts, lambda made: made[2] <= wanted)
     measured = {"light_front_nodes": "{} x {}".format(*counts), "light_front_error": f"{error:.1e}"}
     return sections, measured
-
-
-def _counts(region: Region, density: float) -> tuple[int, int]:
-    along_mu, along_binding = region.spans
-    return math.ceil(density * (2 + 3 * along_mu)), math.ceil(density * (3 + 1.8 * along_binding))
 
 
 def _interpolated(

@@ -51,7 +51,7 @@ def continued(amplitude: Poles, rule: Rule, p: float, p0: Array) -> Array:
     poles = poles - amplitude.offset(at)
     q2 = (p - k[:, None]) ** 2 + 2 * p * k[:, None] * (1 - cos)
     measure = (k * k * dk)[:, None] * dcos / (2 * np.pi) ** 2
-    bosons = _simple_poles(ladder.exchanges, rule.splitting)
+    bosons = simple_poles(ladder.exchanges, rule.splitting)
     omegas = [np.sqrt(q2 + mass2) for mass2 in bosons]
     parts = [
         angular_matrices(ladder.basis, terms, p, k, cos, omega, measure / omega)
@@ -106,7 +106,7 @@ def _pole_sums(residues: Array, poles: Array, x: Array) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _simple_poles(
+def simple_poles(
     exchanges: tuple[Exchange, ...], splitting: float
 ) -> dict[float, dict[Structure, float]]:
     """The kernel as Σ strength · structure/(q² + mass²), by mass²."""

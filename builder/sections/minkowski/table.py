@@ -10,15 +10,18 @@ from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.numerics.fixed_point import anderson_weights
+from bsatlas.builder.sections.features import features
 from bsatlas.builder.sections.minkowski.integral import Rule, continued
 from bsatlas.builder.sections.minkowski.spectral import PoleSum, growth_of, pole_places
+from bsatlas.builder.sections.minkowski.strip import free_strip_table
 from bsatlas.builder.sections.minkowski.two_sided import OneSide, TwoSidedFit
 from bsatlas.tables.algebra.propagators import FreePair, UnequalPair
 from bsatlas.tables.arrays import Array
+from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.harmonics import Component
 from bsatlas.tables.numerics.panels import Panels
-from bsatlas.tables.sections.kind import Made
-from bsatlas.tables.sections.minkowski import MinkowskiLayout, MinkowskiTable
+from bsatlas.tables.sections.kind import Feature, Made
+from bsatlas.tables.sections.minkowski import MINKOWSKI, MinkowskiLayout, MinkowskiTable
 from bsatlas.tables.sections.thresholds import Cut
 
 SAFETY = 2.5
@@ -151,7 +154,12 @@ def first_pass(state: BoundState, error: float) -> MinkowskiTable:
 
 
 def make(found: Converged, unit: str) -> Made:
-    return Made({"minkowski": minkowski_table(found).to_section(unit)})
+    if Feature.NOT_YUKAWA not in features(found.fine.ladder):
+        return Made({MINKOWSKI.name: minkowski_table(found).to_section(unit)})
+    try:
+        return Made({MINKOWSKI.name: free_strip_table(found).to_section(unit)})
+    except SolverError as failure:
+        return Made(MINKOWSKI.in_place_of(f"{failure}; use p4"))
 
 
 def minkowski_table(found: Converged) -> MinkowskiTable:

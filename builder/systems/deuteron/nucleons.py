@@ -10,7 +10,8 @@ from bsatlas.tables.algebra.waves import Wave, basis_of
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.deuteron import SYSTEM
 from bsatlas.tables.systems.deuteron.constants import NUCLEON_MASS
-from bsatlas.tables.systems.deuteron.kernel import FORM_FACTORS, Kernel, Meson
+from bsatlas.tables.systems.deuteron.kernel import Kernel, Meson
+from bsatlas.tables.systems.kernel_file import FORM_FACTORS
 
 
 def nucleon_ladder(spec: Spec, kernel: Kernel, binding: float) -> Ladder:

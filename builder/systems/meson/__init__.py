@@ -6,6 +6,7 @@ from functools import partial
 from bsatlas.builder.engine.bound import LIGHTEST_FOR_NORM, BoundState, Level, TuneMass
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.methods import converge
+from bsatlas.builder.sections.decay import MASSLESS_ERROR
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.builder.systems.meson import currents, moments, tabulate
@@ -17,10 +18,12 @@ from bsatlas.builder.systems.meson.spectrum import Located, locate, reshared
 from bsatlas.builder.systems.meson.strips import Flavour
 from bsatlas.tables.algebra.dirac import doubled
 from bsatlas.tables.errors import InputError, SolverError
+from bsatlas.tables.functions.table import FunctionTable
 from bsatlas.tables.record import Quantity, Section
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.meson import CONSTITUENTS, SYSTEM, has_equal_quarks
 from bsatlas.tables.systems.meson.channels import CHANNEL_WAVES, CHANNELS, partner
+from bsatlas.tables.systems.meson.models import is_renormalised
 
 REVISION = 2
 
@@ -70,6 +73,9 @@ def _is_goldstone(spec: Spec) -> bool:
 def _gluons(spec: Spec) -> tuple[Gluon, Gluon]:
     """Those that dress the quark and the antiquark."""
     model, power = str(spec.parameters["model"]), int(spec.parameters.get("z2_power", 0))
+    if "gluon" in spec.parameters:
+        table = FunctionTable.named(str(spec.parameters["gluon"]))
+        return (Gluon.of_table(table, is_renormalised(spec.parameters), power),) * 2
     first = Gluon(model, spec.number("omega"), spec.number("strength"), power)
     if "omega2" not in spec.parameters:
         return first, first
@@ -95,10 +101,10 @@ def _converged(rough: Located, settings: Settings, goldstone: bool) -> Converged
     """The state, with the quarks' errors added to that of the mesh."""
     system, index, mass = rough.system, rough.index, rough.mass
     upto = mass + ROUGH_ERROR
-    renormalised = system.gluon.renormalised
-    level = Level(
-        index, settings.with_default(RENORMALISED_TOLERANCE) if renormalised else settings
-    )
+    if system.gluon.has_tail or system.gluon.error > settings.tolerance:
+        usual = max(RENORMALISED_TOLERANCE, float(f"{system.gluon.error:.0e}"))
+        settings = settings.with_default(min(usual, 1e-3))
+    level = Level(index, settings)
     tuning = None if goldstone else TuneMass((0, system.heaviest(upto)))
     found = converge(system.ladder(mass, upto), level, tuning, Refinement())
     quarks = SENSITIVITY * sum(
@@ -145,7 +151,7 @@ def _observables(spec: Spec, system: Quarkonium, found: Converged) -> dict[str, 
         observables["decay_constant"] = found.estimate(
             partial(currents.decay_constant, system, channel, found.level.index),
             "GeV",
-            floor + currents.MASSLESS_ERROR * (mass < LIGHTEST_FOR_NORM),
+            floor + MASSLESS_ERROR * (mass < LIGHTEST_FOR_NORM),
         )
     if system.mixes and not equal:
         observables["purity"] = found.estimate(lambda s: purity(s.ladder, s.vertex), "", floor)

@@ -13,6 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from bsatlas.builder.engine.radial import radial_weights
+from bsatlas.builder.sections.decay import COLOURS
 from bsatlas.builder.systems.meson.gluon import (
     REGULATOR,
     RENORMALISATION_POINT,
@@ -23,7 +24,6 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import SolverError
 from bsatlas.tables.numerics.panels import Panels
 
-COLOURS = 3
 MOST_STEPS = 5000
 
 
@@ -64,7 +64,7 @@ def _panels(gluon: Gluon, order: int) -> Panels:
     scale = min(gluon.omega, 0.5)
     edges = [0.0]
     # The reach grows with the order, so that comparing two orders tests it too.
-    reach = order**2 * (REGULATOR if gluon.renormalised else 1e3)
+    reach = order**2 * (REGULATOR if gluon.has_tail else 1e3)
     while (k := scale * math.sinh(edges[-1])) < reach:
         edges.append(edges[-1] + (0.5 if k < 8 * gluon.omega else 1.0 if k < 20 else 1.4))
     return Panels(tuple(edges), order, scale)

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
 
+from bsatlas.builder.engine.shapes import projected
 from bsatlas.tables.arrays import Array
-from bsatlas.tables.errors import unknown
-from bsatlas.tables.numerics.panels import gauss
+from bsatlas.tables.errors import InputError, unknown
+from bsatlas.tables.functions.table import FunctionTable
 
 ANOMALOUS_DIMENSION = 12 / 25
 TRANSITION_MASS = 0.5
@@ -17,8 +18,8 @@ LAMBDA_QCD = 0.234
 RENORMALISATION_POINT = 19.0
 REGULATOR = 1e4
 """In GeV. It damps the gluon, and so respects the Ward identities, as a cut in k would not."""
-BLOCK = 1 << 15
-"""Values of D formed at a time, few enough to stay in the cache."""
+UNREGULATED = 1e-6
+"""Without renormalisation, q²D must fall to this share of its peak before the regulator."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,17 @@ MODELS = {
 
 
 @dataclass(frozen=True)
+class _Own:
+    """A user's D(q²), which takes no parameters. `raised` moves it to the top of its errors."""
+
+    table: FunctionTable
+    raised: bool = False
+
+    def __call__(self, q2: Array, omega: float, strength: float) -> Array:
+        return self.table(q2) + self.table.errors(q2) if self.raised else self.table(q2)
+
+
+@dataclass(frozen=True)
 class Gluon:
     """K[X] = −(4/3) D(q²) (δ_μν − q_μq_ν/q²) γ_μ X γ_ν."""
 
@@ -78,6 +90,59 @@ class Gluon:
     def __post_init__(self) -> None:
         if isinstance(self.model, str) and self.model not in MODELS:
             raise unknown("model", self.model, MODELS)
+
+    @classmethod
+    def of_table(cls, table: FunctionTable, renormalised: bool, z2_power: int = 0) -> "Gluon":
+        """Its ω, which only lays out the meshes, is that of a Gaussian with a like peak of q²D."""
+        q2, sizes = table.panels.nodes, np.abs(table.panels.nodes * table.values)
+        if table.power < 1 - 1e-6:
+            raise InputError(
+                f"the gluon falls too slowly: as (q²)^-{table.power:.3g} at large q², where it "
+                "must fall at least as 1/q²"
+            )
+        if not renormalised and table.reach(UNREGULATED) > REGULATOR:
+            raise InputError(
+                f"the gluon falls only as (q²)^-{table.power:.3g}, so the quark's self-energy "
+                "needs a subtraction: give renormalised=true"
+            )
+        rise = math.sqrt(q2[np.argmax(sizes > sizes.max() / 2)])
+        omega = float(f"{min(table.reach(0.3) / 2.1, 2 * rise):.2g}")
+        if not 0.1 <= omega <= 3:
+            raise InputError(
+                f"q²D(q²) rises at q = {rise:.3g} GeV and has the width {omega:g} GeV, which must "
+                "lie between 0.1 and 3 GeV; D takes q² in GeV², and gives GeV^-2"
+            )
+        return cls(Model(_Own(table), renormalised), omega, 1.0, z2_power)
+
+    @property
+    def table(self) -> FunctionTable | None:
+        """That of a user's gluon."""
+        return self.form.shape.table if isinstance(self.form.shape, _Own) else None
+
+    @property
+    def raised(self) -> "Gluon":
+        """At the top of its table's errors."""
+        if not self.table:
+            return self
+        return replace(self, model=Model(_Own(self.table, True), self.renormalised))
+
+    @cached_property
+    def has_tail(self) -> bool:
+        """Whether it outlasts a Gaussian, so that the meshes must reach the regulator."""
+        return self.renormalised or bool(self.table and self.table.reach(1e-13) > 6.5 * self.omega)
+
+    @cached_property
+    def error(self) -> float:
+        """The relative error of its table, and what the regulator takes of a finite tail."""
+        if not self.table:
+            return 0.0
+        q2, far = self.table.panels.nodes, np.array([REGULATOR**2])
+        lost = abs(far * self.table(far))[0] / np.abs(q2 * self.table.values).max()
+        return self.table.error + float(0 if self.renormalised else 10 * lost)
+
+    @property
+    def sharpness(self) -> float:
+        return self.table.sharpness if self.table else 1.0
 
     @property
     def form(self) -> Model:
@@ -96,7 +161,7 @@ class Gluon:
 
     def __call__(self, q2: Array) -> Array:
         values = self.form.shape(q2, self.omega, self.strength)
-        if not self.renormalised:
+        if not self.has_tail:
             return values
         y = 1 / (1 + q2 / REGULATOR**2)
         # This is 1 − 3(q/Λ)⁴ at small q, and 3(Λ/q)⁴ at large q.
@@ -112,39 +177,15 @@ class GluonPotential:
 
     @property
     def lightest(self) -> float:
-        return min(self.gluon.omega, 0.5) if self.gluon.renormalised else self.gluon.omega
+        return min(self.gluon.omega, 0.5) if self.gluon.has_tail else self.gluon.omega
 
     def __call__(self, q2: Array) -> Array:
         return self.gluon(q2) / q2 if self.longitudinal else self.gluon(q2)
 
     def waves(self, degrees: range, p: Array, k: Array) -> Iterator[Array]:
-        """V_n = (2/π) ∫dθ sin θ sin (n+1)θ V(q²), on nodes that crowd towards θ = 0.
-
-        All degrees share their nodes, so that their sums cancel as q_μq_ν/q² needs at large p.
-        """
-        gap, product = np.abs(p - k), p * k
-        shape, gap, product = gap.shape, gap.ravel(), product.ravel()
-        finest = (0.05 if self.gluon.renormalised else 0.5) * self.lightest
+        # Unless D vanishes at q = 0, D/q² peaks there.
+        start, further = np.abs(self.gluon(self.lightest**2 * np.array([1e-10, 1])))
+        finest = (0.05 if self.gluon.has_tail or start > 1e-8 * further else 0.5) * self.lightest
+        gap = np.abs(p - k)
         peak = np.where(gap > 6 * self.gluon.omega, gap, np.clip(gap, finest, self.lightest / 2))
-        depth = np.ceil(np.log(np.maximum(np.sqrt(product) / peak, 1))).astype(int)
-        out = np.empty((len(gap), len(degrees)))
-        for level in np.unique(depth):
-            chord, weights = _polar_rule(int(level), degrees)
-            pairs = np.flatnonzero(depth == level)
-            for part in np.array_split(pairs, 1 + len(pairs) * len(chord) // BLOCK):
-                out[part] = self(gap[part, None] ** 2 + product[part, None] * chord) @ weights
-        out[np.abs(out) < 1e-100] = 0
-        yield from out.T.reshape(len(degrees), *shape)
-
-
-@lru_cache(maxsize=256)
-def _polar_rule(depth: int, degrees: range) -> tuple[Array, Array]:
-    """4 sin²(θ/2), and weights [node, degree], for a peak at θ = 0 of width exp(−depth)."""
-    width = math.exp(-depth)
-    span = math.asinh(math.pi / width)
-    x, w = gauss(math.ceil(8 + 9 * span + degrees[-1] * (0.7 + 0.3 * math.sqrt(span))))
-    t = span * (x + 1) / 2
-    theta = width * np.sinh(t)
-    measure = span * w * width * np.cosh(t) * np.sin(theta) / math.pi
-    sines = np.sin(np.outer(theta, np.array(degrees) + 1))
-    return 4 * np.sin(theta / 2) ** 2, measure[:, None] * sines
+        return projected(self, degrees, gap, p * k, peak, self.gluon.sharpness)

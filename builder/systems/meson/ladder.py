@@ -10,7 +10,8 @@ from bsatlas.builder.engine.hyperspherical import Hyperspherical
 from bsatlas.builder.engine.ladder import Exchange, Ladder, Scales
 from bsatlas.builder.engine.mesh import Resolution
 from bsatlas.builder.engine.operator import Operator
-from bsatlas.builder.systems.meson.gap import COLOURS, real_quark
+from bsatlas.builder.sections.decay import COLOURS
+from bsatlas.builder.systems.meson.gap import real_quark
 from bsatlas.builder.systems.meson.gluon import REGULATOR, Gluon, GluonPotential
 from bsatlas.builder.systems.meson.strips import ORDER, Flavour, Line
 from bsatlas.tables.algebra.dirac import Basis, slash
@@ -104,9 +105,9 @@ class Quarkonium:
         scales = Scales(
             soft=min(gluon.omega, *(pole.imag for pole in poles)),
             hard=hard,
-            reach=3 * REGULATOR if gluon.renormalised else 0.8 * (gluon.omega + hard / 3),
+            reach=3 * REGULATOR if gluon.has_tail else 0.8 * (gluon.omega + hard / 3),
             width=min(math.sqrt(min(map(abs, poles)) / hard) / 2, 0.2),
-            scale_free=gluon.renormalised,
+            scale_free=gluon.has_tail,
         )
         return Ladder(self.basis, pair, exchanges, mass, scales, COLOURS)
 
@@ -121,7 +122,7 @@ def discretised(ladder: Ladder, resolution: Resolution) -> Operator:
     scale, poles = min(pair.gluon.omega, 0.4), pair.singularities(ladder.mass)
     edges = [0.0]
     while (k := scale * math.sinh(edges[-1])) < scales.reach * resolution.order:
-        power_law = pair.gluon.renormalised and k > 3 * scales.hard
+        power_law = pair.gluon.has_tail and k > 3 * scales.hard
         smooth = (1.1 if k < 30 else 2.0) if power_law else 0.7
         room = min(
             math.hypot((0.7 if k < pole.real else 2.0) * (k - pole.real), 1.6 * pole.imag)

@@ -35,17 +35,17 @@ def self_energies(gluon: Gluon, momenta: Array, poles: Array, lowest: complex, o
 
 def _rule(gluon: Gluon, p: complex, lowest: complex, order: int) -> tuple[Array, Array]:
     """Nodes q, and weights for ∫d⁴q/(2π)⁴ D, on panels that shrink where p ± q passes a pole."""
-    soft = min(gluon.omega, 0.4) if gluon.renormalised else gluon.omega
+    soft = min(gluon.omega, 0.4) if gluon.has_tail else gluon.omega
     gap = lowest.imag - p.imag
     passes = (abs(p.real - lowest.real), p.real + lowest.real, math.inf)
     edges = [0.0]
-    while (q := edges[-1]) < (100 * REGULATOR if gluon.renormalised else 6.5 * gluon.omega):
+    while (q := edges[-1]) < (100 * REGULATOR if gluon.has_tail else 6.5 * gluon.omega):
         smooth = max(soft, q / 2) if q < 5 * gluon.omega else q if q < 30 * abs(p) else 3 * q
         steps = (
             math.hypot(0.6 * (x - q), 1.2 * gap) if q < x else math.hypot(2 * (q - x), 1.2 * gap)
             for x in passes
         )
-        edges.append(q + min(smooth, *steps))
+        edges.append(q + min(smooth / gluon.sharpness, *steps))
     x, w = gauss(order)
     halves = np.diff(edges)[:, None] / 2
     nodes = (np.array(edges[:-1])[:, None] + halves * (x + 1)).ravel()

@@ -13,7 +13,7 @@ from scipy.special import binom
 
 from bsatlas.builder.engine.bound import BoundState
 from bsatlas.builder.engine.convergence import Converged
-from bsatlas.builder.systems.meson.currents import moved
+from bsatlas.builder.sections.decay import moved
 from bsatlas.builder.systems.meson.gap import real_quark
 from bsatlas.builder.systems.meson.gluon import REGULATOR
 from bsatlas.builder.systems.meson.ladder import Quarkonium
@@ -70,7 +70,7 @@ def _integrated(system: Quarkonium, state: BoundState) -> tuple[Array, Array]:
     norm, radii = sums[-1, 0], state.vertex.panels.bounds[1:]
     values, errors = sums / norm, noise / abs(norm)
     for row, radius in enumerate(radii[:-1]):
-        if system.gluon.renormalised and 10 * state.ladder.scales.hard < radius < REGULATOR / 5:
+        if system.gluon.has_tail and 10 * state.ladder.scales.hard < radius < REGULATOR / 5:
             matrix, coupling = tail(system, radius)
             errors[row] += TWO_LOOPS * coupling**2 * np.abs(values[row]).max()
             values[row] = matrix @ values[row]

@@ -194,13 +194,13 @@ def _newton(
 
 
 def _far(gluon: Gluon) -> float:
-    return 100 * REGULATOR if gluon.renormalised else 1e3
+    return 100 * REGULATOR if gluon.has_tail else 1e3
 
 
 def _fixed_poles(gluon: Gluon, mass: float) -> Array:
     """Poles on the negative axis, which stand for the logarithms at large p²."""
     start = 2 * math.log(4 * (mass + gluon.omega))
-    stop = 2 * math.log(_far(gluon)) + 2 if gluon.renormalised else start + 3
+    stop = 2 * math.log(_far(gluon)) + 2 if gluon.has_tail else start + 3
     return -np.exp(np.arange(start, stop, 0.62)).astype(complex)
 
 

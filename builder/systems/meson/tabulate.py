@@ -18,21 +18,28 @@ NOISE = 1e-10
 
 
 def _both(flavour: Flavour) -> tuple[RealQuark, RealQuark]:
-    fine, coarse = (real_quark(flavour.gluon, flavour.m, n) for n in (ORDER, COARSE_ORDER))
-    return fine, coarse
+    """The coarse one also has the errors of a user's gluon."""
+    gluon, m = flavour.gluon, flavour.m
+    return real_quark(gluon, m, ORDER), real_quark(gluon.raised, m, COARSE_ORDER)
 
 
 def estimate(flavour: Flavour, measure: Callable[[RealQuark], float], unit: str) -> Quantity:
     """A property of the solution on the real axis, with its change between two orders."""
     fine, coarse = map(measure, _both(flavour))
-    return Quantity(fine, abs(fine - coarse) + NOISE * (abs(fine) + 0.01), unit)
+    return Quantity(
+        fine, abs(fine - coarse) + (NOISE + flavour.gluon.error) * (abs(fine) + 0.01), unit
+    )
 
 
 def axis_error(flavour: Flavour) -> float:
     """The relative error of what the lines take from the real axis: Z2 and the bare mass."""
     fine, coarse = _both(flavour)
     mass = abs(fine.bare_mass - coarse.bare_mass) / fine.constituent_mass
-    return abs(fine.z2 / coarse.z2 - 1) + mass
+    error = abs(fine.z2 / coarse.z2 - 1) + mass
+    if flavour.gluon.table:
+        # The quark's poles move about as its mass does, and it is steep near them.
+        error += flavour.gluon.error + 5 * abs(fine.constituent_mass / coarse.constituent_mass - 1)
+    return error
 
 
 def complex_quark(flavour: Flavour, height: float) -> Quark:
@@ -63,7 +70,8 @@ def curves(flavour: Flavour) -> dict[str, Curve]:
         def sampled(p: Array) -> Estimate:
             value = pick(*fine.at(p))
             change = np.abs(value - pick(*coarse.at(p))).reshape(count, -1).max(axis=1)
-            return Estimate(value, change.repeat(panels.order) + NOISE * np.abs(value), unit)
+            shared = (NOISE + flavour.gluon.error) * np.abs(value)
+            return Estimate(value, change.repeat(panels.order) + shared, unit)
 
         return Curve.tabulate(sampled, panels, "p", "GeV", description)
 

@@ -13,7 +13,7 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.numerics.expansion import BLOCK
 from bsatlas.tables.record import Record
-from bsatlas.tables.spec import Key, Parameters, ShortName, Spec, Value, spell
+from bsatlas.tables.spec import Key, Parameters, ShortName, Spec, Value
 from bsatlas.tables.systems.deuteron import electron_scattering as ed
 from bsatlas.tables.systems.deuteron.constants import MEASURED, NUCLEON_MASS
 from bsatlas.tables.systems.deuteron.kernel import (
@@ -36,6 +36,7 @@ from bsatlas.tables.systems.deuteron.representations import (
     to_covariant,
     to_spin_angular,
 )
+from bsatlas.tables.systems.kernel_file import file_settings
 from bsatlas.tables.systems.protocol import Field, System
 
 BINDINGS = (1e-5, 0.5)
@@ -115,15 +116,7 @@ class Deuteron(System):
         path = str(values.pop("kernel"))
         file = read_kernel_file(path)
         own: dict[str, Value] = {"mesons": spell_kernel(file.kernel)}
-        for name, raw in file.settings.items():
-            try:
-                own[name] = value = self.key(name).read(raw)
-            except InputError as error:
-                raise InputError(f"{path}: {error}") from None
-            if spell(values.setdefault(name, value)).lower() != spell(value).lower():
-                raise InputError(
-                    f"{name}={spell(values[name])} contradicts {spell(value)} in {path}"
-                )
+        own |= file_settings(path, file.settings, values, self.key)
         if "calibrate" in own:
             own["calibrate"] = str(own["calibrate"]).lower()
         return values | own, ShortName(file.name, self.name, own) if file.name else None

@@ -8,18 +8,21 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from bsatlas.tables.errors import InputError, unknown
-from bsatlas.tables.reading.text import FilePath, read_toml
+from bsatlas.tables.errors import InputError
+from bsatlas.tables.reading.text import FilePath
 from bsatlas.tables.record import Deferred
 from bsatlas.tables.spec import Key, Parameters, spell
+from bsatlas.tables.systems.kernel_file import (
+    FORM_FACTOR,
+    MOST_TERMS,
+    known_keys,
+    read_content,
+    within,
+)
 
-MOST_MESONS = 12
-FORM_FACTORS = {"monopole": 1, "dipole": 2}
-"""The power of (Λ² − μ²)/(q² + Λ²) at each vertex."""
 FILE_KEYS = ("calibrate", "binding", "longitudinal")
 """The keys of a state that a kernel file may set beside its mesons."""
 NO_MESON = "none"
-LONGEST_NAME = 60
 
 _KEYS = (
     Key("type", str, choices=("scalar", "pseudoscalar", "pseudovector", "vector")),
@@ -27,7 +30,7 @@ _KEYS = (
     Key("coupling", float, limits=(0, 1000)),
     Key("isospin", int, limits=(0, 1)),
     Key("cutoff", float, unit="GeV", limits=(0.05, 10)),
-    Key("form_factor", str, "monopole", choices=tuple(FORM_FACTORS)),
+    FORM_FACTOR,
     Key("tensor", float, 0.0, limits=(-20, 20)),
 )
 _PAIR_ISOSPIN = Key("pair_isospin", int, limits=(0, 1))
@@ -111,30 +114,12 @@ def read_kernel(path: FilePath) -> tuple[Kernel, dict[str, object]]:
 
 
 def read_kernel_file(path: FilePath) -> KernelFile:
-    content = read_toml(path)
-    try:
-        entries = [entry for key in ("meson", "mesons") for entry in _entries(content.pop(key, []))]
-        name = checked_name(content.pop("name")) if "name" in content else ""
-        free = content.pop("free", [])
+    entries, settings, name = read_content(path, "meson", ("free", *FILE_KEYS))
+    with within(path):
+        free = settings.pop("free", [])
         if not isinstance(free, list) or not all(isinstance(item, str) for item in free):
             raise InputError(f'free is a list such as ["pi.cutoff=1:2"], not {free!r:.60}')
-        for key in content:
-            if key not in FILE_KEYS:
-                raise unknown("key", key, ("meson", "name", "free", *FILE_KEYS))
-        return KernelFile(_checked(entries), content, name, tuple(free))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def checked_name(given: object) -> str:
-    """A kernel's name. A colon would start the keys that may follow it in a lookup."""
-    name = " ".join(given.split()) if isinstance(given, str) else ""
-    if not 0 < len(name) <= LONGEST_NAME or ":" in name or not name.isprintable():
-        raise InputError(
-            f"a kernel's name is text of 1 to {LONGEST_NAME} characters without a colon; "
-            f"got {given!r:.80}"
-        )
-    return name
+        return KernelFile(_checked(entries), settings, name, tuple(free))
 
 
 def shipped(name: str) -> Parameters:
@@ -160,20 +145,11 @@ def _toml(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, indent=4)
 
 
-def _entries(found: object) -> list[dict[str, object]]:
-    """The tables [[meson]], or [meson.NAME]."""
-    if isinstance(found, dict) and all(isinstance(entry, dict) for entry in found.values()):
-        return [{"name": name, **entry} for name, entry in found.items()]
-    if isinstance(found, list) and all(isinstance(entry, dict) for entry in found):
-        return found
-    raise InputError("begin each meson with the line [[meson]]")
-
-
 def _checked(entries: Iterable[Mapping[str, object]]) -> Kernel:
     """The mesons by rising mass, so that their order in a file does not matter."""
     mesons = [_meson(entry, place) for place, entry in enumerate(entries, start=1)]
-    if not 1 <= len(mesons) <= MOST_MESONS:
-        raise InputError(f"a kernel has 1 to {MOST_MESONS} [[meson]] tables, not {len(mesons)}")
+    if not 1 <= len(mesons) <= MOST_TERMS:
+        raise InputError(f"a kernel has 1 to {MOST_TERMS} [[meson]] tables, not {len(mesons)}")
     if not any(meson.coupling for meson in mesons):
         raise InputError("every coupling is zero; one to be calibrated needs a starting value")
     if not any(meson.coupling * meson.isospin_factor for meson in mesons):
@@ -186,16 +162,9 @@ def _checked(entries: Iterable[Mapping[str, object]]) -> Kernel:
 
 
 def _meson(entry: Mapping[str, object], place: int) -> Meson:
-    given = {re.sub("[- ]", "_", key): value for key, value in entry.items()}
-    name = str(given.get("name", "")).strip().lower()
-    label = repr(name[:30]) if name else f"number {place}"
-    try:
-        known = [field.name for field in fields(Meson)]
-        for key in given:
-            if key in (*FILE_KEYS, "free"):
-                raise InputError(f"{key} belongs above the first [[meson]]")
-            if key not in known:
-                raise unknown("key", key, known)
+    name = str(entry.get("name", "")).strip().lower()
+    with within(f"meson {name[:30]!r}" if name else f"meson number {place}"):
+        given = known_keys(entry, [x.name for x in fields(Meson)], (*FILE_KEYS, "free"), "meson")
         if not re.fullmatch("[a-z][a-z0-9_]{0,23}", name) or name == NO_MESON:
             raise InputError("it needs a name of up to 24 Latin letters, digits and underscores")
         for missing in (k.name for k in _KEYS if k.default is None and k.name not in given):
@@ -206,6 +175,4 @@ def _meson(entry: Mapping[str, object], place: int) -> Meson:
             raise InputError(f"its cutoff, {meson.cutoff:g}, must exceed its mass, {meson.mass:g}")
         if meson.tensor and meson.type != "vector":
             raise InputError("only a vector meson has a tensor coupling")
-    except InputError as error:
-        raise InputError(f"meson {label}: {error}") from None
     return meson

@@ -9,9 +9,10 @@ import numpy as np
 from bsatlas.tables.algebra.dirac import Basis, doubled
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.errors import InputError
+from bsatlas.tables.functions.reading import tabulated
+from bsatlas.tables.functions.table import NAME
 from bsatlas.tables.record import Record
 from bsatlas.tables.sections.kind import Pairs, SectionKind
-from bsatlas.tables.sections.minkowski import MINKOWSKI, MinkowskiTable
 from bsatlas.tables.spec import Key, Parameters, Spec, Value
 from bsatlas.tables.systems.meson.cautions import (
     MIXED_SCHEME,
@@ -23,7 +24,16 @@ from bsatlas.tables.systems.meson.cautions import (
     negative_ground_state,
 )
 from bsatlas.tables.systems.meson.channels import CHANNELS, NAMED, factors, legs
-from bsatlas.tables.systems.meson.models import FLAVOURED, MODELS, has_one_gluon, with_usual
+from bsatlas.tables.systems.meson.models import (
+    FLAVOURED,
+    FLAVOURS,
+    MODELS,
+    OWN,
+    has_one_gluon,
+    is_renormalised,
+    with_usual,
+)
+from bsatlas.tables.systems.meson.models import Usual as Usual
 from bsatlas.tables.systems.meson.quark import Quark
 from bsatlas.tables.systems.protocol import Field, System
 
@@ -44,18 +54,6 @@ _OPEN_FLAVOUR = {
     "b_c": ("bottom", "charm", "pseudoscalar"),
 }
 _SAMPLED_P2 = np.array([0, 0.1, 1, 10, 1e3, -0.1, 0.2 + 0.3j])
-
-
-class _StripTable(MinkowskiTable):
-    """A table that ends at the quarks' poles, not at a cut."""
-
-    def why_refused(self, p: float, p0: complex) -> str:
-        return (
-            f"p={p:g}, p0={p0 if p0.imag else p0.real:g} has no useful error bound. A meson is "
-            f"continued for p <= {self.layout.p_max:g} GeV and until a quark nears its pole: to a "
-            f"real |p0| of {self.reach(np.zeros(1))[0]:.6g} GeV, and to complex p0 within that "
-            f"strip, at most |p0| = {self.layout.p0_max:.3g} GeV"
-        )
 
 
 class _Quarks(SectionKind):
@@ -81,7 +79,9 @@ class _Channel(Key):
 class Meson(System):
     name = "meson"
     keys = (
-        Key("model", str, "maris-tandy", choices=tuple(MODELS)),
+        Key("model", str, "maris-tandy", choices=(*MODELS, OWN)),
+        Key("gluon", str),
+        Key("renormalised", bool),
         Key("omega", float, unit="GeV", limits=(0.2, 1.5)),
         Key("strength", float, limits=(1e-3, 1000)),
         Key("m1", float, unit="GeV", limits=(0, 6)),
@@ -123,13 +123,23 @@ class Meson(System):
     }
     alias_is_one_state = True
     own_sections = (_Quarks(), _Dressing())
+    file_keys = ("gluon",)
     shared_sections = ("quarks", "dressing")
 
     def spec(self, given: Mapping[str, object]) -> Spec:
         """The masses may be `light`, `strange`, `charm` or `bottom`: the model's usual ones."""
         return self._spec(given, {})
 
+    def read(self, given: Mapping[str, object]) -> dict[str, Value]:
+        """A gluon is tabulated here. Its key then holds the digest of that table."""
+        if "gluon" in given and not NAME.fullmatch(str(given["gluon"])):
+            table = tabulated(given["gluon"], "the gluon D(q²)")
+            return super().read({**given, "gluon": table.name})
+        return super().read(given)
+
     def former_specs(self, given: Mapping[str, object]) -> list[Spec]:
+        if "gluon" in given:
+            return []
         former = self._spec(given, FORMER_CHARM)
         return [] if former == self.spec(given) or "z2_power" in former.parameters else [former]
 
@@ -139,7 +149,14 @@ class Meson(System):
     def _spec(self, given: Mapping[str, object], charms: Mapping[str, float]) -> Spec:
         given = {name.lower(): raw for name, raw in given.items()}
         key = self.key("model")
-        model = str(key.read(given.get("model", key.default)))
+        model = str(key.read(given.get("model", OWN if "gluon" in given else key.default)))
+        if model == OWN:
+            for name in (x for x in ("m1", "m2") if str(given.get(x)).strip().lower() in FLAVOURS):
+                raise InputError(
+                    f"{name}={given[name]} is a mass of a built-in model; with a gluon of your "
+                    f"own, give {name} in GeV"
+                )
+            return super().spec({**given, "model": OWN})
         usual = MODELS[model]
         charm = charms.get(model, usual.charm)
         named = {"light": usual.light, "strange": usual.strange, "charm": charm}
@@ -157,8 +174,8 @@ class Meson(System):
             del values["share"]
         if values.get("z2_power") == 1:
             raise InputError("z2_power must be 0, as the models are published, or 2; got 1")
-        # The Gaussian model has Z2 = 1, and so one scheme.
-        if not values.get("z2_power") or values["model"] == "gaussian":
+        # A gluon that needs no renormalisation has Z2 = 1, and so one scheme.
+        if not values.get("z2_power") or not is_renormalised(values):
             values.pop("z2_power", None)
         return values
 
@@ -173,9 +190,6 @@ class Meson(System):
     def conventions(self, spec: Spec) -> list[str]:
         legs = "k+ = k + share P and k- = k - (1 - share) P"
         return [f"{legs}, and S is the dressed quark propagator.", *super().conventions(spec)]
-
-    def continuation(self, record: Record) -> MinkowskiTable:
-        return _StripTable.from_section(MINKOWSKI.read(record))
 
     def propagators(self, record: Record, p: Array, p4: Array) -> Array:
         """In the plain basis, whose components are complex if the constituents differ."""

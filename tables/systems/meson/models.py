@@ -8,6 +8,8 @@ from bsatlas.tables.spec import Parameters, Value
 
 FLAVOURS = ("light", "strange", "charm", "bottom")
 FLAVOURED = "flavoured"
+OWN = "own"
+"""The model of a state whose gluon is a user's function."""
 _OF_THE_SECOND = {"omega2", "strength2"}
 
 
@@ -62,7 +64,12 @@ def has_one_gluon(values: Parameters) -> bool:
 
 def with_usual(given: dict[str, Value]) -> dict[str, Value]:
     """The keys of a built-in model, with the masses and the interaction filled in."""
-    model = str(given["model"])
+    if (model := str(given["model"])) == OWN:
+        return _with_own_gluon(given)
+    for key in given.keys() & {"gluon", "renormalised"}:
+        raise InputError(
+            f"{key} is for a gluon of your own, and cannot be given with model={model}"
+        )
     usual = MODELS[model]
     values = {"m1": usual.light, **given}
     values.setdefault("m2", values["m1"])
@@ -88,3 +95,20 @@ def _with_interactions(given: dict[str, Value]) -> dict[str, Value]:
     if first == second:
         return {"omega2": values["omega"], "strength2": values["strength"], **values}
     return {"omega2": second.omega, "strength2": second.strength, **values}
+
+
+def _with_own_gluon(given: dict[str, Value]) -> dict[str, Value]:
+    for key in sorted(given.keys() & {"omega", "strength", *_OF_THE_SECOND}):
+        raise InputError(
+            f"{key} belongs to a built-in model; a gluon of your own is the whole D(q²)"
+        )
+    if "gluon" not in given:
+        raise InputError(f"model={OWN} needs gluon: a function D(q²), or the path of its table")
+    if "m1" not in given:
+        raise InputError("a gluon of your own needs m1, the quark's current mass in GeV")
+    return {"m2": given["m1"], "renormalised": False, **given}
+
+
+def is_renormalised(values: Parameters) -> bool:
+    """Whether the gluon falls as 1/q², so that the quarks' masses are those at 19 GeV."""
+    return bool(values.get("renormalised", values["model"] != "gaussian"))

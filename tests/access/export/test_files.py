@@ -145,7 +145,7 @@ def test_a_stored_density_is_exported_exactly_in_short_integers(exported):
 def test_a_dear_cut_is_exported_once_it_is_asked_for(state, exported, tmp_path):
     makers = {name: partial(state.record.sections.get, name) for name in state.record.sections}
     makers["cut"] = partial(exported("scalar")[0].record.sections.get, "cut")
-    lazy = state_of(replace(state.record, sections=Deferred(makers, dear=["cut"])))
+    lazy = state_of(replace(state.record, sections=Deferred(makers, ["cut"], ["cut"])))
     for cut, held in (None, False), ("feynman", True), (None, True):
         assert export(lazy, tmp_path, cut=cut) == [tmp_path / name for name in FILES]
         assert bool(strict_json(tmp_path / "state.json")["cut"]) == held

@@ -61,7 +61,7 @@ def minkowski_points(state, count=400):
     phase = np.exp(2j * np.pi * generator.random(count))
     p0 = 10 ** generator.uniform(-2, 1.1, count) * generator.choice([1, -1, 1j], count)
     p0 = np.concatenate([p0 * np.where(np.arange(count) % 2, phase, 1), [0, 1e-3, 1, 1, 50j, 1e12]])
-    if "minkowski" not in state.record.sections:
+    if not state.offers()["minkowski"].available:
         return p, p0
     few = p[:20]
     limits = [state.reach(few), state.reach(few) * (1 + 1e-9), state.continuation.layout.cut(few)]

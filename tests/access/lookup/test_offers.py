@@ -92,7 +92,7 @@ def test_the_refusal_is_both_of_the_errors_that_programs_catch():
 
 def test_a_pickled_state_still_computes_nothing():
     state = pickle.loads(pickle.dumps(STORED_ONLY.state(INTERPOLATED)))
-    with pytest.raises(bsatlas.NotOffered, match="bsatlas solve .* --cut"):
+    with pytest.raises(bsatlas.NotOffered, match=r"bsatlas solve .* --cut"):
         ask(state, "cut")
 
 
