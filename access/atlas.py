@@ -171,7 +171,7 @@ class Atlas(Shown):
         freely. With `solve`, the default for `fermions`, a level that is not tabulated is solved.
         Without it, a level whose binding lies outside its family is not among the results.
         """
-        spectrum = Spectrum(*split_name(name, keys))
+        spectrum = Spectrum(*self.split(name, keys))
         if (spectrum.is_solved and self._make) if solve is None else solve:
             states = spectrum.solved(self._or_solved)
         else:

@@ -165,7 +165,7 @@ def _attempts(
     discretise: Callable[[Ladder], Discretisation] | None = method.first(ladder, level)
     previous: BoundState | None = None
     near: Expansion | None = None
-    meshes, reached = count(1), ""
+    meshes, reached, earlier = count(1), "", 1.0
     while discretise:
         step(f"mesh {next(meshes)}{reached}")
         operator = discretise(ladder)
@@ -176,7 +176,9 @@ def _attempts(
             operator, pair = level.tune(operator, pair, tuning)
         state = level.normalised(operator, pair)
         if previous:
-            error = abs(eigenvalue / previous.eigenvalue - 1) + 100 * level.precision
+            change = abs(eigenvalue / previous.eigenvalue - 1)
+            error = (change if ladder.scales.smooth else 2 * (change + earlier)) + 100 * level.precision
+            earlier = change
             error += abs(state.eigenvalue - 1) if tuning else _rounding_of_mass(state)
             error += _truncation(operator, pair.vector) if isinstance(operator, Operator) else 0
             yield Converged(state, previous, level, error, discretise)

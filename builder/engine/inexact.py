@@ -1,5 +1,6 @@
 """What the error of a tabulated potential does to a state."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,22 @@ from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.operator import Operator
 from bsatlas.builder.engine.radial import radial_weights
 from bsatlas.builder.engine.shapes import Tabulated
+from bsatlas.builder.settings import Settings
+from bsatlas.tables.functions.table import FunctionTable
 
+ROUGH_TOLERANCE = 1e-4
+ORDER = 4
+"""The nodes in each panel. A bound needs only one digit."""
 SAFETY = 3
 """The bound is of first order. The vertex also mixes with the neighbouring levels."""
+
+
+def within_reach(settings: Settings, tables: Iterable[FunctionTable]) -> Settings:
+    """With a default tolerance that tables allow which have few points, or are not smooth."""
+    least = max((max(x.error, 0 if x.is_smooth else ROUGH_TOLERANCE) for x in tables), default=0)
+    if least <= settings.tolerance:
+        return settings
+    return settings.with_default(min(float(f"{least:.0e}"), 1e-3))
 
 
 def with_table_errors(found: Converged) -> Converged:
@@ -25,8 +39,10 @@ def with_table_errors(found: Converged) -> Converged:
         return found
     operator = found.discretise(replace(state.ladder, exchanges=()))
     assert isinstance(operator, Operator)
-    vector, panels, basis = operator.vector(state.vertex), operator.panels, state.ladder.basis
+    vector, basis = operator.vector(state.vertex), state.ladder.basis
+    panels = replace(operator.panels, order=ORDER)
     norms = np.linalg.norm(operator.amplitude(vector), axis=(0, 1))
+    norms = np.exp(operator.panels.interpolate(np.log(norms + 1e-300), panels.nodes).clip(max=np.log(norms.max())))
     change = np.zeros_like(norms)
     for term in tables:
         assert isinstance(term.potential, Tabulated)

@@ -46,6 +46,8 @@ class Scales:
     """The width in χ of the propagators' peak at χ = π/2: 2κ/M for free ones."""
     scale_free: bool = False
     """Whether the equation is scale invariant at large k, so that no `reach` is far enough."""
+    smooth: bool = True
+    """If the kernel is not, the meshes converge slowly, and three of them must agree."""
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,10 @@ from bsatlas.tables.arrays import Array
 from bsatlas.tables.functions.table import FunctionTable
 from bsatlas.tables.numerics.panels import gauss
 
+FLAT = {-4: 5, -3: 7, -2: 11}
+"""Where V hardly changes with θ: the nodes of Chebyshev's rule, and the degrees that are not 0."""
+SHARPEST = 8
+"""A sharper table gets no more nodes. What they miss differs from mesh to mesh, and so shows."""
 BLOCK = 1 << 15
 """Values of V formed at a time, few enough to stay in the cache."""
 
@@ -72,13 +76,17 @@ def projected(
     share them, so that their sums cancel as q_μq_ν/q² needs at large p.
     """
     shape, gap, product = gap.shape, gap.ravel(), product.ravel()
-    depth = np.ceil(np.log(np.maximum(np.sqrt(product) / peak.ravel(), 1))).astype(int)
-    out = np.empty((len(gap), len(degrees)))
-    for level in np.unique(depth):
-        chord, weights = _polar_rule(int(level), degrees, sharpness)
-        pairs = np.flatnonzero(depth == level)
+    depth = np.log(np.sqrt(product) / peak.ravel() + 1e-9)
+    depth = np.ceil(np.where(depth < 0, np.minimum(depth + math.log(sharpness), 0), depth))
+    depth = np.maximum(depth, min(FLAT)).astype(np.int8)
+    order, out = np.argsort(depth, kind="stable"), np.empty((len(gap), len(degrees)))
+    levels, starts = np.unique(depth[order], return_index=True)
+    for level, pairs in zip(levels.tolist(), np.split(order, starts[1:]), strict=True):
+        chord, weights = _polar_rule(level, degrees, sharpness)
         for part in np.array_split(pairs, 1 + len(pairs) * len(chord) // BLOCK):
-            out[part] = potential(gap[part, None] ** 2 + product[part, None] * chord) @ weights
+            q2 = np.multiply.outer(product[part], chord)
+            q2 += gap[part, None] ** 2
+            out[part] = potential(q2) @ weights
     out[np.abs(out) < 1e-100] = 0
     yield from out.T.reshape(len(degrees), *shape)
 
@@ -86,9 +94,13 @@ def projected(
 @lru_cache(maxsize=256)
 def _polar_rule(depth: int, degrees: range, sharpness: float) -> tuple[Array, Array]:
     """4 sin²(θ/2), and weights [node, degree], for a peak at θ = 0 of width exp(−depth)."""
+    if depth in FLAT:
+        theta = np.pi * np.arange(1, FLAT[depth] + 1) / (FLAT[depth] + 1)
+        sines = np.sin(np.outer(theta, np.array(degrees) + 1)) * (np.array(degrees) < len(theta))
+        return 4 * np.sin(theta / 2) ** 2, 2 / (len(theta) + 1) * np.sin(theta)[:, None] * sines
     width = math.exp(-depth)
     span = math.asinh(math.pi / width)
-    count = 8 + 9 * span * sharpness + degrees[-1] * (0.7 + 0.3 * math.sqrt(span))
+    count = 8 + 9 * span * min(sharpness, SHARPEST) + degrees[-1] * (0.7 + 0.3 * math.sqrt(span))
     x, w = gauss(math.ceil(count))
     t = span * (x + 1) / 2
     theta = width * np.sinh(t)

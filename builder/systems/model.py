@@ -11,7 +11,7 @@ from bsatlas.builder.engine.bound import Level, OwnLevel, TuneMass
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.engine.hyperspherical import rough
-from bsatlas.builder.engine.inexact import with_table_errors
+from bsatlas.builder.engine.inexact import with_table_errors, within_reach
 from bsatlas.builder.engine.ladder import Ladder, Potential, Scales, free_scales
 from bsatlas.builder.engine.shapes import Gaussian, Tabulated
 from bsatlas.builder.methods import converge, converge_binding
@@ -39,7 +39,9 @@ def level_of(spec: Spec, settings: Settings) -> Level:
 def scales_of(spec: Spec, binding: float, heaviest: float, reach: float) -> Scales:
     """`heaviest` is the kernel's largest mass."""
     light, heavy = sorted(masses(spec.parameters))
-    return free_scales(CONSTITUENT_MASS, binding, max(heavy, heaviest), reach, light / THRESHOLD)
+    scales = free_scales(CONSTITUENT_MASS, binding, max(heavy, heaviest), reach, light / THRESHOLD)
+    tables = (term.function for term in terms_of(spec.parameters) if term.table)
+    return replace(scales, smooth=all(table.is_smooth for table in tables))
 
 
 def potential_of(term: Term) -> Potential:
@@ -62,10 +64,8 @@ def slowest_fall(terms: Terms, least: float) -> float:
 
 
 def solve_model(system: ModelSystem, spec: Spec, settings: Settings, ladder: LadderAt) -> Solution:
-    # No mesh can do better than a table that has a kink, or few points.
     tables = [term.function for term in terms_of(spec.parameters) if term.table]
-    if (rough := max((table.error for table in tables), default=0)) > settings.tolerance:
-        settings = settings.with_default(min(float(f"{rough:.0e}"), 1e-3))
+    settings = within_reach(settings, tables)
     level = level_of(spec, settings)
     if "binding" in spec.parameters:
         binding = Quantity(spec.number("binding"), 0.0)

@@ -28,7 +28,7 @@ NEGLIGIBLE = 1e-14
 """The table ends where |q² V| has fallen to this share of its peak for good."""
 LEAST_ERROR = 2e-12
 """Of the size nearby. Below this, a check may agree by chance."""
-SHARPEST = 64
+SHARPEST = 16
 """The most panels that may fill an octave."""
 MOST_PANELS = 600
 SCAN = 2.0 ** np.arange(-40, 50.01, 0.125)

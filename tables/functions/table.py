@@ -108,6 +108,15 @@ class FunctionTable:
         edges = np.array(self.panels.edges[1:])
         return float(2 ** np.floor(np.log2(edges[:-1] / np.diff(edges))).max(initial=0))
 
+    @cached_property
+    def is_smooth(self) -> bool:
+        """Whether it has no narrow peak and no kink. Quadrature converges slowly on those."""
+        series = self.panels.coefficients(self.values)
+        slopes = chebyshev.chebval([-1, 1], chebyshev.chebder(series.T)) / self.panels.halves[:, None]
+        edges = np.array(self.panels.edges[1:-1])
+        jumps = edges**2 * np.abs(slopes[1:, 0] - slopes[:-1, 1])
+        return self.sharpness <= 2 and jumps.max() < 1e-6 * np.abs(self.panels.nodes * self.values).max()
+
     def reach(self, share: float) -> float:
         """The q past which |q² V| stays below this share of its peak. It may be infinite."""
         q2, weighted = self.panels.nodes, np.abs(self.panels.nodes * self.values)

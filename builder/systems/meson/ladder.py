@@ -108,6 +108,7 @@ class Quarkonium:
             reach=3 * REGULATOR if gluon.has_tail else 0.8 * (gluon.omega + hard / 3),
             width=min(math.sqrt(min(map(abs, poles)) / hard) / 2, 0.2),
             scale_free=gluon.has_tail,
+            smooth=not gluon.table or gluon.table.is_smooth,
         )
         return Ladder(self.basis, pair, exchanges, mass, scales, COLOURS)
 
