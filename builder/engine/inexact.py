@@ -42,7 +42,11 @@ def with_table_errors(found: Converged) -> Converged:
     vector, basis = operator.vector(state.vertex), state.ladder.basis
     panels = replace(operator.panels, order=ORDER)
     norms = np.linalg.norm(operator.amplitude(vector), axis=(0, 1))
-    norms = np.exp(operator.panels.interpolate(np.log(norms + 1e-300), panels.nodes).clip(max=np.log(norms.max())))
+    norms = np.exp(
+        operator.panels.interpolate(np.log(norms + 1e-300), panels.nodes).clip(
+            max=np.log(norms.max())
+        )
+    )
     change = np.zeros_like(norms)
     for term in tables:
         assert isinstance(term.potential, Tabulated)

@@ -112,10 +112,15 @@ class FunctionTable:
     def is_smooth(self) -> bool:
         """Whether it has no narrow peak and no kink. Quadrature converges slowly on those."""
         series = self.panels.coefficients(self.values)
-        slopes = chebyshev.chebval([-1, 1], chebyshev.chebder(series.T)) / self.panels.halves[:, None]
+        slopes = (
+            chebyshev.chebval([-1, 1], chebyshev.chebder(series.T)) / self.panels.halves[:, None]
+        )
         edges = np.array(self.panels.edges[1:-1])
         jumps = edges**2 * np.abs(slopes[1:, 0] - slopes[:-1, 1])
-        return self.sharpness <= 2 and jumps.max() < 1e-6 * np.abs(self.panels.nodes * self.values).max()
+        return (
+            self.sharpness <= 2
+            and jumps.max() < 1e-6 * np.abs(self.panels.nodes * self.values).max()
+        )
 
     def reach(self, share: float) -> float:
         """The q past which |q² V| stays below this share of its peak. It may be infinite."""

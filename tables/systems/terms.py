@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any
 
 from bsatlas.tables.errors import InputError, unknown
 from bsatlas.tables.functions.reading import tabulated
@@ -129,7 +130,7 @@ def read_kernel(given: object, unit: float) -> tuple[Terms, Content]:
         with within(path):
             return _checked(from_folder(content.entries, Path(path).parent), unit), content
     listed = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
-    entries = [{"shape": entry} if callable(entry) else entry for entry in listed]
+    entries: list[Any] = [{"shape": entry} if callable(entry) else entry for entry in listed]
     if not all(isinstance(entry, Mapping) for entry in entries):
         raise InputError(
             'kernel is the path of a TOML file, or a list of terms such as {"mass": 0.15}; '
