@@ -51,6 +51,7 @@ nav:
       - how-to/query.md
       - how-to/minkowski.md
       - how-to/c-and-fortran.md
+      - how-to/interaction.md
       - how-to/regenerate.md
       - how-to/compare.md
       - how-to/pictures.md

@@ -1,5 +1,6 @@
 """Timing and peak memory for the benchmarks. Results are ratios within one run."""
 
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -40,3 +41,16 @@ def report(
     print(line)
     if note:
         print(f"    {note}")
+
+
+def cold(work: Callable[[], object], repeat: int) -> Cost:
+    """The cost of work that finds every cache of the package empty."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("bsatlas")]
+    caches = {x for module in modules for x in vars(module).values() if hasattr(x, "cache_clear")}
+
+    def run() -> None:
+        for cache in caches:
+            cache.cache_clear()
+        work()
+
+    return cost(run, repeat)

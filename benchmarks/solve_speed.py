@@ -4,13 +4,12 @@ Each method runs at its cheapest resolution that reaches the error, from emptied
 resolution counts only if the next finer ones reach it too, so that none wins by luck.
 """
 
-import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 
 import numpy as np
-from measure import Cost, cost, report
+from measure import Cost, cold, report
 from scipy.sparse.linalg import eigs
 
 import bsatlas
@@ -35,19 +34,6 @@ STRETCHES = (0.1, 0.3, 1.0)
 Sizes = tuple[int, ...]
 Solver = Callable[[Sizes, float], float]
 """(sizes, stretch) → the eigenvalue."""
-
-
-def cold(work: Callable[[], object], repeat: int) -> Cost:
-    """The cost of work that finds every cache of the package empty."""
-    modules = [module for name, module in sys.modules.items() if name.startswith("bsatlas")]
-    caches = {x for module in modules for x in vars(module).values() if hasattr(x, "cache_clear")}
-
-    def run() -> None:
-        for cache in caches:
-            cache.cache_clear()
-        work()
-
-    return cost(run, repeat)
 
 
 def cheapest(

@@ -106,8 +106,17 @@ def amplitude_matrices(state, vertex, k, k4, mass):
     return left @ vertex @ right
 
 
-def right_hand_side(state, p, p4, lift=None):
-    """As `vertex_matrices` at (p, p4), from a k4 contour that is raised by lift(|k|)."""
+def yukawa(mu, cutoff=np.inf):
+    if cutoff == np.inf:
+        return lambda q2: 1 / (q2 + mu**2)
+    return lambda q2: ((cutoff**2 - mu**2) / (q2 + cutoff**2)) ** 2 / (q2 + mu**2)
+
+
+def right_hand_side(state, p, p4, lift=None, kernel=None):
+    """As `vertex_matrices` at (p, p4), from a k4 contour that is raised by lift(|k|).
+
+    `kernel` has a function of q² for each Dirac type, in place of the state's one exchange.
+    """
     keys, mass = state.parameters, state.observables["mass"].value
     k, k4, weights = plane()
     k4 = k4 + 0 * k if lift is None else k4 + 1j * lift(k)
@@ -115,19 +124,23 @@ def right_hand_side(state, p, p4, lift=None):
     g = components(state, k, k4) * weights / np.prod([k * k + e * e + m * m for m, e in pair], 0)
     cos, dcos = rule([-1, 0.3, 0.8, 0.95, 0.99, 1], 8)
     q2 = (p * p + k * k + (p4 - k4) ** 2)[..., None] - 2 * p * k[..., None] * cos
-    exchange = state.observables["g2"].value / (q2 + keys["mu"] ** 2) * dcos / 2
+    kernel = kernel or {
+        keys.get("exchange", "scalar"): yukawa(keys["mu"], keys.get("cutoff", np.inf))
+    }
+    exchanges = {x: state.observables["g2"].value * kernel[x](q2) * dcos / 2 for x in kernel}
     if state.system == "scalar":
-        return np.sum(g[0] * (exchange @ eval_legendre(keys["l"], cos)))
-    exchange *= ((keys["cutoff"] ** 2 - keys["mu"] ** 2) / (q2 + keys["cutoff"] ** 2)) ** 2
+        return np.sum(g[0] * (exchanges["scalar"] @ eval_legendre(keys["l"], cos)))
     # A propagator's numerator has three terms, each a function of (k, k4) times a matrix of n.
     left, right = (np.array(np.broadcast_arrays(m, -1j * e, -1j * k)) for m, e in pair)
     radial = g[:, None, None] * left[:, None] * right
-    radial = np.tensordot(radial, exchange, axes=2)
     phi, sin = np.arange(8) * np.pi / 4, np.sqrt(1 - cos**2)[:, None]
     n = np.stack(np.broadcast_arrays(sin * np.cos(phi), sin * np.sin(phi), cos[:, None]), axis=-1)
     terms = np.array(np.broadcast_arrays(ONE, G4, slash(n)))
     matrices = terms[:, None] @ structures(wave_of(state), n, POLARISATION)[:, None, None] @ terms
-    return KERNELS[keys["exchange"]](np.tensordot(radial, matrices.mean(axis=4), axes=4))
+    return sum(
+        KERNELS[x](np.tensordot(np.tensordot(radial, v, axes=2), matrices.mean(axis=4), axes=4))
+        for x, v in exchanges.items()
+    )
 
 
 def canonical_norm(state):
