@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import roots_legendre
 
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.functions.table import FunctionTable
-from bsatlas.tables.numerics.panels import gauss
 
 FLAT = {-4: 5, -3: 7, -2: 11}
 """Where V hardly changes with θ: the nodes of Chebyshev's rule, and the degrees that are not 0."""
@@ -101,7 +101,8 @@ def _polar_rule(depth: int, degrees: range, sharpness: float) -> tuple[Array, Ar
     width = math.exp(-depth)
     span = math.asinh(math.pi / width)
     count = 8 + 9 * span * min(sharpness, SHARPEST) + degrees[-1] * (0.7 + 0.3 * math.sqrt(span))
-    x, w = gauss(math.ceil(count))
+    # Many rules of some hundred nodes are needed, which scipy makes ten times faster than numpy.
+    x, w = roots_legendre(math.ceil(count))
     t = span * (x + 1) / 2
     theta = width * np.sinh(t)
     measure = span * w * width * np.cosh(t) * np.sin(theta) / math.pi

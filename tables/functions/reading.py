@@ -16,6 +16,7 @@ from bsatlas.tables.reading.quantities import as_array
 from bsatlas.tables.reading.text import MOST_TOML_BYTES, FilePath, at_line, read_text
 
 UNIT = "GeV^-2"
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def tabulated(given: object, what: str) -> FunctionTable:
@@ -54,14 +55,18 @@ def _points(given: object) -> tuple[Array, Array]:
 def _in_file(path: FilePath) -> tuple[Array, Array]:
     """Two columns in GeV, with comments after #. One header line may stand above them."""
     rows: list[list[complex]] = []
+    order = 1
     for number, line in enumerate(read_text(path, MOST_TOML_BYTES * 4).split("\n"), start=1):
         if re.search(r"(?<![a-z])(mev|fm)(?![a-z])", line, re.I):
             raise at_line(path, number, "q² must be in GeV^2, and the values in GeV^-2")
-        cells = re.findall(r"[^\s,;]+", line.partition("#")[0])
-        row = [numerals.number(cell) for cell in cells]
-        is_header = not rows and cells and re.match(r"\W*q\W*[2²]", cells[0], re.I)
-        if is_header or not cells:
+        text = line if _SPREADSHEET_ERROR.match(line) else line.partition("#")[0]
+        if not (cells := re.findall(r'[^\s,;"]+', text)):
             continue
+        named = [bool(re.match(r"\W*q\W*[2²]", cell, re.I)) for cell in cells]
+        if not rows and (named[0] or named == [False, True]):
+            order = 1 if named[0] else -1
+            continue
+        row = [numerals.number(cell) for cell in cells[::order]]
         if len(row) != 2 or np.isnan(row[0]):
             cause = f"expected two numbers, q² and the value; found {line.strip()!r:.60}"
             raise at_line(path, number, cause)

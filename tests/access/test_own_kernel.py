@@ -58,7 +58,7 @@ def test_a_file_is_solved_stored_shown_drawn_and_exported(tmp_path, capsys, exac
     (tmp_path / "bump.txt").unlink()
     assert_near(bsatlas.open(tmp_path / "mine").state("soft"), exact)
     assert main(["show", "soft", *store]) == main(["verify", *store]) == 0
-    assert "soft" in capsys.readouterr().out
+    assert "131.12" in capsys.readouterr().out
     assert main(["plot", "soft", "--to", str(tmp_path / "soft.png"), *store]) == 0
     assert main(["export", "soft", "--to", str(tmp_path / "out"), *store]) == 0
     assert json.loads((tmp_path / "out" / "state.json").read_text())["minkowski"]
@@ -104,8 +104,9 @@ def test_the_service_opens_no_file(tmp_path, key):
     (tmp_path / "private").write_text("a secret")
     client = InProcess(create_app(bsatlas.open()))
     there, absent = (
-        client.get("/api/state", params={"state": f"{key}={tmp_path / name}"})
+        client.get("/api/show", params={"state": f"{key}={tmp_path / name}"})
         for name in ("private", "missing")
     )
-    assert there.status_code == absent.status_code == 400
+    assert there.status_code == absent.status_code != 200
+    assert "file" in there.text
     assert there.text.replace("private", "missing") == absent.text

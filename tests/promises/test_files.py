@@ -60,12 +60,12 @@ def test_a_build_adds_what_its_records_lack_and_keeps_their_numbers(release, tmp
     store = shutil.copytree(release / "store", tmp_path / "store")
     bsatlas.migrate(store)
     (tmp_path / "recipe.toml").write_text(f'states = "{SINGLE}"')
-    lacking = "light front psi0" not in stated(release)[SINGLE]
+    lacking = "decay" not in bsatlas.open(store).state(SINGLE).record.sections
     solved = [bsatlas.build(tmp_path / "recipe.toml", store).solved for _ in range(2)]
     assert solved == [lacking, 0]
     state = bsatlas.open(store).state(SINGLE)
     assert_same_numbers(state, stated(release)[SINGLE])
-    assert "light_front" in state.record.sections
+    assert {"light_front", "decay"} <= set(state.record.sections)
     assert state.record.sums
     assert bsatlas.verify(store).problems == []
 

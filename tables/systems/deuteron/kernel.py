@@ -19,6 +19,7 @@ from bsatlas.tables.systems.kernel_file import (
     read_content,
     within,
 )
+from bsatlas.tables.systems.kernel_file import checked_name as checked_name
 
 FILE_KEYS = ("calibrate", "binding", "longitudinal")
 """The keys of a state that a kernel file may set beside its mesons."""

@@ -126,6 +126,8 @@ def test_the_sweep_has_every_command_with_a_format():
 
 @pytest.mark.parametrize("line", LINES)
 def test_a_table_fits_100_columns(line):
+    if line == "cache":
+        bsatlas.open().state("1s0:mu=0.15,binding=0.1").observables["decay_constant"]
     status, out, err = run(line)
     assert status == line.startswith(("diff", "verify")), err
     assert 0 < max(map(len, out.splitlines())) <= 100

@@ -56,7 +56,9 @@ def quick(state, cut=False):
 def only(state, *sections):
     """A state without the sections and observables that take long and are not under test."""
     record = state.record
-    masses = {name: record.observables[name] for name in ("mass", "binding")}
+    masses = {
+        x: record.observables[x] for x in ("g2", "mass", "binding") if x in record.observables
+    }
     kept = {name: record.sections[name] for name in sections}
     kept = MINKOWSKI.in_place_of("it is left out") | kept
     return state_of(replace(record, observables=masses, sections=kept, original=None))

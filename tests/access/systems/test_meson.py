@@ -255,7 +255,7 @@ def test_continuation_stops_before_the_quarks_pole(atlas):
     rho = atlas.state("rho")
     room = np.sqrt(rho.quark_poles().value[0]).imag - rho.observables["mass"].value / 2
     assert 0.85 * room < rho.reach() < room
-    with pytest.raises(bsatlas.DomainError, match="until a quark nears its pole"):
+    with pytest.raises(bsatlas.DomainError, match="until a constituent nears its pole"):
         rho.vertex(0.2, p0=room)
 
 

@@ -114,8 +114,11 @@ def test_the_coupling_and_the_vertex_agree_with_a_tight_solve(name, tols):
     ("name", "sections"),
     [
         ("scalar:mu=0.02,binding=1e-4", {"timelike"}),
-        ("scalar:mu=0.5,g2=58.5", {"minkowski", "light_front", "valence", "form_factor"}),
-        ("1s0:mu=0.5,cutoff=0.500005,binding=0.1", {"minkowski", "timelike", "light_front"}),
+        ("scalar:mu=0.5,g2=58.5", {"minkowski", "light_front", "valence", "form_factors"}),
+        (
+            "1s0:mu=0.5,cutoff=0.500005,binding=0.1",
+            {"minkowski", "timelike", "light_front", "valence"},
+        ),
         ("pion:model=gaussian", {"vertex", "minkowski"}),
     ],
 )

@@ -164,7 +164,7 @@ def test_a_state_without_one_says_why(monkeypatch):
     earlier = replace(record, sections={"vertex": record.sections["vertex"]})
     # As M falls, this state's wave function grows as 1/M.
     failed = bsatlas.solve("1s0:exchange=pseudoscalar,mu=0.5,binding=2")
-    assert list(failed.observables) == ["g2", "mass", "binding"]
+    assert list(failed.observables) == ["g2", "mass", "binding", "decay_constant"]
     for state, cause in [
         (failed, "its error is"),
         (state_of(earlier, make=False), "lacks the light-front wave function"),

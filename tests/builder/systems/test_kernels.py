@@ -1,6 +1,7 @@
 """A user's own kernel: its numbers, their errors, and what is refused."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -10,12 +11,15 @@ from quadrature import (
     amplitude_matrices,
     plane,
     right_hand_side,
+    rule,
     vertex_matrices,
     yukawa,
 )
 from states import REFERENCE, solved
 
 import bsatlas
+from bsatlas.builder.engine.shapes import Gaussian
+from bsatlas.builder.systems import scalar
 
 slow = pytest.mark.slow
 EXCHANGE = {"type": "scalar", "mass": 0.15, "cutoff": 2.0}
@@ -129,8 +133,6 @@ def test_the_error_covers_a_rough_function(feature):
 
 def expectation(state, potential):
     """⟨Ψ|V|Ψ⟩/⟨Ψ|G⟩ of two scalars, for a V that ends at q = 1.5 GeV."""
-    from quadrature import rule
-
     k, k4, weights = plane(3)
     psi, vertex = state.amplitude(k, k4)["g"].value, state.vertex(k, k4)["g"].value
     q, dq = rule([0, 0.4, 0.7**0.5, 1, 1.15, 1.5], 8)
@@ -146,13 +148,13 @@ def expectation(state, potential):
     return total / np.sum(weights * psi * vertex)
 
 
-@pytest.mark.parametrize("p0", [0.2j, 0.04])
-def test_the_equation_holds_for_a_gaussian_at_real_energies(mixed, p0):
-    kernel = {"scalar": yukawa(0.15, 2), "vector": bell}
-    p4 = np.asarray(1j * p0 if p0.real else p0.imag)
-    lift = (lambda k: p0 + 0 * k) if p0.real else None
-    left, right = vertex_matrices(mixed, 0.3, p4), right_hand_side(mixed, 0.3, p4, lift, kernel)
-    assert np.abs(left - right).max() < 2e-3 * np.abs(left).max()
+@pytest.mark.parametrize("p0", [0.2j, 0.5])
+def test_the_equation_holds_for_a_gaussian_at_real_energies(p0):
+    """With so heavy an exchange the right-hand side needs the vertex only at Euclidean momenta."""
+    deep = bsatlas.solve("1s0", binding=1.6, kernel=[EXCHANGE | {"mass": 1.2}, GAUSSIAN])
+    kernel, p4 = {"scalar": yukawa(1.2, 2), "vector": bell}, np.asarray(1j * p0)
+    left, right = vertex_matrices(deep, 0.3, p4), right_hand_side(deep, 0.3, p4, kernel=kernel)
+    assert np.abs(left - right).max() < 1e-4 * np.abs(left).max()
 
 
 def test_the_error_at_real_energies_covers_the_built_in_state():
@@ -171,9 +173,13 @@ def test_the_error_at_real_energies_covers_the_built_in_state():
 
 def test_another_shape_says_what_it_lacks(mixed):
     offers = mixed.offers()
-    assert offers["minkowski"].available and mixed.fit("g1").max_error < 1e-2
-    for name in ("cut", "residues", "nakanishi", "light_front"):
-        assert not offers[name].available and "Yukawa" in offers[name].why
+    assert offers["minkowski"].available
+    assert mixed.fit("g1").max_error < 1e-2
+    f = mixed.nakanishi("g1")
+    assert abs(f(p=0.2, p0=0.04) - mixed.vertex(0.2, p0=0.04)["g1"].value) < f.max_error * f.peak
+    for name in ("cut", "residues", "light_front"):
+        assert not offers[name].available
+        assert "Yukawa" in offers[name].why
     with pytest.raises(bsatlas.NotOffered, match="Yukawa"):
         mixed.vertex(0.2, p0=0.9, cut="feynman")
 
@@ -247,3 +253,33 @@ def test_a_bad_kernel_is_refused_with_the_cause(kernel, cause):
 def test_a_kernel_that_does_not_suit_the_state_is_refused(system, keys, cause):
     with pytest.raises(bsatlas.AtlasError, match=cause):
         bsatlas.solve(system, binding=0.1, **keys)
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """A potential as a system of one's own would write it, with no Yukawa term inside."""
+
+    lightest = 0.6
+
+    def __call__(self, q2):
+        return Gaussian(0.6)(q2)
+
+    def waves(self, degrees, p, k):
+        return Gaussian(0.6).waves(degrees, p, k)
+
+
+@pytest.mark.parametrize("beside", [[], [{"mass": 0.5}]], ids=["alone", "beside a Yukawa term"])
+def test_a_potential_of_ones_own_gives_a_vertex_and_clear_refusals(monkeypatch, beside):
+    wanted = bsatlas.solve("scalar", binding=0.3, kernel=[{"width": 0.6}, *beside]).vertex(0.2, 0)
+    usual = scalar.potential_of
+    monkeypatch.setattr(scalar, "potential_of", lambda x: Smooth() if x.width else usual(x))
+    state = bsatlas.solve("scalar", binding=0.3, kernel=[{"width": 1}, *beside])
+    for found in (state.vertex(0.2, 0), state.vertex(0.2, p0=0)):
+        assert found["g"].value == pytest.approx(wanted["g"].value, rel=1e-5)
+    for refused in (
+        lambda: state.light_front(0.3, 0),
+        state.thresholds,
+        lambda: state.residues(0.2),
+    ):
+        with pytest.raises(bsatlas.NotOffered, match="Yukawa"):
+            refused()

@@ -193,13 +193,13 @@ def test_a_family_of_ones_own(tmp_path):
     ("change", "cause"),
     [
         ({"system": "deuteron"}, "not for deuteron"),
-        ({"mu": 0.5}, "lowest, highest"),
+        ({"binding": 0.5}, "lowest, highest"),
         ({"mu": [0, 1]}, "at least 0.01"),
         ({"binding": [1, 0.1]}, "must rise"),
         ({"levl": 1}, "did you mean 'level'"),
         ({"g2": [1, 2]}, "not by g2"),
         ({"cutoff": "inf"}, "finite cutoff"),
-        ({"cutoff": 0.7}, "must exceed mu"),
+        ({"cutoff": 0.7}, "must exceed the range of mu"),
     ],
 )
 def test_a_bad_family_is_refused(change, cause):

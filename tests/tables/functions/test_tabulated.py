@@ -161,6 +161,9 @@ def test_a_file_is_the_same_table_as_its_numbers(tmp_path):
     q2 = np.geomspace(1e-3, 1e3, 80)
     np.savetxt(path := tmp_path / "v.txt", np.column_stack([q2, monopoles(q2)])[::-1])
     assert tabulated(path, "V") is tabulated({"q2": q2, "values": monopoles(q2)}, "V")
+    rows = "".join(f'"{monopoles(x):.17g}","{x:.17g}"\n' for x in q2)
+    (quoted := tmp_path / "v.csv").write_text(f'"V","q2"\n{rows}')
+    assert tabulated(quoted, "V") is tabulated(path, "V")
 
 
 @pytest.mark.parametrize(
@@ -169,6 +172,7 @@ def test_a_file_is_the_same_table_as_its_numbers(tmp_path):
         ("# q2 in MeV^2\n1 2\n", "line 1: q² must be in GeV"),
         ("q V\n1 2\n", "line 1: expected two numbers"),
         ("q2,V\n1,2\n2,3,4\n", "line 3: expected two numbers"),
+        ("q2,V\n#DIV/0!,2\n", "line 2: expected two numbers"),
         ("", "not 0"),
     ],
 )

@@ -55,7 +55,7 @@ def test_any_text_is_a_name_or_an_input_error(text):
         ("scalar:mu=1fm,binding=1", "fm cannot be converted to GeV"),
         ("scalar:mu=1,binding=2.000000001", "got 2.000000001"),
         ("1s0:mu=0.5,binding=0.05,m=0.3", "constituents' masses"),
-        ("1s0:mu=3,binding=1", "cutoff must exceed mu"),
+        ("1s0:mu=2,binding=1", "equals mu"),
     ],
 )
 def test_a_bad_name_says_why(name, cause):
