@@ -85,7 +85,16 @@ class Atlas(Shown):
         return self.store.describe()
 
     def state(self, name: str, /, **keys: object) -> State:
-        """The state `SYSTEM:key=value,…`, as stored or interpolated. It is never solved."""
+        """Look up a state, which may be stored or interpolated. It is never solved.
+
+        Args:
+            name: `SYSTEM:key=value,…`, or a short name such as `pion`.
+            keys: Further keys, with masses in GeV. Each system's page of the manual lists them.
+
+        >>> state = atlas.state("scalar", mu=0.27, binding=0.1)
+        >>> print(f"{state.observables['mass']:.2f}")
+        1.90
+        """
         system, given = self.split(name, keys)
         spec = system.spec(given)
         record = self.store.find(spec) or self._formerly_named(system, given) or self._derived(spec)
@@ -97,7 +106,15 @@ class Atlas(Shown):
         return next(filter(system.predates_renaming, stored), None)
 
     def scattering(self, name: str, /, **keys: object) -> Scattering:
-        """The stored scattering of `scalar:mu=…,g2=…`, or of a deuteron's kernel. Never solved."""
+        """Look up stored phase shifts. `bsatlas.scatter` solves for others.
+
+        Args:
+            name: `scalar:mu=…,g2=…`, or the name of a deuteron, whose kernel is meant.
+            keys: Further keys, as for `state`.
+
+        >>> "delta_3s1" in atlas.scattering("deuteron-np").curves
+        True
+        """
         spec = scattering_spec(*self.split(name, keys))
 
         def stored(own: Spec) -> Record:
@@ -165,11 +182,17 @@ class Atlas(Shown):
     def bound_states(
         self, name: str, /, *, solve: bool | None = None, **keys: object
     ) -> Listing[State]:
-        """The levels that are bound at a coupling, lightest first.
+        """The levels that are bound at one coupling, lightest first.
 
-        Give the keys of a state by `g2`. Those of `wave`, `l` and `level` that are left out range
-        freely. With `solve`, the default for `fermions`, a level that is not tabulated is solved.
-        Without it, a level whose binding lies outside its family is not among the results.
+        Args:
+            name: A model system, with the keys of a state that is given by `g2`. Those of `wave`,
+                `l` and `level` that are left out range freely.
+            solve: Whether to solve a level that is not tabulated. This is the default only for
+                `fermions`. Without it, a level whose binding lies outside its family is left out.
+            keys: Further keys, as for `state`.
+
+        >>> [state.parameters["l"] for state in atlas.bound_states("scalar", mu=0.5, g2=200)]
+        [0]
         """
         spectrum = Spectrum(*self.split(name, keys))
         if (spectrum.is_solved and self._make) if solve is None else solve:
@@ -236,7 +259,15 @@ class Atlas(Shown):
         ]
 
     def states(self, system: str | None = None, **keys: object) -> "pd.DataFrame":
-        """`entries` as a table: the name, the keys, and each observable with its error."""
+        """The stored states as a DataFrame: the name, the keys, and each observable with its error.
+
+        Args:
+            system: If it is given, only this system's states are listed.
+            keys: Values that their keys must have.
+
+        >>> set(atlas.states("scalar", mu=0.5)["mu"])
+        {0.5}
+        """
         return _frame(self.entries(system, **keys))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -247,13 +278,19 @@ class Atlas(Shown):
 def open(
     store: str | Path | None = None, *, grids: str | Path | None = None, make: bool = True
 ) -> Atlas:
-    """Open `store`, else $BSATLAS_STORE, else the shipped edition.
+    """Open a store for lookups.
 
-    A store is a folder or a PostgreSQL URL. `grids` is where the latter's grids are mounted, if
-    not where they were built.
+    Args:
+        store: A folder or a PostgreSQL URL. The default is $BSATLAS_STORE, or else the shipped
+            edition.
+        grids: Where a PostgreSQL store's grids are mounted, if not where they were built.
+        make: Whether a state computes what it lacks, such as its cut, at the first lookup that
+            needs it, and keeps that in the user's cache. If not, it raises `NotOffered`.
 
-    A state computes a section that it lacks, such as its cut, at the first lookup that needs it,
-    and keeps it in the user's cache. With `make=False` it raises `NotOffered` instead.
+    >>> import bsatlas
+    >>> atlas = bsatlas.open()
+    >>> atlas.state("pion").alias
+    'pion'
     """
     from bsatlas.tables.store import open_store
 
@@ -297,7 +334,12 @@ def solve(
 
 
 def scatter(name: str, /, **keys: object) -> Scattering:
-    """Solve now for the scattering of `scalar:mu=…,g2=…`, or of a deuteron's calibrated kernel."""
+    """Solve now for phase shifts, which takes from seconds to a minute.
+
+    Args:
+        name: `scalar:mu=…,g2=…`, or the name of a deuteron, whose calibrated kernel is meant.
+        keys: Further keys, with masses in GeV.
+    """
     spec = scattering_spec(*split_name(name, keys))
 
     from bsatlas.builder import records

@@ -63,10 +63,18 @@ def build(
     prune: bool = False,
     progress: bool = False,
 ) -> BuildReport:
-    """Solve what `store` (else $BSATLAS_STORE) lacks of a recipe: `core`, `full` or a TOML file.
+    """Solve the states of a recipe that a store lacks, and return a report.
 
-    A state that fails does not stop the rest, and is listed in the report's `failed`. `prune`
-    removes all that is not in the recipe, unless a state failed.
+    A state that fails does not stop the rest, and is listed in the report's `failed`.
+
+    Args:
+        recipe: `core`, `full`, or the path of a TOML file.
+        store: A folder or a PostgreSQL URL. The default is $BSATLAS_STORE.
+        grids: The folder for the grids of a PostgreSQL store.
+        jobs: The number of local processes.
+        scheduler: The address of a dask scheduler, to be used in their place.
+        prune: Whether to remove all that is not in the recipe. Nothing is removed if a state fails.
+        progress: Whether to show progress on standard error.
     """
     if store is None and "BSATLAS_STORE" not in os.environ:
         raise StoreError("name the store to build with --store DIR or $BSATLAS_STORE")
@@ -106,7 +114,13 @@ def verify(
     jobs: int = 1,
     progress: bool = False,
 ) -> Verification:
-    """Check every row and grid against its hash, and solve a sample of `resolve` states again."""
+    """Check every row and grid of a store against its hash.
+
+    Args:
+        store: As for `open`, as is `grids`.
+        resolve: The number of states to solve again and compare, drawn at random with `seed`.
+        jobs: The number of processes for that.
+    """
     from bsatlas.tables.store import open_store
     from bsatlas.tables.store.audit import audit, orphans
 

@@ -99,7 +99,11 @@ class State(Result):
 
     @property
     def observables(self) -> Named[Quantity]:
-        """By name. One that the state can have and lacks is made when it is asked for."""
+        """Each `Quantity` by its name. One that the state lacks but can have is made on demand.
+
+        >>> print(f"{atlas.state('pion').observables['mass']:.3f}")
+        0.139
+        """
         return Observables(self.record.observables, self._made_observable)
 
     def _made_observable(self, name: str) -> Quantity | None:
@@ -109,7 +113,7 @@ class State(Result):
 
     @property
     def mass_unit(self) -> float:
-        """What 1 GeV in the limits of its tables stands for: a model system's mean mass."""
+        """The mass in GeV that scales the tables' limits: a model system's mean mass, or else 1."""
         return self._evaluator.mass_unit
 
     @property
@@ -155,15 +159,25 @@ class State(Result):
         return self._answer(lambda: self._evaluator.continuation)
 
     def thresholds(self, p: float = 0.0, side: int = 1) -> list[float]:
-        """The |p0| at which cuts start, rising: √(p² + (m + μ)²) − M/2 for each pole of the kernel.
+        """The |p0| in GeV at which cuts start, in rising order.
 
-        The first is the limit of the vertex's analyticity. Unequal masses have others at negative
-        p0, which `side=-1` gives.
+        They are √(p² + (m + μ)²) − M/2 for each pole μ of the kernel. The vertex is analytic up to
+        the first.
+
+        Args:
+            p: One modulus of the three-momentum, in GeV.
+            side: The sign of p0, which matters only for unequal masses.
+
+        >>> atlas.state("scalar", mu=0.5, binding=0.5).thresholds(0)
+        [0.75]
         """
         return self._free_cut().thresholds(_one_modulus(p), _sign(side))
 
     def poles(self, p: float = 0.0, side: int = 1) -> list[float]:
-        """The |p0| = E_p ∓ M/2 at which the amplitude has poles, and the vertex has none."""
+        """The two |p0| = E_p ∓ M/2 in GeV at which the amplitude, but not the vertex, has poles.
+
+        The arguments are those of `thresholds`.
+        """
         return self._free_cut().poles(_one_modulus(p), _sign(side))
 
     def singularities(self, p: float = 0.0) -> list[tuple[float, float]]:
@@ -173,7 +187,12 @@ class State(Result):
         return sorted((float(each.place(at)), each.width) for each in known)
 
     def reach(self, p: ArrayLike = 0.0, side: int | None = None) -> Array:
-        """The largest real |p0| that lookups answer at each |p|, for both signs or for one."""
+        """The largest real |p0| in GeV that lookups answer without `cut="feynman"`.
+
+        Args:
+            p: Moduli of the three-momentum, in GeV.
+            side: The sign of p0. By default the result holds for both.
+        """
         momentum = moduli("p", p, most=self.continuation.layout.p_max)
         sign = None if side is None else _sign(side)
         return self.continuation.reach(momentum.ravel(), sign).reshape(momentum.shape)[()]
@@ -197,9 +216,19 @@ class State(Result):
         outside: Outside = "raise",
         cut: str | None = None,
     ) -> dict[str, Estimate]:
-        """The amputated vertex G by component, at |p| and a Euclidean p4 or a Minkowski p0.
+        """The vertex G, without propagators on its legs, as an `Estimate` for each component.
 
-        `cut="feynman"` also answers on and beside the cuts. A real p0 then means p0(1 + i0).
+        Args:
+            p: The modulus of the relative three-momentum, in GeV.
+            p4: The Euclidean relative energy, in GeV.
+            p0: In place of `p4`, the real or complex Minkowski energy in GeV, with p4 = i·p0.
+            basis: One of `bases`.
+            outside: `raise`, or `nan` to get NaN for points outside the domain.
+            cut: `feynman` also answers on and beside the cuts. A real p0 then means p0(1 + i0).
+
+        >>> state = atlas.state("scalar", mu=0.5, binding=0.1)
+        >>> print(f"{state.vertex(p=0.2, p4=0.1)['g'].value:.4f}")
+        17.3252
         """
         return self._lookup(p, p4, p0, basis, outside, cut, amplitude=False)
 
@@ -213,7 +242,11 @@ class State(Result):
         outside: Outside = "raise",
         cut: str | None = None,
     ) -> dict[str, Estimate]:
-        """The amplitude Ψ = S G S by component. The arguments are those of `vertex`."""
+        """The amplitude Ψ = S G S by component. The arguments are those of `vertex`.
+
+        >>> list(atlas.state("pion").amplitude(p=[0.1, 0.2], p4=0))
+        ['g1', 'g2', 'g3', 'g4']
+        """
         return self._lookup(p, p4, p0, basis, outside, cut, amplitude=True)
 
     def residues(
@@ -221,7 +254,11 @@ class State(Result):
     ) -> dict[str, Estimate]:
         """The amplitude's residues at the two p0 = +`poles(p)`, along a new first axis.
 
-        The far pole usually lies on the cut, and has the residue of p0(1 + i0).
+        The far pole usually lies on the cut, and has the residue of p0(1 + i0). The arguments are
+        those of `vertex`.
+
+        >>> atlas.state("scalar", mu=0.5, binding=0.5).residues([0.1, 0.2, 0.3])["g"].value.shape
+        (2, 3)
         """
         question = _question(self.bases, basis and str(basis), str(outside), CUTS[0], True, True)
         momentum = moduli("p", p, gaps=not question.strict, most=P_MAX * self.mass_unit)
@@ -235,7 +272,16 @@ class State(Result):
     def light_front(
         self, x: ArrayLike, k: ArrayLike, *, outside: Outside = "raise"
     ) -> dict[str, Estimate]:
-        """The valence wave function at the momentum fraction x and the transverse momentum k."""
+        """The valence wave function on the light front, as an `Estimate` for each component.
+
+        Args:
+            x: The first constituent's share of P⁺, between 0 and 1.
+            k: The modulus of its transverse momentum, in GeV.
+            outside: As for `vertex`.
+
+        >>> list(atlas.state("scalar", mu=0.5, binding=0.5).light_front(x=0.3, k=0.2))
+        ['psi']
+        """
         gaps, table = gives_nan(outside), self._answer(lambda: self._evaluator.light_front)
         shape, x, k = flattened(
             numbers("x", x, gaps=gaps, within=(0, 1)),
@@ -248,20 +294,46 @@ class State(Result):
         return Named((name, shaped(v, e, table.unit, shape)) for name, v, e in parts)
 
     def nakanishi(self, component: str | None = None, terms: int | None = None) -> NakanishiSum:
-        """A whole component as a short sum of poles, which holds in Minkowski space too."""
+        """A whole component as a short sum of poles, which holds in Minkowski space too.
+
+        Args:
+            component: One of `components`. The default is the first.
+            terms: The length of the sum, up to 32. The default is that of the stored one.
+
+        >>> atlas.state("scalar", mu=0.5, binding=0.5).nakanishi("g").max_error < 1e-3
+        True
+        """
         NAKANISHI.check(self.record)
         found = self._answer(lambda: nakanishi_of(in_own_units(self.record)[0], component, terms))
         own, unit = in_own_units(self.record)
         return found if own is self.record else scaled_sum(found, own, unit)
 
     def harmonic(self, component: str, j: int, p: ArrayLike) -> Estimate:
-        """The vertex's harmonic g_component^j at the four-dimensional radius p."""
+        """One hyperspherical harmonic of the vertex.
+
+        Args:
+            component: One of `components`.
+            j: The number of the harmonic, from 1.
+            p: The modulus of the Euclidean four-momentum, in GeV.
+
+        >>> atlas.state("pion").harmonic("g1", 1, [0.1, 0.5]).value.shape
+        (2,)
+        """
         radius = moduli("p", p)
         found = self.table.harmonic(component, j, radius.ravel())
         return shaped(found.value, found.error, found.unit, radius.shape)
 
     def fit(self, component: str | None = None, j: int = 1, *, precise: bool = False) -> Fit:
-        """The rational fit of a harmonic: the paper's four terms, or the longer precise one."""
+        """The rational fit of a harmonic, as a function of the Euclidean p² in GeV².
+
+        Args:
+            component: One of `components`. The default is the first.
+            j: The number of the harmonic, from 1.
+            precise: Whether to give a long and precise series in place of the paper's four terms.
+
+        >>> atlas.state("1s0", mu=0.15, binding=0.1).fit("g1", 1).max_error < 1e-2
+        True
+        """
         component = self.components[0] if component is None else component
         self.table.index(component, j)
         for fit in self.record.fits:
@@ -311,6 +383,11 @@ class State(Result):
         one_energy = p4 if p0 is None else p0 if p4 is None else None
         if found := self._evaluator.at_one_point(asked, p, one_energy):
             return found
+        return self._at_arrays(asked, p, p4, p0)
+
+    def _at_arrays(
+        self, asked: Question, p: ArrayLike, p4: ArrayLike | None, p0: ArrayLike | None
+    ) -> dict[str, Estimate]:
         energy = relative_energy(p4, p0, gaps=not asked.strict)
         most = P_MAX * self.mass_unit if asked.minkowski else np.inf
         shape, size, energy = flattened(moduli("p", p, gaps=not asked.strict, most=most), energy)

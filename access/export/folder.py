@@ -44,11 +44,21 @@ def export(
     name: str = "state",
     force: bool = False,
 ) -> list[Path]:
-    """Write NAME.txt, NAME.json and the readers into a folder, and return their paths.
+    """Write a state's tables and their C and Fortran readers, and return the paths.
 
-    `p` with `p4` or `p0` adds the vertex, or the amplitude, on that mesh; they broadcast as in
-    `State.vertex`. An export of the same state is replaced, and any other file only with `force`.
-    `cut="feynman"` applies to the mesh, and makes sure that the files hold the vertex on its cut.
+    Args:
+        state: A state that was looked up or solved.
+        folder: It gets NAME.txt, NAME.json and the readers.
+        p: With `p4` or `p0`, all in GeV, it adds the values on that mesh. They broadcast as in
+            `State.vertex`, which also explains `basis` and `outside`.
+        amplitude: Whether the mesh holds the amplitude in place of the vertex.
+        cut: `feynman` applies to the mesh, and makes sure that the files hold the cut.
+        name: The NAME of the files.
+        force: Whether to replace files that are not an export of the same state.
+
+    >>> from bsatlas.export import export
+    >>> "state.txt" in [path.name for path in export(atlas.state("pion"), "pion")]
+    True
     """
     if not isinstance(state, State):
         raise InputError(f"export takes a state, such as open().state(NAME), not {state!r:.40}")

@@ -25,14 +25,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Offer:
-    """Whether a state answers one kind of question."""
+    """Whether a state answers one kind of question.
+
+    Attributes:
+        available: Whether asking will give an answer.
+        stored: Whether that answer is there already. If not, the first lookup computes it.
+        why: If it is not available, the cause and what to do instead.
+    """
 
     available: bool
-    """Whether asking will give an answer."""
     stored: bool
-    """Whether that answer is there already. If not, the first lookup computes it."""
     why: str | None = None
-    """If it is not available: the cause, and what to do instead."""
 
 
 class Offers(Named[Offer]):

@@ -110,7 +110,17 @@ class Result(Shown, ABC):
     def curve(
         self, name: str, at: ArrayLike, *, outside: Outside = "raise", **options: Any
     ) -> Estimate:
-        """A tabulated function, such as a wave function. Some take `variant` and `wave`."""
+        """A function of one variable, such as a wave function or a form factor, with its errors.
+
+        Args:
+            name: One of `curves`.
+            at: Its argument, in the unit that `tabulated(name)` states.
+            outside: `raise`, or `nan` to get NaN for points outside the domain.
+            options: Some curves take a `variant`, or another model's `wave`.
+
+        >>> print(f"{atlas.state('deuteron').curve('g_c', 0).value:.3f}")
+        1.000
+        """
         gaps, curve = gives_nan(outside), self.tabulated(name, **options)
         x = numbers(curve.argument, at, unit=curve.argument_unit, gaps=gaps, within=curve.domain)
         low, high = curve.domain

@@ -116,7 +116,13 @@ def encode(picture: Picture, format: str = "png", dpi: int = DPI) -> bytes:
 
 
 def save(picture: Picture, path: FilePath, dpi: int = DPI) -> None:
-    """Write a PNG, PDF or SVG file. A failure in drawing leaves an older file as it was."""
+    """Write a picture as a PNG, PDF or SVG file, as the path's suffix says.
+
+    A failure in drawing leaves an older file as it was.
+
+    >>> from bsatlas.plots import picture, save
+    >>> save(picture(atlas.state("deuteron"), "u", "w"), "waves.png")
+    """
     target = Path(path).expanduser()
     format = target.suffix.lower().removeprefix(".")
     if format not in FORMATS:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from bsatlas.tables.record import Deferred, Grid, Quantity, Record, Section
 from bsatlas.tables.spec import Spec
 
 
+@lru_cache(maxsize=256)
 def dimension(unit: str) -> float:
     """The power of GeV in a unit."""
     if match := re.fullmatch(r"GeV(?:\^(\S+))?", unit):

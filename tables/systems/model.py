@@ -100,7 +100,8 @@ class ModelSystem(System):
     def spec(self, given: Mapping[str, object]) -> Spec:
         values, short = self._read(given)
         unused = ONE_EXCHANGE if "terms" in values else ()
-        keys = [_in_units_of(threshold(values) / 2, x) for x in self.keys if x.name not in unused]
+        unit = threshold(values) / 2
+        keys = [_in_units_of(unit, x) for x in self.keys if x.name not in unused]
         defaults = {key.name: key.default for key in keys if key.default is not None}
         return replace(self.named(self.complete(defaults | values)), short=short)
 
@@ -210,7 +211,7 @@ class ModelSystem(System):
 
 
 def _in_units_of(unit: float, key: Key) -> Key:
-    if key in MASSES or (factor := unit ** dimension(key.unit)) == 1:
+    if unit == 1 or key in MASSES or (factor := unit ** dimension(key.unit)) == 1:
         return key
     low, high = (tidy(factor * end, 15) for end in key.limits)
     default = key.default and tidy(factor * float(key.default), 15)
