@@ -53,7 +53,7 @@ def family_sections(
     parts = []
     region = Region.of(spec)
     if "coupling" not in kept:
-        parts.append(_vertex_sections(spec, solve))
+        parts.append(_vertex_sections(spec, region, solve))
     for kind in system_named(spec.system).sections:
         possible = region.is_yukawa or Feature.NOT_YUKAWA not in kind.obstacles
         if kind.family_maker and possible and not kind.rules_out(spec) and kind.name not in kept:
@@ -65,9 +65,9 @@ def family_sections(
     return {**sections, **kept}, {key: text for _, told in parts for key, text in told.items()}
 
 
-def _vertex_sections(spec: Spec, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
-    region = Region.of(spec)
-
+def _vertex_sections(
+    spec: Spec, region: Region, solve: Solver
+) -> tuple[dict[str, Section], dict[str, str]]:
     def attempt(density: float) -> _Attempt:
         lattice, checks = survey(region, node_counts(region, density), solve)
         return _Attempt(density, lattice, checks, *coupling_and_vertex(lattice, checks))

@@ -13,5 +13,10 @@ def command(
     """Print what a state has, what it computes on demand, and why it cannot give the rest."""
     with bsatlas.open(store) as atlas:
         found = atlas.state(state)
-        rows, table = offer_rows(found), found.offers().table(short_of(found.record.spec))
-    emit(rows, format, table, empty="nothing is offered")
+        offers = found.offers()
+    emit(
+        offer_rows(offers),
+        format,
+        offers.table(short_of(found.record.spec)),
+        empty="nothing is offered",
+    )

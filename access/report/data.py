@@ -19,6 +19,7 @@ from bsatlas.tables.sections.kind import SectionKind
 from bsatlas.tables.systems import alias_of, system_named, title_of
 
 if TYPE_CHECKING:
+    from bsatlas.lookup.offers import Offers
     from bsatlas.lookup.result import Outside, Result
     from bsatlas.scattering import Scattering
     from bsatlas.state import State
@@ -154,8 +155,8 @@ def phases_at(
     return {found.tabulated(names[0]).argument: x}, values
 
 
-def offer_rows(state: State) -> list[Row]:
-    return [{"name": name, **asdict(offer)} for name, offer in state.offers().items()]
+def offer_rows(offers: Offers) -> list[Row]:
+    return [{"name": name, **asdict(offer)} for name, offer in offers.items()]
 
 
 def curve_rows(state: Result) -> list[Row]:

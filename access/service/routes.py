@@ -186,7 +186,7 @@ def contents(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Respo
 @router.get("/offers")
 def offers(shelf: Served, query: Annotated[queries.OfState, Query()]) -> Response:
     """What the state answers here, as `bsatlas offers` prints it. The service computes nothing."""
-    return _json(reports.offer_rows(shelf.state(query.state)))
+    return _json(reports.offer_rows(shelf.state(query.state).offers()))
 
 
 @router.get("/domain")

@@ -177,9 +177,8 @@ def _attempts(
         state = level.normalised(operator, pair)
         if previous:
             change = abs(eigenvalue / previous.eigenvalue - 1)
-            error = (
-                change if ladder.scales.smooth else 2 * (change + earlier)
-            ) + 100 * level.precision
+            error = change if ladder.scales.smooth else 2 * (change + earlier)
+            error += 100 * level.precision
             earlier = change
             error += abs(state.eigenvalue - 1) if tuning else _rounding_of_mass(state)
             error += _truncation(operator, pair.vector) if isinstance(operator, Operator) else 0

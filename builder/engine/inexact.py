@@ -19,8 +19,8 @@ SAFETY = 3
 """The bound is of first order. The vertex also mixes with the neighbouring levels."""
 
 
-def within_reach(settings: Settings, tables: Iterable[FunctionTable]) -> Settings:
-    """With a default tolerance that tables allow which have few points, or are not smooth."""
+def with_attainable_tolerance(settings: Settings, tables: Iterable[FunctionTable]) -> Settings:
+    """The default tolerance is raised for tables that have few points, or are not smooth."""
     least = max((max(x.error, 0 if x.is_smooth else ROUGH_TOLERANCE) for x in tables), default=0)
     if least <= settings.tolerance:
         return settings

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from bsatlas.builder.engine.convergence import Converged
+from bsatlas.builder.numerics.refinement import refined
 from bsatlas.tables.arrays import Array
 from bsatlas.tables.families.chebyshev_surface import Surface, nodes
 from bsatlas.tables.families.member import Point
@@ -19,6 +20,8 @@ from bsatlas.tables.spec import Spec
 
 SAFETY = 2.5
 """The errors that are served, over the largest that were measured."""
+DENSITIES = (1.0, 1.35)
+"""The lattices that `on_fine_lattice` tries. The last is served with the error that it reaches."""
 
 Pair = tuple[float, float]
 Solver = Callable[[Spec], Converged]
@@ -70,6 +73,21 @@ def node_counts(
         for start, rate, span in zip(least, growth, region.spans, strict=True)
     )
     return x, y
+
+
+def on_fine_lattice(
+    name: str,
+    counts_at: Callable[[float], tuple[int, int]],
+    make: Callable[[tuple[int, int]], tuple[dict[str, Section], float]],
+    tolerance: float,
+) -> tuple[dict[str, Section], dict[str, str]]:
+    """The sections from the first lattice that is within the tolerance, and their provenance.
+
+    `counts_at` takes a density. `make` takes the counts, and gives the sections and their error.
+    """
+    attempts = ((counts, *make(counts)) for counts in map(counts_at, DENSITIES))
+    counts, sections, error = refined(attempts, lambda made: made[2] <= tolerance)
+    return sections, {f"{name}_nodes": "{} x {}".format(*counts), f"{name}_error": f"{error:.1e}"}
 
 
 def check_places(counts: tuple[int, int]) -> tuple[list[float], list[float]]:

@@ -11,13 +11,14 @@ from bsatlas.builder.engine.bound import Level, OwnLevel, TuneMass
 from bsatlas.builder.engine.convergence import Converged
 from bsatlas.builder.engine.exchanges import Yukawa
 from bsatlas.builder.engine.hyperspherical import rough
-from bsatlas.builder.engine.inexact import with_table_errors, within_reach
+from bsatlas.builder.engine.inexact import with_attainable_tolerance, with_table_errors
 from bsatlas.builder.engine.ladder import Ladder, Potential, Scales, free_scales
 from bsatlas.builder.engine.shapes import Gaussian, Tabulated
 from bsatlas.builder.methods import converge, converge_binding
 from bsatlas.builder.settings import Settings
 from bsatlas.builder.solution import Solution
 from bsatlas.tables.errors import InputError, SolverError, Unbound
+from bsatlas.tables.functions.table import FunctionTable
 from bsatlas.tables.record import Quantity
 from bsatlas.tables.spec import Spec
 from bsatlas.tables.systems.kernel_file import FORM_FACTORS
@@ -25,7 +26,7 @@ from bsatlas.tables.systems.model import CONSTITUENT_MASS, WEAKEST_BINDING, Mode
 from bsatlas.tables.systems.terms import Term, Terms, terms_of
 
 THRESHOLD = 2 * CONSTITUENT_MASS
-USELESS = 0.1
+LARGEST_ERROR = 0.1
 """A relative error of the eigenvalue past which a bound of first order no longer holds."""
 
 LadderAt = Callable[[float], Ladder]
@@ -40,8 +41,12 @@ def scales_of(spec: Spec, binding: float, heaviest: float, reach: float) -> Scal
     """`heaviest` is the kernel's largest mass."""
     light, heavy = sorted(masses(spec.parameters))
     scales = free_scales(CONSTITUENT_MASS, binding, max(heavy, heaviest), reach, light / THRESHOLD)
-    tables = (term.function for term in terms_of(spec.parameters) if term.table)
+    tables = _tables(terms_of(spec.parameters))
     return replace(scales, smooth=all(table.is_smooth for table in tables))
+
+
+def _tables(terms: Terms) -> list[FunctionTable]:
+    return [term.function for term in terms if term.table]
 
 
 def potential_of(term: Term) -> Potential:
@@ -54,7 +59,7 @@ def potential_of(term: Term) -> Potential:
 
 def slowest_fall(terms: Terms, least: float) -> float:
     """The lowest power of 1/q² among the tables, at large q². It must be at least `least`."""
-    power = min((term.function.power for term in terms if term.table), default=math.inf)
+    power = min((table.power for table in _tables(terms)), default=math.inf)
     if power < least - 1e-6:
         raise InputError(
             f"the kernel falls too slowly for a bound state: as (q²)^-{power:.3g} at large q², "
@@ -64,8 +69,8 @@ def slowest_fall(terms: Terms, least: float) -> float:
 
 
 def solve_model(system: ModelSystem, spec: Spec, settings: Settings, ladder: LadderAt) -> Solution:
-    tables = [term.function for term in terms_of(spec.parameters) if term.table]
-    settings = within_reach(settings, tables)
+    tables = _tables(terms_of(spec.parameters))
+    settings = with_attainable_tolerance(settings, tables)
     level = level_of(spec, settings)
     if "binding" in spec.parameters:
         binding = Quantity(spec.number("binding"), 0.0)
@@ -77,7 +82,7 @@ def solve_model(system: ModelSystem, spec: Spec, settings: Settings, ladder: Lad
         found = with_table_errors(exact)
         found = replace(found, binding_error=exact.binding_error * found.error / exact.error)
         binding = Quantity(THRESHOLD - found.fine.ladder.mass, found.mass_error)
-    if tables and not found.error < USELESS:
+    if tables and not found.error < LARGEST_ERROR:
         raise SolverError(
             f"the errors of the kernel's table leave the eigenvalue an error of {found.error:.1e}; "
             "give more points, or a smoother function"

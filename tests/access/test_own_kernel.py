@@ -58,7 +58,7 @@ def test_a_file_is_solved_stored_shown_drawn_and_exported(tmp_path, capsys, exac
     (tmp_path / "bump.txt").unlink()
     assert_near(bsatlas.open(tmp_path / "mine").state("soft"), exact)
     assert main(["show", "soft", *store]) == main(["verify", *store]) == 0
-    assert "131.12" in capsys.readouterr().out
+    assert f"{exact.observables['g2']:.2f}" in capsys.readouterr().out
     assert main(["plot", "soft", "--to", str(tmp_path / "soft.png"), *store]) == 0
     assert main(["export", "soft", "--to", str(tmp_path / "out"), *store]) == 0
     assert json.loads((tmp_path / "out" / "state.json").read_text())["minkowski"]

@@ -1,10 +1,10 @@
 """A family's form factor and radius."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from bsatlas.builder.numerics.refinement import refined
 from bsatlas.builder.sections.form_factors import scalar
 from bsatlas.builder.sections.lattice import (
     SAFETY,
@@ -12,6 +12,7 @@ from bsatlas.builder.sections.lattice import (
     Solver,
     check_places,
     node_counts,
+    on_fine_lattice,
     section_of,
     surface_of,
     survey,
@@ -23,21 +24,19 @@ from bsatlas.tables.record import Section
 from bsatlas.tables.sections.form_factors import SECTION, family_transfers
 
 TOLERANCE = 1e-5
-DENSITIES = (1.0, 1.35)
-"""The lattices that are tried in turn. The last is served with the error that it reaches."""
 RESOLUTION = 3e-8
 
 
 def make(region: Region, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     """The section, and its provenance."""
-    sizes = (node_counts(region, density, (2.6, 2.6), (2.2, 2.2)) for density in DENSITIES)
-    attempts = ((counts, *_interpolated(region, counts, solve)) for counts in sizes)
-    counts, section, error = refined(attempts, lambda made: made[2] <= TOLERANCE)
-    told = {"form_factor_nodes": "{} x {}".format(*counts), "form_factor_error": f"{error:.1e}"}
-    return {SECTION: section}, told
+    counts_at = partial(node_counts, region, least=(2.6, 2.6), growth=(2.2, 2.2))
+    interpolated = partial(_interpolated, region, solve=solve)
+    return on_fine_lattice("form_factor", counts_at, interpolated, TOLERANCE)
 
 
-def _interpolated(region: Region, counts: tuple[int, int], solve: Solver) -> tuple[Section, float]:
+def _interpolated(
+    region: Region, counts: tuple[int, int], solve: Solver
+) -> tuple[dict[str, Section], float]:
     """The section from one lattice, and the largest error that it leaves in F."""
     lattice, checks = survey(region, counts, solve)
     surface = surface_of(lattice, _logarithms, RESOLUTION)
@@ -45,7 +44,7 @@ def _interpolated(region: Region, counts: tuple[int, int], solve: Solver) -> tup
     places = dict(zip("xy", check_places(counts), strict=True))
     meaning = "Of v and of exp v at each check point: [x, y, v or exp v, entry]."
     section = section_of(surface, "ln F at each node, and ln radius", errors, meaning, places)
-    return section, float(errors[:, 1, :-1].max())
+    return {SECTION: section}, float(errors[:, 1, :-1].max())
 
 
 def _logarithms(sample: Sample) -> Array:

@@ -2,17 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from bsatlas.builder.numerics.refinement import refined
 from bsatlas.builder.sections.lattice import (
     SAFETY,
     Sample,
     Solver,
     check_places,
     node_counts,
+    on_fine_lattice,
     section_of,
     survey,
 )
@@ -26,8 +26,6 @@ from bsatlas.tables.sections.light_front import LIGHT_FRONT, LightFrontLayout, L
 
 TOLERANCE = {False: 1e-4, True: 1e-3}
 """Of the peak, for scalars and for fermions."""
-DENSITIES = (1.0, 1.35)
-"""The lattices that are tried in turn. The last is served with the error that it reaches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +71,9 @@ class _Node:
 
 def make(region: Region, solve: Solver) -> tuple[dict[str, Section], dict[str, str]]:
     """The sections, and their provenance."""
-    sizes = (node_counts(region, density, (2, 3), (3, 1.8)) for density in DENSITIES)
-    wanted = TOLERANCE[region.has_fermions]
-    attempts = ((counts, *_interpolated(region, counts, solve)) for counts in sizes)
-    counts, sections, error = refined(attempts, lambda made: made[2] <= wanted)
-    measured = {"light_front_nodes": "{} x {}".format(*counts), "light_front_error": f"{error:.1e}"}
-    return sections, measured
+    counts_at = partial(node_counts, region, least=(2, 3), growth=(3, 1.8))
+    interpolated = partial(_interpolated, region, solve=solve)
+    return on_fine_lattice("light_front", counts_at, interpolated, TOLERANCE[region.has_fermions])
 
 
 def _interpolated(

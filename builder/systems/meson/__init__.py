@@ -5,7 +5,7 @@ from functools import partial
 
 from bsatlas.builder.engine.bound import LIGHTEST_FOR_NORM, BoundState, Level, TuneMass
 from bsatlas.builder.engine.convergence import Converged
-from bsatlas.builder.engine.inexact import within_reach
+from bsatlas.builder.engine.inexact import with_attainable_tolerance
 from bsatlas.builder.methods import converge
 from bsatlas.builder.sections.decay import MASSLESS_ERROR
 from bsatlas.builder.settings import Settings
@@ -102,7 +102,7 @@ def _converged(rough: Located, settings: Settings, goldstone: bool) -> Converged
     """The state, with the quarks' errors added to that of the mesh."""
     system, index, mass = rough.system, rough.index, rough.mass
     upto = mass + ROUGH_ERROR
-    loosened = within_reach(settings, filter(None, [system.gluon.table]))
+    loosened = with_attainable_tolerance(settings, filter(None, [system.gluon.table]))
     usual = max(loosened.tolerance, RENORMALISED_TOLERANCE)
     settings = settings.with_default(usual) if system.gluon.has_tail else loosened
     level = Level(index, settings)
